@@ -1,0 +1,118 @@
+// Package config reads and checks the settings, from the environment and a .env file.
+package config
+
+import (
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/role"
+)
+
+// Config is every setting, checked and with defaults filled in.
+type Config struct {
+	Host string
+	Port int
+	// PublicURL has no trailing slash; PublicOrigin is its scheme and host.
+	PublicURL    string
+	PublicOrigin string
+	Production   bool
+	LogLevel     slog.Level
+	MetricsAddr  string
+
+	DataDir      string
+	DatabasePath string
+	DatabaseURL  string
+	RedisURL     string
+
+	// Secrets holds the keys that the operator set, by the setting's name.
+	Secrets map[string]Secret
+
+	Tokens    Tokens
+	Cookies   Cookies
+	Limits    Limits
+	Passwords Passwords
+	Mail      Mail
+	Brand     Brand
+
+	CORSOrigins     []string
+	RedirectOrigins []string
+	TrustedProxies  []netip.Prefix
+
+	Roles role.Set
+	// MFARequired is "none", "admins" or "all".
+	MFARequired string
+	MFAIssuer   string
+	// SignupOpen is true under REGISTRATION=approval.
+	SignupOpen bool
+
+	// AuditRetention is zero when entries are kept for ever.
+	AuditRetention time.Duration
+	AuditStdout    bool
+}
+
+// Tokens describes access tokens and sessions. A zero IdleTimeout or ReauthWindow is off.
+type Tokens struct {
+	Algorithm     string
+	Issuer        string
+	Audience      string
+	AccessTTL     time.Duration
+	SessionTTL    time.Duration
+	RefreshGrace  time.Duration
+	IdleTimeout   time.Duration
+	ReauthWindow  time.Duration
+	BindIP        bool
+	BindUserAgent bool
+	// InBody is "auto", "always" or "never".
+	InBody string
+}
+
+// Cookies describes the session cookies.
+type Cookies struct {
+	AccessName  string
+	RefreshName string
+	Domain      string
+	SameSite    http.SameSite
+	// Secure is "auto", "true" or "false".
+	Secure string
+}
+
+// The cookies whose names are fixed.
+const (
+	ExpiryCookie = "tokenExpiry"
+	DeviceCookie = "trustedDevice"
+)
+
+// Limits bounds password guessing. A count of zero turns that limit off.
+type Limits struct {
+	PerAccount      int
+	PerAddress      int
+	Window          time.Duration
+	LockoutFailures int
+	LockoutWindow   time.Duration
+}
+
+// Passwords describes how passwords are chosen and hashed. A zero MaxAge never expires them.
+type Passwords struct {
+	Hash       string
+	BcryptCost int
+	MinLength  int
+	Blocklist  bool
+	MaxAge     time.Duration
+	WarnBefore time.Duration
+}
+
+// Brand is how the pages and mail present the service.
+type Brand struct {
+	Name string
+	// Logo is the path of an image file, or empty.
+	Logo string
+	// Color is "#rrggbb", or empty for the default.
+	Color string
+}
+
+// RequiresMFA reports whether MFA_REQUIRED covers the role with this key.
+func (c *Config) RequiresMFA(roleKey string) bool {
+	return c.MFARequired == "all" || c.MFARequired == "admins" && c.Roles.Of(roleKey).Level >= role.Admin
+}
