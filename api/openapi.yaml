@@ -1,0 +1,1681 @@
+openapi: 3.0.3
+info:
+  title: Keyturn
+  version: '1'
+  description: |
+    Sign-in, sessions, users, firms and the audit log of a Keyturn server.
+
+    **Requests.** Bodies are JSON of at most 64 KiB; an empty body counts as `{}`. Every key may be written in
+    snake_case or camelCase, and unknown keys are ignored. Names and identifiers hold up to 254 characters,
+    passwords up to 1,024 bytes. A browser may change state only from the origin of `PUBLIC_URL` or one in `CORS_ORIGINS`.
+
+    **Signing in.** Send the access token as a bearer token, or keep the cookies. When the access cookie is missing
+    or expired, any signed-in route renews it from the refresh cookie and then serves the request.
+
+    **Errors.** Every error has the `Error` shape; branch on its `code`. On a signed-in route 401 means that the
+    token is no longer good, so a wrong password or code is 400 there.
+
+    **Firms.** What belongs to another firm answers 404 and is absent from lists, except for a super admin.
+
+    **Lists** take `limit` and either `offset` or `cursor`. Times are RFC 3339 in UTC.
+servers:
+  - url: /
+security:
+  - bearer: []
+  - accessCookie: []
+  - refreshCookie: []
+tags:
+  - name: Sign-in
+  - name: Sessions
+  - name: Second factor
+  - name: Links and sign-up
+  - name: Users
+  - name: Firms
+  - name: Audit log
+  - name: Other services
+
+paths:
+  /api/auth/login:
+    post:
+      tags: [Sign-in]
+      operationId: login
+      summary: Sign in with a password
+      description: >-
+        A wrong password, an unknown name and a locked account all answer 401 `invalid_credentials`; so does a wrong
+        `totp_code`. After the right password, a user or firm that may not sign in gets 403 with the reason. Too many
+        failures answer 429.
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [password]
+              properties:
+                username: { type: string, description: 'A username or an e-mail address.' }
+                email: { type: string, description: 'Another name for `username`.' }
+                password: { $ref: '#/components/schemas/Password' }
+                remember: { type: boolean, default: true, description: 'With false, the cookies end with the browser session.' }
+                totp_code: { type: string, description: 'Passes the second factor in the same request.' }
+      responses:
+        '200': { $ref: '#/components/responses/SignIn' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/refresh:
+    post:
+      tags: [Sign-in]
+      operationId: refresh
+      summary: Rotate the refresh token and get a new access token
+      description: >-
+        The previous token gives the same successor during `REFRESH_GRACE`. Any other retired token answers 401
+        `token_reused` and ends the session.
+      security: [{}, { refreshCookie: [] }]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                refreshToken: { type: string, nullable: true, description: 'Without a token here, the cookie is used.' }
+      responses:
+        '200':
+          description: The cookies are renewed. `refreshToken` is given only to a request that sent its own in the body.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  token: { $ref: '#/components/schemas/AccessToken' }
+                  expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
+                  refreshToken: { $ref: '#/components/schemas/RefreshToken' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/logout:
+    post:
+      tags: [Sign-in]
+      operationId: logout
+      summary: End the session of every token in the request
+      description: >-
+        Expired and retired tokens count too. Always clears the cookies, and succeeds when nobody is signed in.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                refreshToken: { type: string, nullable: true }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/me:
+    get:
+      tags: [Sign-in]
+      operationId: getMe
+      summary: Read the signed-in user
+      responses:
+        '200':
+          description: The user as stored now.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, user, tokenRefreshed]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  user: { $ref: '#/components/schemas/User' }
+                  tokenRefreshed: { type: boolean, description: 'This request renewed the cookies.' }
+        default: { $ref: '#/components/responses/Error' }
+    patch:
+      tags: [Sign-in]
+      operationId: updateMe
+      summary: Change your own name
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                fullname: { $ref: '#/components/schemas/Text' }
+                firstName: { $ref: '#/components/schemas/Text' }
+                lastName: { $ref: '#/components/schemas/Text' }
+      responses:
+        '200': { $ref: '#/components/responses/User' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/session:
+    get:
+      tags: [Sign-in]
+      operationId: getSession
+      summary: Ask whether anyone is signed in
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      responses:
+        '200':
+          description: Never a 401. `user` is present when `valid` is true.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, valid]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  valid: { type: boolean }
+                  user: { $ref: '#/components/schemas/User' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/change-password:
+    post:
+      tags: [Sign-in]
+      operationId: changePassword
+      summary: Change your own password
+      description: >-
+        Keeps this session, ends the others and forgets trusted devices. With the `temp_token` of a
+        `password_change_required` challenge it needs no session, and signs in.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/PasswordChange' }
+      responses:
+        '200': { $ref: '#/components/responses/PasswordChanged' }
+        default: { $ref: '#/components/responses/Error' }
+    put:
+      tags: [Sign-in]
+      operationId: putPassword
+      summary: Change your own password
+      description: >-
+        The same as POST.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/PasswordChange' }
+      responses:
+        '200': { $ref: '#/components/responses/PasswordChanged' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/roles:
+    get:
+      tags: [Sign-in]
+      operationId: listRoles
+      summary: List the roles and their levels
+      responses:
+        '200':
+          description: The built-in roles and those of `ROLES`.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, roles]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  roles: { type: array, items: { $ref: '#/components/schemas/Role' } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/sessions:
+    get:
+      tags: [Sessions]
+      operationId: listSessions
+      summary: List your live sessions
+      parameters:
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200': { $ref: '#/components/responses/Sessions' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      tags: [Sessions]
+      operationId: endOtherSessions
+      summary: End all your sessions but this one
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/sessions/{id}:
+    delete:
+      tags: [Sessions]
+      operationId: endSession
+      summary: End one of your sessions
+      parameters:
+        - { name: id, in: path, required: true, schema: { type: string } }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/{id}/sessions:
+    get:
+      tags: [Sessions]
+      operationId: listUserSessions
+      summary: List a user's live sessions (admin)
+      parameters:
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200': { $ref: '#/components/responses/Sessions' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      tags: [Sessions]
+      operationId: endUserSessions
+      summary: End all of a user's sessions (admin)
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/verify-mfa:
+    post:
+      tags: [Second factor]
+      operationId: verifyMfa
+      summary: Answer an `mfa_required` challenge
+      description: >-
+        A wrong code is 401 `invalid_code` and leaves the temp token usable. Five wrong codes in 15 minutes answer 429.
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [temp_token]
+              properties:
+                temp_token: { type: string }
+                code: { type: string, description: 'A TOTP code or a backup code.' }
+                totp_code: { type: string, description: 'Another name for `code`.' }
+                trust_device: { type: boolean, description: 'Sets the `trustedDevice` cookie for 30 days.' }
+      responses:
+        '200': { $ref: '#/components/responses/SignIn' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/mfa:
+    get:
+      tags: [Second factor]
+      operationId: getMfa
+      summary: Read the state of your second factor
+      responses:
+        '200':
+          description: The state.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, enabled, required, totp, backup_codes_remaining]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  enabled: { type: boolean, description: 'Any second factor is on.' }
+                  required: { type: boolean, description: '`MFA_REQUIRED` covers this user.' }
+                  totp: { type: boolean }
+                  backup_codes_remaining: { type: integer }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/mfa/setup:
+    post:
+      tags: [Second factor]
+      operationId: startTotp
+      summary: Start TOTP enrolment
+      description: >-
+        Needs `password`, or a sign-in within `REAUTH_WINDOW`. Answers 409 while TOTP is on.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+                temp_token: { type: string, description: 'From an `mfa_setup_required` challenge, in place of a session.' }
+      responses:
+        '200':
+          description: The new secret, in three forms.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, secret, qr_code, otpauth_url]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  secret: { type: string, pattern: '^[A-Z2-7]+$' }
+                  qr_code: { type: string, pattern: '^data:image/png;base64,' }
+                  otpauth_url: { type: string, pattern: '^otpauth://totp/' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/mfa/verify-setup:
+    post:
+      tags: [Second factor]
+      operationId: finishTotp
+      summary: Turn TOTP on with a first code
+      description: >-
+        With a `temp_token` it also signs in, or gives the next challenge; the backup codes come with either.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [code]
+              properties:
+                code: { type: string }
+                temp_token: { type: string, description: 'From an `mfa_setup_required` challenge, in place of a session.' }
+      responses:
+        '200':
+          description: TOTP is on. The backup codes are never shown again.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Enrolled' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/mfa/disable:
+    post:
+      tags: [Second factor]
+      operationId: disableMfa
+      summary: Turn TOTP off
+      description: >-
+        Answers 403 `mfa_required_by_policy` where `MFA_REQUIRED` covers the user.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [password]
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/mfa/backup-codes:
+    post:
+      tags: [Second factor]
+      operationId: renewBackupCodes
+      summary: Replace your backup codes
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [password]
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '200':
+          description: Ten new codes. The old ones are dead.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, backup_codes]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  backup_codes: { $ref: '#/components/schemas/BackupCodes' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/trusted-devices:
+    get:
+      tags: [Second factor]
+      operationId: listDevices
+      summary: List your trusted devices
+      parameters:
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200':
+          description: A page of devices.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, devices, total, nextCursor, totalCapped]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  devices: { type: array, items: { $ref: '#/components/schemas/Device' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      tags: [Second factor]
+      operationId: forgetDevices
+      summary: Forget all your trusted devices
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/trusted-devices/{id}:
+    delete:
+      tags: [Second factor]
+      operationId: forgetDevice
+      summary: Forget one trusted device
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/{id}/reset-mfa:
+    post:
+      tags: [Second factor]
+      operationId: resetMfa
+      summary: Clear a user's second factor (admin)
+      description: >-
+        Removes factors, backup codes and trusted devices, and ends the sessions. Refuses your own id.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/invitations:
+    post:
+      tags: [Links and sign-up]
+      operationId: invite
+      summary: Make a user without a password, and a link to set one (admin)
+      description: >-
+        Needs `email` or `username`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                username: { $ref: '#/components/schemas/Text' }
+                email: { $ref: '#/components/schemas/Text' }
+                fullname: { $ref: '#/components/schemas/Text' }
+                firstName: { $ref: '#/components/schemas/Text' }
+                lastName: { $ref: '#/components/schemas/Text' }
+                department: { $ref: '#/components/schemas/Text' }
+                employeeId: { $ref: '#/components/schemas/Text' }
+                role: { type: string }
+                firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
+                status: { $ref: '#/components/schemas/UserStatusInput' }
+      responses:
+        '201':
+          description: The link lasts 72 hours.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, user, setup_url, expiresAt]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  user: { $ref: '#/components/schemas/ManagedUser' }
+                  setup_url: { $ref: '#/components/schemas/SetupURL' }
+                  expiresAt: { $ref: '#/components/schemas/Time' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/{id}/reset-link:
+    post:
+      tags: [Links and sign-up]
+      operationId: makeResetLink
+      summary: Make a link that recovers an account (admin)
+      description: >-
+        Voids the user's earlier links. Using it clears the second factor and ends sessions and API keys. Refuses your
+        own id.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200':
+          description: The link lasts 24 hours.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, setup_url, expiresAt]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  setup_url: { $ref: '#/components/schemas/SetupURL' }
+                  expiresAt: { $ref: '#/components/schemas/Time' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/setup:
+    post:
+      tags: [Links and sign-up]
+      operationId: setup
+      summary: Spend a link, set the password and sign in
+      description: >-
+        A dead link is 400 `invalid_link`. A refused request leaves the link usable.
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [token, password]
+              properties:
+                token: { type: string, description: 'What follows `#` in the link.' }
+                password: { $ref: '#/components/schemas/Password' }
+                fullname: { $ref: '#/components/schemas/Text' }
+                firstName: { $ref: '#/components/schemas/Text' }
+                lastName: { $ref: '#/components/schemas/Text' }
+                email: { type: string, description: 'Only for the first super admin.' }
+      responses:
+        '200': { $ref: '#/components/responses/SignIn' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/signup:
+    post:
+      tags: [Links and sign-up]
+      operationId: signUp
+      summary: Ask for an account
+      description: >-
+        Needs `firm_code` or a new `firm`. The answer is the same whether or not the address is known. Answers 403
+        `registration_closed` unless `REGISTRATION=approval`.
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email, password]
+              properties:
+                email: { $ref: '#/components/schemas/Text' }
+                password: { $ref: '#/components/schemas/Password' }
+                username: { $ref: '#/components/schemas/Text' }
+                fullname: { $ref: '#/components/schemas/Text' }
+                firstName: { $ref: '#/components/schemas/Text' }
+                lastName: { $ref: '#/components/schemas/Text' }
+                firm_code: { $ref: '#/components/schemas/Text' }
+                firm:
+                  type: object
+                  required: [name, code]
+                  properties:
+                    name: { $ref: '#/components/schemas/Text' }
+                    code: { $ref: '#/components/schemas/Text' }
+      responses:
+        '202': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/forgot-password:
+    post:
+      tags: [Links and sign-up]
+      operationId: forgotPassword
+      summary: Mail a one-hour link that sets a new password
+      description: >-
+        The answer is the same whether or not the address is known. The second factor stays. Answers 501
+        `not_configured` without `SMTP_URL`.
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email]
+              properties:
+                email: { $ref: '#/components/schemas/Text' }
+      responses:
+        '202': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/verify-email/send:
+    post:
+      tags: [Links and sign-up]
+      operationId: sendVerification
+      summary: Mail a link that verifies your address
+      description: >-
+        Answers 501 `not_configured` without `SMTP_URL`.
+      responses:
+        '2XX': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/verify-email:
+    post:
+      tags: [Links and sign-up]
+      operationId: verifyEmail
+      summary: Spend a link and mark the address verified
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token: { type: string }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/register:
+    post:
+      tags: [Users]
+      operationId: register
+      summary: Make a user (admin)
+      description: >-
+        Needs `email` or `username`. A name or address in use answers 409 `duplicate`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [password]
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+                username: { $ref: '#/components/schemas/Text' }
+                email: { $ref: '#/components/schemas/Text' }
+                fullname: { $ref: '#/components/schemas/Text' }
+                firstName: { $ref: '#/components/schemas/Text' }
+                lastName: { $ref: '#/components/schemas/Text' }
+                department: { $ref: '#/components/schemas/Text' }
+                employeeId: { $ref: '#/components/schemas/Text' }
+                role: { type: string }
+                firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
+                status: { $ref: '#/components/schemas/UserStatusInput' }
+      responses:
+        '201': { $ref: '#/components/responses/ManagedUser' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users:
+    get:
+      tags: [Users]
+      operationId: listUsers
+      summary: Search users (manager or admin)
+      description: >-
+        A manager sees their own department, an admin their own firm.
+      parameters:
+        - { name: q, in: query, schema: { type: string }, description: 'Text to find in names and addresses.' }
+        - { name: role, in: query, schema: { type: string } }
+        - { name: status, in: query, schema: { $ref: '#/components/schemas/UserStatusInput' } }
+        - $ref: '#/components/parameters/firm_id'
+        - { name: department, in: query, schema: { type: string } }
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200':
+          description: A page of users.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, users, total, nextCursor, totalCapped]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  users: { type: array, items: { $ref: '#/components/schemas/ManagedUser' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/{id}:
+    get:
+      tags: [Users]
+      operationId: getUser
+      summary: Read a user (admin)
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/ManagedUser' }
+        default: { $ref: '#/components/responses/Error' }
+    patch:
+      tags: [Users]
+      operationId: updateUser
+      summary: Change a user's profile (admin)
+      description: >-
+        A new address clears `emailVerified`.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                username: { $ref: '#/components/schemas/Text' }
+                email: { $ref: '#/components/schemas/Text' }
+                fullname: { $ref: '#/components/schemas/Text' }
+                firstName: { $ref: '#/components/schemas/Text' }
+                lastName: { $ref: '#/components/schemas/Text' }
+                department: { $ref: '#/components/schemas/Text' }
+                employeeId: { $ref: '#/components/schemas/Text' }
+                firm_id: { type: integer, description: 'Only a super admin moves a user.' }
+      responses:
+        '200': { $ref: '#/components/responses/ManagedUser' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      tags: [Users]
+      operationId: deleteUser
+      summary: Delete a user (admin)
+      description: >-
+        The audit entries stay. The last active super admin answers 409.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/ManagedUser' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/{id}/role:
+    put:
+      tags: [Users]
+      operationId: setRole
+      summary: Change a user's role (admin)
+      description: >-
+        Only a super admin grants or takes away `super_admin`. The last active super admin answers 409.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [role]
+              properties:
+                role: { type: string }
+                firm_id: { type: integer, description: 'The firm that a demoted super admin joins.' }
+      responses:
+        '200': { $ref: '#/components/responses/ManagedUser' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/{id}/status:
+    put:
+      tags: [Users]
+      operationId: setStatus
+      summary: Approve, suspend or otherwise change a user (admin)
+      description: >-
+        Leaving `active` ends the sessions. The last active super admin answers 409.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [status]
+              properties:
+                status: { $ref: '#/components/schemas/UserStatusInput' }
+      responses:
+        '200': { $ref: '#/components/responses/ManagedUser' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/reset-password/{id}:
+    put:
+      tags: [Users]
+      operationId: resetPassword
+      summary: Set a user's password (admin)
+      description: >-
+        Ends their sessions and API keys, and forgets their trusted devices. Refuses your own id.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [newPassword]
+              properties:
+                newPassword: { $ref: '#/components/schemas/Password' }
+                mustChange: { type: boolean, description: 'The next sign-in has to choose another password.' }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/unlock/{id}:
+    post:
+      tags: [Users]
+      operationId: unlock
+      summary: Lift a lock and clear the account's failure counts (admin)
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/firms:
+    get:
+      tags: [Firms]
+      operationId: listFirms
+      summary: Search firms (admin)
+      description: >-
+        An admin sees only their own.
+      parameters:
+        - { name: q, in: query, schema: { type: string }, description: 'Text to find in names and codes.' }
+        - { name: status, in: query, schema: { $ref: '#/components/schemas/FirmStatus' } }
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200':
+          description: A page of firms.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, firms, total, nextCursor, totalCapped]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  firms: { type: array, items: { $ref: '#/components/schemas/Firm' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+    post:
+      tags: [Firms]
+      operationId: createFirm
+      summary: Make a firm (super admin)
+      description: >-
+        It is `pending` unless `status` says otherwise.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, code]
+              properties:
+                name: { $ref: '#/components/schemas/Text' }
+                code: { $ref: '#/components/schemas/Text' }
+                description: { type: string }
+                status: { $ref: '#/components/schemas/FirmStatus' }
+      responses:
+        '201': { $ref: '#/components/responses/Firm' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/firms/{id}:
+    get:
+      tags: [Firms]
+      operationId: getFirm
+      summary: Read a firm (admin)
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Firm' }
+        default: { $ref: '#/components/responses/Error' }
+    patch:
+      tags: [Firms]
+      operationId: updateFirm
+      summary: Change a firm (super admin)
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name: { $ref: '#/components/schemas/Text' }
+                code: { $ref: '#/components/schemas/Text' }
+                description: { type: string }
+                status: { $ref: '#/components/schemas/FirmStatus' }
+      responses:
+        '200': { $ref: '#/components/responses/Firm' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/firms/{id}/status:
+    put:
+      tags: [Firms]
+      operationId: setFirmStatus
+      summary: Approve, suspend or reject a firm (super admin)
+      description: >-
+        Leaving `approved` ends the sessions of all the firm's users.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [status]
+              properties:
+                status: { $ref: '#/components/schemas/FirmStatus' }
+      responses:
+        '200': { $ref: '#/components/responses/Firm' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/audit-logs:
+    get:
+      tags: [Audit log]
+      operationId: searchAudit
+      summary: Search the audit log (admin)
+      parameters:
+        - $ref: '#/components/parameters/userId'
+        - $ref: '#/components/parameters/actorId'
+        - $ref: '#/components/parameters/firm_id'
+        - $ref: '#/components/parameters/action'
+        - $ref: '#/components/parameters/outcome'
+        - $ref: '#/components/parameters/ip'
+        - $ref: '#/components/parameters/from'
+        - $ref: '#/components/parameters/to'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200':
+          description: A page of entries, newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, logs, total, nextCursor, totalCapped]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  logs: { type: array, items: { $ref: '#/components/schemas/AuditEntry' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/audit-logs/export:
+    get:
+      tags: [Audit log]
+      operationId: exportAudit
+      summary: Download every matching entry (admin)
+      parameters:
+        - $ref: '#/components/parameters/userId'
+        - $ref: '#/components/parameters/actorId'
+        - $ref: '#/components/parameters/firm_id'
+        - $ref: '#/components/parameters/action'
+        - $ref: '#/components/parameters/outcome'
+        - $ref: '#/components/parameters/ip'
+        - $ref: '#/components/parameters/from'
+        - $ref: '#/components/parameters/to'
+        - { name: format, in: query, schema: { type: string, enum: [csv, ndjson] } }
+      responses:
+        '200':
+          description: A stream with one entry a line.
+          content:
+            text/csv:
+              schema: { type: string }
+            application/x-ndjson:
+              schema: { type: string }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/audit-logs/summary:
+    get:
+      tags: [Audit log]
+      operationId: summarizeAudit
+      summary: Count sign-ins over time (admin)
+      description: >-
+        Covers the last 14 days unless `from` and `to` say otherwise.
+      parameters:
+        - $ref: '#/components/parameters/from'
+        - $ref: '#/components/parameters/to'
+        - { name: interval, in: query, schema: { type: string, enum: [hour, day], default: day } }
+        - $ref: '#/components/parameters/firm_id'
+      responses:
+        '200':
+          description: One bucket an interval, empty ones included.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, buckets]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  buckets: { type: array, maxItems: 400, items: { $ref: '#/components/schemas/Bucket' } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/audit-logs/verify:
+    get:
+      tags: [Audit log]
+      operationId: verifyAudit
+      summary: Check the chain of entries (super admin)
+      responses:
+        '200':
+          description: The verdict.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, valid, entries, head]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  valid: { type: boolean }
+                  entries: { type: integer }
+                  head: { type: string, description: 'Keep it elsewhere, to notice later that the newest entries were removed.' }
+                  brokenAt: { type: integer, description: 'The id of the first entry that fails.' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/verify:
+    get:
+      tags: [Other services]
+      operationId: forwardAuth
+      summary: Decide a request for a reverse proxy
+      description: >-
+        Answers 401 when nobody is signed in and 403 when a condition is not met. A refresh cookie is judged but not
+        rotated.
+      parameters:
+        - { name: role, in: query, schema: { type: string } }
+        - { name: department, in: query, schema: { type: string } }
+        - $ref: '#/components/parameters/firm_id'
+        - { name: scope, in: query, schema: { type: string }, description: 'An API key passes only when it has this scope.' }
+      responses:
+        '200':
+          description: Let the request through.
+          headers:
+            X-Auth-User-Id: { required: true, schema: { type: integer } }
+            X-Auth-Username: { required: true, schema: { type: string } }
+            X-Auth-Role: { required: true, schema: { type: string } }
+            X-Auth-Email: { description: Empty for a user without an address., schema: { type: string, nullable: true } }
+            X-Auth-Firm-Id: { description: Empty for a super admin., schema: { type: string, nullable: true } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/revocations:
+    get:
+      tags: [Other services]
+      operationId: followRevocations
+      summary: Follow ended sessions and outdated claims
+      description: >-
+        Needs the service proof, or an API key with `revocations:read`. After `reset: true`, read on until `more` is
+        false and then replace what you knew.
+      security: [{ serviceProof: [] }, { bearer: [] }]
+      parameters:
+        - $ref: '#/components/parameters/cursor'
+        - { name: wait, in: query, schema: { type: integer, minimum: 0, maximum: 25, default: 0 }, description: 'Seconds to wait while there is nothing new.' }
+        - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 1000 } }
+      responses:
+        '200':
+          description: What happened after the cursor.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, revocations, nextCursor, more, reset]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  revocations: { type: array, items: { $ref: '#/components/schemas/Revocation' } }
+                  nextCursor: { type: string, minLength: 1 }
+                  more: { type: boolean }
+                  reset: { type: boolean, description: 'The cursor was absent or unknown, so the answer starts at the oldest kept row.' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/introspect:
+    post:
+      tags: [Other services]
+      operationId: introspect
+      summary: Ask whether an access token or API key is good (RFC 7662)
+      description: >-
+        Needs the service proof, or an API key with `tokens:introspect`.
+      security: [{ serviceProof: [] }, { bearer: [] }]
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token: { type: string }
+      responses:
+        '200':
+          description: The verdict, with the user's present values when it is good.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Introspection' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/api-keys:
+    get:
+      tags: [Other services]
+      operationId: listApiKeys
+      summary: List your API keys
+      parameters:
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200':
+          description: A page of keys.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, apiKeys, total, nextCursor, totalCapped]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  apiKeys: { type: array, items: { $ref: '#/components/schemas/ApiKey' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+    post:
+      tags: [Other services]
+      operationId: createApiKey
+      summary: Make an API key
+      description: >-
+        Needs `password`, or a sign-in within `REAUTH_WINDOW`. The scopes are `audit:read`, `users:read`, `users:write`,
+        `revocations:read` and `tokens:introspect` (the last two from a super admin only), or an application's own (from
+        an admin only).
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, scopes]
+              properties:
+                name: { $ref: '#/components/schemas/Text' }
+                scopes: { type: array, items: { type: string } }
+                expiresAt: { $ref: '#/components/schemas/OptionalTime' }
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '201':
+          description: The key is never shown again.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, key, apiKey]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  key: { type: string, pattern: '^kt_' }
+                  apiKey: { $ref: '#/components/schemas/ApiKey' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/api-keys/{id}:
+    delete:
+      tags: [Other services]
+      operationId: deleteApiKey
+      summary: Revoke an API key
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /.well-known/jwks.json:
+    get:
+      tags: [Other services]
+      operationId: getKeySet
+      summary: Read the public signing keys
+      security: []
+      responses:
+        '200':
+          description: A JSON Web Key Set. It is empty under HS256.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [keys]
+                properties:
+                  keys: { type: array, items: { type: object, required: [kty, kid] } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /healthz:
+    get:
+      tags: [Other services]
+      operationId: alive
+      summary: Ask whether the process is alive
+      security: []
+      responses:
+        '200': { description: It is alive. }
+        default: { $ref: '#/components/responses/Error' }
+
+  /readyz:
+    get:
+      tags: [Other services]
+      operationId: ready
+      summary: Ask whether the server can serve
+      description: >-
+        Answers 503 while the database cannot be reached.
+      security: []
+      responses:
+        '200': { description: It can serve. }
+        default: { $ref: '#/components/responses/Error' }
+
+components:
+  securitySchemes:
+    bearer:
+      type: http
+      scheme: bearer
+      description: An access token, or an API key on the routes that its scopes cover. Cookies beside it are ignored.
+    accessCookie: { type: apiKey, in: cookie, name: accessToken }
+    refreshCookie: { type: apiKey, in: cookie, name: refreshToken }
+    serviceProof:
+      type: http
+      scheme: bearer
+      bearerFormat: JWT
+      description: >-
+        An HS256 token with `aud: "keyturn-service"` and an `exp` at most 60 seconds after its `iat`. Its key is the
+        HMAC-SHA256 of the text "keyturn service proof" under `ACCESS_TOKEN_SECRET`.
+
+  parameters:
+    id: { name: id, in: path, required: true, schema: { type: integer, minimum: 1 } }
+    limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 50 } }
+    offset: { name: offset, in: query, schema: { type: integer, minimum: 0 } }
+    cursor: { name: cursor, in: query, schema: { type: string }, description: 'The `nextCursor` of the answer before.' }
+    firm_id: { name: firm_id, in: query, schema: { type: integer } }
+    userId: { name: userId, in: query, schema: { type: integer }, description: 'Whom the entry concerns.' }
+    actorId: { name: actorId, in: query, schema: { type: integer }, description: 'Who acted.' }
+    action: { name: action, in: query, schema: { type: string } }
+    outcome: { name: status, in: query, schema: { type: string, enum: [success, failure] } }
+    ip: { name: ip, in: query, schema: { type: string } }
+    from: { name: from, in: query, schema: { $ref: '#/components/schemas/Time' } }
+    to: { name: to, in: query, schema: { $ref: '#/components/schemas/Time' } }
+
+  responses:
+    Error:
+      description: The request was refused, or could not be served.
+      headers:
+        Retry-After: { description: 'Seconds to wait, with 429 and 503.', schema: { type: integer, minimum: 1 } }
+      content:
+        application/json:
+          schema: { $ref: '#/components/schemas/Error' }
+    SignIn:
+      description: A session with its cookies, or the next challenge and no session.
+      content:
+        application/json:
+          schema:
+            oneOf:
+              - $ref: '#/components/schemas/SignedIn'
+              - $ref: '#/components/schemas/MfaChallenge'
+              - $ref: '#/components/schemas/MfaSetupChallenge'
+              - $ref: '#/components/schemas/PasswordChallenge'
+    PasswordChanged:
+      description: The password is changed. After a `temp_token`, the answer also holds what a sign-in gives.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, message]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+              user: { $ref: '#/components/schemas/User' }
+              token: { $ref: '#/components/schemas/AccessToken' }
+              expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
+              refreshToken: { $ref: '#/components/schemas/RefreshToken' }
+              passwordExpiresInDays: { type: integer }
+    Done:
+      description: It is done.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, message]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+    User:
+      description: The user.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, user]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+              user: { $ref: '#/components/schemas/User' }
+    ManagedUser:
+      description: The user.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, user]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+              user: { $ref: '#/components/schemas/ManagedUser' }
+    Firm:
+      description: The firm.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, firm]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+              firm: { $ref: '#/components/schemas/Firm' }
+    Sessions:
+      description: A page of sessions.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, sessions, total, nextCursor, totalCapped]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              sessions: { type: array, items: { $ref: '#/components/schemas/Session' } }
+              total: { $ref: '#/components/schemas/Total' }
+              nextCursor: { $ref: '#/components/schemas/NextCursor' }
+              totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+
+  schemas:
+    Success: { type: boolean, enum: [true] }
+    NoSuccess: { type: boolean, enum: [false] }
+    Time: { type: string, format: date-time, pattern: 'Z$' }
+    OptionalTime: { type: string, format: date-time, nullable: true }
+    OptionalId: { type: integer, minimum: 1, nullable: true }
+    Text: { type: string, maxLength: 254 }
+    Password: { type: string, format: password, description: 'Taken as typed, up to 1,024 bytes (72 under bcrypt).' }
+    Total: { type: integer, minimum: 0, description: 'The matches on all pages.' }
+    TotalCapped: { type: boolean, description: 'Counting stopped at `total`; there are more matches.' }
+    NextCursor: { type: string, minLength: 1, nullable: true, description: 'Null on the last page.' }
+    AccessToken: { type: string, description: 'A JWT. Browsers get it only with `TOKENS_IN_BODY=always`.' }
+    ExpiresIn: { type: string, example: 15m, description: 'The lifetime of `token`.' }
+    RefreshToken: { type: string, description: 'Opaque. Store each new one. Browsers never get it.' }
+    TempToken: { type: string, description: 'Opaque. It opens the next step once, and nothing else.' }
+    SetupURL: { type: string, pattern: '/setup#.+$' }
+    UserStatus: { type: string, enum: [pending, active, inactive, suspended, rejected] }
+    UserStatusInput:
+      type: string
+      enum: [pending, active, approved, inactive, suspended, rejected]
+      description: '`approved` is another name for `active`.'
+    FirmStatus: { type: string, enum: [pending, approved, suspended, rejected] }
+    BackupCodes:
+      type: array
+      minItems: 10
+      maxItems: 10
+      uniqueItems: true
+      items: { type: string, pattern: '^[2-9A-HJ-NP-Z]{5}-[2-9A-HJ-NP-Z]{5}$' }
+    Error:
+      type: object
+      additionalProperties: false
+      required: [success, error, message, code]
+      properties:
+        success: { $ref: '#/components/schemas/NoSuccess' }
+        error: { type: string, minLength: 1 }
+        message: { type: string, description: 'The same sentence as `error`.' }
+        code:
+          type: string
+          pattern: '^[a-z]+(_[a-z]+)*$'
+          description: |
+            | Status | Codes |
+            |---|---|
+            | 400 | `invalid_input`, `invalid_json`, `weak_password`, `wrong_password`, `invalid_code`, `invalid_link` |
+            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `session_ended`, `mfa_setup_required` |
+            | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy` |
+            | 403 | `account_pending`, `account_inactive`, `account_suspended`, `account_rejected`, `firm_pending`, `firm_suspended`, `firm_rejected` |
+            | 404, 405 | `not_found`, `method_not_allowed` |
+            | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled` |
+            | 413, 415, 431 | `body_too_large`, `unsupported_media_type`, `headers_too_large` |
+            | 429 | `rate_limited` |
+            | 501 | `not_configured` |
+            | 503 | `busy`, `unavailable` |
+    User:
+      description: Text that was never set is empty, except `email`. A super admin has no firm.
+      type: object
+      additionalProperties: false
+      required: [id, username, email, fullname, firstName, lastName, role, department, employeeId, firm_id, firm_name,
+        firm_code, status, mfaEnabled, emailVerified, lastLogin, createdAt, createdBy]
+      properties:
+        id: { type: integer }
+        username: { type: string }
+        email: { type: string, nullable: true }
+        fullname: { type: string }
+        firstName: { type: string }
+        lastName: { type: string }
+        role: { type: string }
+        department: { type: string }
+        employeeId: { type: string }
+        firm_id: { $ref: '#/components/schemas/OptionalId' }
+        firm_name: { type: string }
+        firm_code: { type: string }
+        status: { $ref: '#/components/schemas/UserStatus' }
+        mfaEnabled: { type: boolean }
+        emailVerified: { type: boolean }
+        lastLogin: { $ref: '#/components/schemas/OptionalTime' }
+        createdAt: { $ref: '#/components/schemas/Time' }
+        createdBy: { $ref: '#/components/schemas/OptionalId' }
+    ManagedUser:
+      description: A user on the administration routes. Managers do not see the last two fields.
+      type: object
+      additionalProperties: false
+      required: [id, username, email, fullname, firstName, lastName, role, department, employeeId, firm_id, firm_name,
+        firm_code, status, mfaEnabled, emailVerified, lastLogin, createdAt, createdBy]
+      properties:
+        id: { type: integer }
+        username: { type: string }
+        email: { type: string, nullable: true }
+        fullname: { type: string }
+        firstName: { type: string }
+        lastName: { type: string }
+        role: { type: string }
+        department: { type: string }
+        employeeId: { type: string }
+        firm_id: { $ref: '#/components/schemas/OptionalId' }
+        firm_name: { type: string }
+        firm_code: { type: string }
+        status: { $ref: '#/components/schemas/UserStatus' }
+        mfaEnabled: { type: boolean }
+        emailVerified: { type: boolean }
+        lastLogin: { $ref: '#/components/schemas/OptionalTime' }
+        createdAt: { $ref: '#/components/schemas/Time' }
+        createdBy: { $ref: '#/components/schemas/OptionalId' }
+        failedLoginAttempts: { type: integer }
+        lockUntil: { $ref: '#/components/schemas/OptionalTime' }
+    Firm:
+      type: object
+      additionalProperties: false
+      required: [id, name, code, description, status]
+      properties:
+        id: { type: integer }
+        name: { type: string }
+        code: { type: string }
+        description: { type: string }
+        status: { $ref: '#/components/schemas/FirmStatus' }
+    Role:
+      type: object
+      additionalProperties: false
+      required: [name, level]
+      properties:
+        name: { type: string }
+        level: { type: string, enum: [super_admin, admin, manager, user] }
+    Session:
+      type: object
+      additionalProperties: false
+      required: [id, ip, userAgent, createdAt, lastUsedAt, expiresAt, current]
+      properties:
+        id: { type: string }
+        ip: { type: string }
+        userAgent: { type: string }
+        createdAt: { $ref: '#/components/schemas/Time' }
+        lastUsedAt: { $ref: '#/components/schemas/Time' }
+        expiresAt: { $ref: '#/components/schemas/Time' }
+        current: { type: boolean, description: 'It made this request.' }
+    Device:
+      type: object
+      additionalProperties: false
+      required: [id, ip, userAgent, createdAt, lastUsedAt, expiresAt, current]
+      properties:
+        id: { type: integer }
+        ip: { type: string }
+        userAgent: { type: string }
+        createdAt: { $ref: '#/components/schemas/Time' }
+        lastUsedAt: { $ref: '#/components/schemas/Time' }
+        expiresAt: { $ref: '#/components/schemas/Time' }
+        current: { type: boolean, description: 'It made this request.' }
+    SignedIn:
+      type: object
+      additionalProperties: false
+      required: [success, message, user]
+      properties:
+        success: { $ref: '#/components/schemas/Success' }
+        message: { type: string }
+        user: { $ref: '#/components/schemas/User' }
+        token: { $ref: '#/components/schemas/AccessToken' }
+        expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
+        refreshToken: { $ref: '#/components/schemas/RefreshToken' }
+        passwordExpiresInDays: { type: integer, description: 'Present in the last `PASSWORD_WARN_DAYS`.' }
+    MfaChallenge:
+      description: Go on at `verify-mfa`.
+      type: object
+      additionalProperties: false
+      required: [success, mfa_required, temp_token, message, methods]
+      properties:
+        success: { $ref: '#/components/schemas/NoSuccess' }
+        mfa_required: { type: boolean, enum: [true] }
+        temp_token: { $ref: '#/components/schemas/TempToken' }
+        message: { type: string }
+        methods: { type: array, items: { type: string, enum: [totp, backup_code, passkey] } }
+    MfaSetupChallenge:
+      description: Go on at `mfa/setup` and `mfa/verify-setup`.
+      type: object
+      additionalProperties: false
+      required: [success, mfa_setup_required, temp_token, message]
+      properties:
+        success: { $ref: '#/components/schemas/NoSuccess' }
+        mfa_setup_required: { type: boolean, enum: [true] }
+        temp_token: { $ref: '#/components/schemas/TempToken' }
+        message: { type: string }
+    PasswordChallenge:
+      description: Go on at `change-password`.
+      type: object
+      additionalProperties: false
+      required: [success, password_change_required, temp_token, message]
+      properties:
+        success: { $ref: '#/components/schemas/NoSuccess' }
+        password_change_required: { type: boolean, enum: [true] }
+        temp_token: { $ref: '#/components/schemas/TempToken' }
+        message: { type: string }
+    Enrolled:
+      type: object
+      additionalProperties: false
+      required: [success, message, backup_codes]
+      properties:
+        success: { type: boolean, description: 'False when a challenge remains.' }
+        message: { type: string }
+        backup_codes: { $ref: '#/components/schemas/BackupCodes' }
+        user: { $ref: '#/components/schemas/User' }
+        token: { $ref: '#/components/schemas/AccessToken' }
+        expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
+        refreshToken: { $ref: '#/components/schemas/RefreshToken' }
+        passwordExpiresInDays: { type: integer }
+        password_change_required: { type: boolean }
+        temp_token: { $ref: '#/components/schemas/TempToken' }
+    PasswordChange:
+      type: object
+      required: [new_password]
+      properties:
+        current_password: { $ref: '#/components/schemas/Password' }
+        oldPassword: { type: string, description: 'Another name for `current_password`.' }
+        new_password: { $ref: '#/components/schemas/Password' }
+        confirmPassword: { type: string, description: 'When sent, it has to equal `new_password`.' }
+        temp_token: { type: string, description: 'In place of a session and the current password.' }
+    AuditEntry:
+      type: object
+      additionalProperties: false
+      required: [id, userId, actorId, firm_id, action, status, ip, userAgent, timestamp, details]
+      properties:
+        id: { type: integer }
+        userId: { $ref: '#/components/schemas/OptionalId' }
+        actorId: { $ref: '#/components/schemas/OptionalId' }
+        firm_id: { $ref: '#/components/schemas/OptionalId' }
+        action: { type: string, pattern: '^[a-z]+(_[a-z]+)*$' }
+        status: { type: string, enum: [success, failure] }
+        ip: { type: string }
+        userAgent: { type: string }
+        timestamp: { $ref: '#/components/schemas/Time' }
+        details: { type: object }
+    Bucket:
+      type: object
+      additionalProperties: false
+      required: [start, success, failure]
+      properties:
+        start: { $ref: '#/components/schemas/Time' }
+        success: { type: integer }
+        failure: { type: integer }
+    ApiKey:
+      type: object
+      additionalProperties: false
+      required: [id, name, prefix, scopes, createdAt, expiresAt, lastUsedAt]
+      properties:
+        id: { type: integer }
+        name: { type: string }
+        prefix: { type: string, description: 'The start of the key, to recognise it by.' }
+        scopes: { type: array, items: { type: string } }
+        createdAt: { $ref: '#/components/schemas/Time' }
+        expiresAt: { $ref: '#/components/schemas/OptionalTime' }
+        lastUsedAt: { $ref: '#/components/schemas/OptionalTime' }
+    Revocation:
+      oneOf:
+        - $ref: '#/components/schemas/EndedSession'
+        - $ref: '#/components/schemas/OutdatedClaims'
+    EndedSession:
+      description: Refuse tokens with this `sid`. The row may be forgotten after `until`.
+      type: object
+      additionalProperties: false
+      required: [type, sid, until]
+      properties:
+        type: { type: string, enum: [session] }
+        sid: { type: string }
+        until: { $ref: '#/components/schemas/Time' }
+    OutdatedClaims:
+      description: Refuse this user's tokens whose `ver` is lower. The row may be forgotten after `until`.
+      type: object
+      additionalProperties: false
+      required: [type, userId, ver, until]
+      properties:
+        type: { type: string, enum: [claims] }
+        userId: { type: integer }
+        ver: { type: integer }
+        until: { $ref: '#/components/schemas/Time' }
+    Introspection:
+      type: object
+      additionalProperties: false
+      required: [active]
+      properties:
+        success: { $ref: '#/components/schemas/Success' }
+        active: { type: boolean }
+        token_type: { type: string, enum: [access_token, api_key] }
+        sub: { type: string }
+        id: { type: integer }
+        username: { type: string }
+        email: { type: string }
+        role: { type: string }
+        firm_id: { $ref: '#/components/schemas/OptionalId' }
+        department: { type: string }
+        iss: { type: string }
+        scope: { type: string, description: 'The scopes of an API key, separated by spaces.' }
+        sid: { type: string }
+        ver: { type: integer }
+        amr: { type: array, items: { type: string } }
+        jti: { type: string }
+        iat: { type: integer }
+        exp: { type: integer, description: 'Absent for a key that does not expire.' }
