@@ -1,0 +1,123 @@
+package verify
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+)
+
+// Required admits signed-in users. Anyone else gets 401, and an API key 403.
+func (v *Verifier) Required(next http.Handler) http.Handler {
+	return guard{verifier: v}.wrap(next)
+}
+
+// Optional admits everyone, and gives claims to signed-in users. A bad token or
+// an API key counts as anonymous, and so does a caller who cannot be checked
+// for want of Keyturn. Only a cross-site write with cookies is refused.
+func (v *Verifier) Optional(next http.Handler) http.Handler {
+	return guard{verifier: v, optional: true}.wrap(next)
+}
+
+// RequireRole admits users who have one of the roles, whatever its case. No
+// role implies another: name "super_admin" too if it should pass.
+func (v *Verifier) RequireRole(roles ...string) func(http.Handler) http.Handler {
+	return guard{verifier: v, otherwise: errRole, allows: func(c *Claims) bool {
+		return isOneOf(c.Role, roles)
+	}}.wrap
+}
+
+// RequireDepartment admits users of one of the departments, whatever its case.
+// Each firm names its own departments, so pair it with [Verifier.RequireFirm]
+// where there are several firms.
+func (v *Verifier) RequireDepartment(departments ...string) func(http.Handler) http.Handler {
+	return guard{verifier: v, otherwise: errDepartment, allows: func(c *Claims) bool {
+		return isOneOf(c.Department, departments)
+	}}.wrap
+}
+
+// RequireFirm admits users of one of the firms. A super admin belongs to none.
+func (v *Verifier) RequireFirm(ids ...int64) func(http.Handler) http.Handler {
+	return guard{verifier: v, otherwise: errFirm, allows: func(c *Claims) bool {
+		return c.FirmID != 0 && slices.Contains(ids, c.FirmID)
+	}}.wrap
+}
+
+// RequireScope admits only API keys that have the scope. Signed-in users have
+// no scopes and get 403. It needs [Config.URL]; offline, no key is valid.
+func (v *Verifier) RequireScope(scope string) func(http.Handler) http.Handler {
+	return guard{verifier: v, takesAPIKeys: true, otherwise: lacks(scope), allows: func(c *Claims) bool {
+		return slices.Contains(c.Scopes, scope)
+	}}.wrap
+}
+
+// AllowScope admits API keys that have the scope, and every signed-in user.
+// Put [Verifier.RequireRole] inside it to narrow both.
+func (v *Verifier) AllowScope(scope string) func(http.Handler) http.Handler {
+	return guard{verifier: v, takesAPIKeys: true, otherwise: lacks(scope), allows: func(c *Claims) bool {
+		return !c.APIKey || slices.Contains(c.Scopes, scope)
+	}}.wrap
+}
+
+func lacks(scope string) error {
+	return &refusal{http.StatusForbidden, "insufficient_scope", "This needs an API key with the scope " + scope + "."}
+}
+
+// isOneOf never matches the empty name, which an unset setting would supply.
+func isOneOf(name string, allowed []string) bool {
+	return name != "" && slices.ContainsFunc(allowed, func(candidate string) bool {
+		return strings.EqualFold(name, strings.TrimSpace(candidate))
+	})
+}
+
+// A guard is any one of the middleware above.
+type guard struct {
+	verifier     *Verifier
+	optional     bool
+	takesAPIKeys bool
+	allows       func(*Claims) bool
+	otherwise    error
+}
+
+func (g guard) wrap(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		found, _ := r.Context().Value(signInKey{}).(*signIn)
+		if !g.canReuse(found) {
+			found = g.verifier.signIn(r, g.takesAPIKeys)
+			r = r.WithContext(context.WithValue(r.Context(), signInKey{}, found))
+			if len(found.setCookies) > 0 {
+				relay := &cookieRelay{ResponseWriter: w, cookies: found.setCookies}
+				relay.stamp()
+				defer relay.stamp() // for a handler that writes nothing
+				w = relay
+			}
+		}
+		if err := g.judge(found); err != nil {
+			refuse(w, err)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+// canReuse reports whether an outer guard has done this one's work. An outer
+// Optional has not if it passed over an API key that this guard would take.
+func (g guard) canReuse(found *signIn) bool {
+	if found == nil || found.by != g.verifier {
+		return false
+	}
+	return !g.takesAPIKeys || !errors.Is(found.err, errNoAPIKeys)
+}
+
+func (g guard) judge(found *signIn) error {
+	switch {
+	case g.optional && !errors.Is(found.err, errCrossSite):
+		return nil
+	case found.err != nil:
+		return found.err
+	case g.allows != nil && !g.allows(found.claims):
+		return g.otherwise
+	}
+	return nil
+}

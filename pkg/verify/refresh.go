@@ -1,0 +1,97 @@
+package verify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+)
+
+// canRefresh is false for a WebSocket handshake, whose answer is often written
+// without our headers. The browser would keep the retired refresh token, and
+// its next use would look like theft.
+func (v *Verifier) canRefresh(r *http.Request) bool {
+	return v.keyturn != nil && !strings.EqualFold(r.Header.Get("Upgrade"), "websocket")
+}
+
+// refresh trades the request's refresh cookie for new cookies. They must reach
+// the browser even beside an error, since the old token is spent.
+func (v *Verifier) refresh(r *http.Request, tokens []string) (*Claims, []string, error) {
+	if v.refusing() {
+		return nil, nil, ErrUnavailable
+	}
+	header := onBehalfOf(r)
+	name := v.config.RefreshCookie + "="
+	header.Set("Cookie", name+strings.Join(tokens, "; "+name))
+
+	// The key is the whole request: a copy of the cookie sent from elsewhere
+	// must face Keyturn's session binding by itself.
+	setCookies, err := share(r.Context(), &v.refreshes, fmt.Sprintf("%q", header), func(ctx context.Context) ([]string, error) {
+		return v.askForCookies(ctx, header)
+	})
+	if err != nil {
+		return nil, setCookies, err
+	}
+	claims, err := v.Verify(r.Context(), valueSet(setCookies, v.config.AccessCookie))
+	if errors.Is(err, ErrInvalid) {
+		v.config.Logger.Error("keyturn: a token fresh from Keyturn is not valid here; "+
+			"check Config.Secrets, Algorithms, Issuer, Audience and AccessCookie", "error", err)
+		err = ErrUnavailable
+	}
+	return claims, setCookies, err
+}
+
+// askForCookies passes on a refusal, and the clearing of the cookies, only
+// when Keyturn itself has judged the token.
+func (v *Verifier) askForCookies(ctx context.Context, header http.Header) ([]string, error) {
+	answer, err := v.keyturn.call(ctx, http.MethodPost, "/api/auth/refresh", header, "", &struct{}{})
+	refused, answered := errors.AsType[*statusError](err)
+	switch {
+	case !answered && answer != nil:
+		return answer.Values("Set-Cookie"), nil // a 200 counts even if its body broke off
+	case answered && refused.body.Code != "" && (refused.status == http.StatusUnauthorized || refused.status == http.StatusForbidden):
+		return answer.Values("Set-Cookie"), &refusal{refused.status, refused.body.Code, refused.body.Message}
+	}
+	v.config.Logger.Warn("keyturn: cannot refresh a session", "error", err)
+	return nil, ErrUnavailable
+}
+
+// onBehalfOf describes the client as a proxy would, by adding the peer to
+// X-Forwarded-For. Keyturn reads that from the right, and only as far as its
+// TRUSTED_PROXIES go, so what the client made up is not believed.
+func onBehalfOf(r *http.Request) http.Header {
+	header := http.Header{"User-Agent": {r.UserAgent()}}
+	if peer, ok := peerAddress(r); ok {
+		hops := slices.Concat(r.Header.Values("X-Forwarded-For"), []string{peer.WithZone("").String()})
+		header.Set("X-Forwarded-For", strings.Join(hops, ", "))
+	}
+	// A client that lies here only gets itself Secure cookies.
+	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
+		header.Set("X-Forwarded-Proto", "https")
+	}
+	return header
+}
+
+func peerAddress(r *http.Request) (netip.Addr, bool) {
+	if peer, err := netip.ParseAddrPort(r.RemoteAddr); err == nil {
+		return peer.Addr(), true
+	}
+	if peer, err := netip.ParseAddr(r.RemoteAddr); err == nil {
+		return peer, true
+	}
+	_, unixSocket := r.Context().Value(http.LocalAddrContextKey).(*net.UnixAddr)
+	return netip.AddrFrom4([4]byte{127, 0, 0, 1}), unixSocket
+}
+
+func valueSet(setCookies []string, name string) string {
+	for _, line := range setCookies {
+		if cookie, err := http.ParseSetCookie(line); err == nil && cookie.Name == name && cookie.Value != "" {
+			return cookie.Value
+		}
+	}
+	return ""
+}

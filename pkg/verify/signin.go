@@ -1,0 +1,93 @@
+package verify
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+)
+
+// A browser sends one cookie of a name for each domain and path that set it.
+const maxCookiesOfAName = 4
+
+// signIn is what a request's credentials came to: claims or an error, and
+// with either, any cookies that Keyturn set or cleared on the way.
+type signIn struct {
+	by         *Verifier
+	claims     *Claims
+	err        error
+	setCookies []string
+}
+
+type signInKey struct{}
+
+func (v *Verifier) signIn(r *http.Request, takesAPIKeys bool) *signIn {
+	found := &signIn{by: v}
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	token = strings.TrimSpace(token)
+	switch {
+	case !strings.EqualFold(scheme, "Bearer"):
+		found.claims, found.setCookies, found.err = v.signInByCookie(r)
+	case !isAPIKey(token):
+		found.claims, found.err = v.Verify(r.Context(), token)
+	case !takesAPIKeys:
+		found.err = errNoAPIKeys
+	case v.apiKeys == nil:
+		found.err = ErrInvalid
+	default:
+		found.claims, found.err = v.apiKeys.check(r.Context(), token)
+	}
+	return found
+}
+
+func (v *Verifier) signInByCookie(r *http.Request) (claims *Claims, setCookies []string, err error) {
+	access, refresh := cookieValues(r, v.config.AccessCookie), cookieValues(r, v.config.RefreshCookie)
+	if len(access) == 0 && len(refresh) == 0 {
+		return nil, nil, errNotSignedIn
+	}
+	if v.crossSite.Check(r) != nil {
+		return nil, nil, errCrossSite
+	}
+	claims, err = v.verifyCookies(r.Context(), access)
+	if err == nil || len(refresh) == 0 || !v.canRefresh(r) {
+		return claims, nil, err
+	}
+	revoked := errors.Is(err, ErrRevoked)
+	claims, setCookies, err = v.refresh(r, refresh)
+	if revoked && errors.Is(err, ErrUnavailable) {
+		err = ErrRevoked
+	}
+	return claims, setCookies, err
+}
+
+// verifyCookies refuses good cookies of different users: one of them was
+// planted from a sibling domain, and nothing tells which.
+func (v *Verifier) verifyCookies(ctx context.Context, tokens []string) (*Claims, error) {
+	var good *Claims
+	var failure error = errNotSignedIn
+	for _, token := range tokens {
+		claims, err := v.Verify(ctx, token)
+		switch {
+		case err != nil:
+			failure = err
+		case good == nil:
+			good = claims
+		case good.UserID != claims.UserID:
+			return nil, ErrInvalid
+		}
+	}
+	if good == nil {
+		return nil, failure
+	}
+	return good, nil
+}
+
+func cookieValues(r *http.Request, name string) []string {
+	var values []string
+	for _, cookie := range r.CookiesNamed(name) {
+		if cookie.Value != "" && len(cookie.Value) <= maxTokenBytes && len(values) < maxCookiesOfAName {
+			values = append(values, cookie.Value)
+		}
+	}
+	return values
+}
