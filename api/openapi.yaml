@@ -622,7 +622,7 @@ paths:
       operationId: forgotPassword
       summary: Mail a one-hour link that sets a new password
       description: >-
-        The answer is the same whether or not the address is known. The second factor stays. Answers 501
+        The answer is the same whether or not the address is known. The second factor stays. Answers 403
         `not_configured` without `SMTP_URL`.
       security: []
       requestBody:
@@ -644,7 +644,7 @@ paths:
       operationId: sendVerification
       summary: Mail a link that verifies your address
       description: >-
-        Answers 501 `not_configured` without `SMTP_URL`.
+        Answers 403 `not_configured` without `SMTP_URL`.
       responses:
         '2XX': { $ref: '#/components/responses/Done' }
         default: { $ref: '#/components/responses/Error' }
@@ -1430,13 +1430,12 @@ components:
             |---|---|
             | 400 | `invalid_input`, `invalid_json`, `weak_password`, `wrong_password`, `invalid_code`, `invalid_link` |
             | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `session_ended`, `mfa_setup_required` |
-            | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy` |
+            | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy`, `not_configured` |
             | 403 | `account_pending`, `account_inactive`, `account_suspended`, `account_rejected`, `firm_pending`, `firm_suspended`, `firm_rejected` |
             | 404, 405 | `not_found`, `method_not_allowed` |
             | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled` |
             | 413, 415, 431 | `body_too_large`, `unsupported_media_type`, `headers_too_large` |
             | 429 | `rate_limited` |
-            | 501 | `not_configured` |
             | 503 | `busy`, `unavailable` |
     User:
       description: Text that was never set is empty, except `email`. A super admin has no firm.
