@@ -1,0 +1,64 @@
+package source
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/password/hash"
+)
+
+var errNoFirebaseConfig = errors.New("a Firebase export needs the project's password hash parameters: " +
+	"save them from the console (Authentication, Users, Password hash parameters) and pass --firebase-config FILE")
+
+// FirebaseConfig is a project's password hash parameters, which its export lacks.
+type FirebaseConfig struct{ signerKey, separator, rounds, memCost string }
+
+var firebaseSetting = regexp.MustCompile(`(\w+)"?[ \t]*[:=][ \t]*"?([\w+/=-]*)`)
+
+// ParseFirebaseConfig reads the hash_config block that the console shows, or the same names in JSON.
+func ParseFirebaseConfig(text []byte) (*FirebaseConfig, error) {
+	values := map[string]string{}
+	// The text is ASCII, so UTF-16 differs only by its zero bytes.
+	for _, match := range firebaseSetting.FindAllStringSubmatch(strings.ReplaceAll(string(text), "\x00", ""), -1) {
+		values[keyOf(match[1])] = match[2]
+	}
+	for _, name := range []string{"base64_signer_key", "base64_salt_separator", "rounds", "mem_cost"} {
+		if _, ok := values[keyOf(name)]; !ok {
+			return nil, fmt.Errorf("%s is missing", name)
+		}
+	}
+	c := &FirebaseConfig{values["base64signerkey"], values["base64saltseparator"], values["rounds"], values["memcost"]}
+	// A hash is as long as the signer key, which can therefore stand in for one.
+	if err := hash.Check(c.stored("c2FsdA", c.signerKey)); err != nil {
+		return nil, fmt.Errorf("these parameters cannot be used: %w", err)
+	}
+	return c, nil
+}
+
+func (c *FirebaseConfig) stored(salt, sealed string) string {
+	return fmt.Sprintf("$fbscrypt$v=1,n=%s,r=%s,p=1,ss=%s,sk=%s$%s$%s", c.memCost, c.rounds, c.separator, c.signerKey, salt, sealed)
+}
+
+// firebaseRedacted is "REDACTED" in base64.
+const firebaseRedacted = "UkVEQUNURUQ="
+
+func (r *row) firebase(u *User, config *FirebaseConfig) {
+	u.SourceID = r.text(colFirebaseID)
+	var factors []json.RawMessage
+	r.decode(colFirebaseFactors, &factors)
+	if len(factors) > 0 {
+		u.OtherFactor = "a second factor whose secret is not in the file"
+	}
+	switch {
+	case u.PasswordHash == "":
+	case u.PasswordHash == firebaseRedacted:
+		r.fail("Firebase withheld the password hash; export with an account that may read hashes")
+	case config == nil:
+		r.fail("%w", errNoFirebaseConfig)
+	default:
+		u.PasswordHash = config.stored(r.text(colFirebaseSalt), u.PasswordHash)
+	}
+}

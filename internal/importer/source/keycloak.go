@@ -1,0 +1,97 @@
+package source
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+)
+
+type keycloakCredential struct {
+	Type        string
+	Temporary   bool
+	CreatedDate int64
+	// Both hold JSON.
+	SecretData, CredentialData string
+}
+
+type keycloakSecret struct{ Value, Salt string }
+
+type keycloakSettings struct {
+	Algorithm            string
+	HashIterations       int64
+	AdditionalParameters map[string][]string
+
+	SubType, SecretEncoding string
+	Digits, Period          int
+}
+
+func (r *row) keycloak(u *User) {
+	if r.text(colKeycloakClient) != "" {
+		u.Skip = "a service account"
+	}
+	var actions []string
+	r.decode(colKeycloakActions, &actions)
+	u.MustChangePassword = slices.Contains(actions, "UPDATE_PASSWORD")
+
+	var credentials []keycloakCredential
+	r.decode(colKeycloakCredentials, &credentials)
+	for _, c := range credentials {
+		var secret keycloakSecret
+		var settings keycloakSettings
+		readable := json.Unmarshal([]byte(c.SecretData), &secret) == nil && json.Unmarshal([]byte(c.CredentialData), &settings) == nil
+		switch {
+		case c.Type == "password" && !readable:
+			r.fail("the password credential has no readable secretData and credentialData; make the file with kc.sh export")
+		case c.Type == "password":
+			u.PasswordHash = r.keycloakHash(secret, settings)
+			u.MustChangePassword = u.MustChangePassword || c.Temporary
+			if c.CreatedDate > 0 && c.CreatedDate < 1e14 {
+				u.PasswordChangedAt = time.UnixMilli(c.CreatedDate).UTC()
+			}
+		case c.Type == "otp" && readable:
+			u.addKeycloakOTP(secret, settings)
+		case c.Type != "password-history" && c.Type != "recovery-authn-codes":
+			u.OtherFactor = fmt.Sprintf("a credential of type %.30q", c.Type)
+		}
+	}
+}
+
+// keycloakHash writes a credential as the PHC string of its algorithm.
+func (r *row) keycloakHash(secret keycloakSecret, s keycloakSettings) string {
+	tail := "$" + strings.TrimRight(secret.Salt, "=") + "$" + strings.TrimRight(secret.Value, "=")
+	extra := func(name, otherwise string) string {
+		if values := s.AdditionalParameters[name]; len(values) > 0 {
+			return values[0]
+		}
+		return otherwise
+	}
+	switch s.Algorithm {
+	case "pbkdf2":
+		return fmt.Sprintf("$pbkdf2-sha1$i=%d%s", s.HashIterations, tail)
+	case "pbkdf2-sha256", "pbkdf2-sha512":
+		return fmt.Sprintf("$%s$i=%d%s", s.Algorithm, s.HashIterations, tail)
+	case "argon2":
+		version := 16
+		if extra("version", "1.3") == "1.3" {
+			version = 19
+		}
+		return fmt.Sprintf("$argon2%s$v=%d$m=%s,t=%d,p=%s%s",
+			extra("type", "id"), version, extra("memory", "7168"), s.HashIterations, extra("parallelism", "1"), tail)
+	}
+	r.fail("unknown password hash scheme %.30q", s.Algorithm)
+	return ""
+}
+
+func (u *User) addKeycloakOTP(secret keycloakSecret, s keycloakSettings) {
+	switch {
+	case s.SubType != "totp" || cmp.Or(s.Digits, 6) != 6 || cmp.Or(s.Period, 30) != 30 || cmp.Or(s.Algorithm, "HmacSHA1") != "HmacSHA1":
+		u.OtherFactor = "one-time codes other than TOTP with six digits, SHA-1 and 30 seconds"
+	case strings.EqualFold(s.SecretEncoding, "base32"):
+		u.addTOTP(secret.Value)
+	default: // the key is the text's own bytes
+		u.addTOTP(bareBase32.EncodeToString([]byte(secret.Value)))
+	}
+}

@@ -1,0 +1,120 @@
+package source
+
+import (
+	"context"
+	"encoding/csv"
+	"io"
+	"reflect"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+func encode(t *testing.T, charset encoding.Encoding, text string) string {
+	t.Helper()
+	encoded, err := charset.NewEncoder().String(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return encoded
+}
+
+func separatedBy(t *testing.T, separator rune, table string) string {
+	t.Helper()
+	rows, err := csv.NewReader(strings.NewReader(table)).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var text strings.Builder
+	out := csv.NewWriter(&text)
+	out.Comma, out.UseCRLF = separator, true
+	if err := out.WriteAll(rows); err != nil {
+		t.Fatal(err)
+	}
+	return text.String()
+}
+
+func TestHoweverItIsSavedAFileGivesTheSameUsers(t *testing.T) {
+	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	for _, file := range []string{"list.csv", "supabase.csv", "clerk.csv", "auth0.json", "auth0.ndjson", "keycloak.json"} {
+		clean := sample(t, file)
+		saved := map[string]string{
+			"byte-order mark":   "\ufeff" + clean,
+			"UTF-16":            encode(t, utf16, clean),
+			"UTF-16BE":          encode(t, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean),
+			"UTF-16, no mark":   encode(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), clean),
+			"Windows-1252":      encode(t, charmap.Windows1252, clean),
+			"CRLF":              strings.ReplaceAll(clean, "\n", "\r\n"),
+			"CR":                strings.ReplaceAll(clean, "\n", "\r"),
+			"blank lines":       strings.ReplaceAll("\n"+clean, "\n", "\n \n"),
+			"no final line end": strings.TrimSpace(clean),
+		}
+		if header, body, _ := strings.Cut(clean, "\n"); strings.HasSuffix(file, ".csv") {
+			saved["semicolons"] = "sep=;\r\n" + separatedBy(t, ';', clean)
+			saved["Unicode text"] = encode(t, utf16, separatedBy(t, '\t', clean))
+			saved["header in words"] = strings.ToUpper(strings.ReplaceAll(header, "_", " ")) + "\n" + body
+			saved["title"] = "[HR] \"All\" staff, March\nEmail,hr@example.com\n,,,\n" + clean
+			saved["empty rows"] = header + "\n,,,\n" + body + ",,,,\n"
+			saved["trailing separator"] = strings.ReplaceAll(clean, "\n", ",\n")
+			saved["joined files"] = header + "\n\ufeff" + clean
+		}
+		withoutRows := func(content string) []User {
+			users := mustRead(t, content, Options{})
+			for i := range users {
+				users[i].Row = 0
+			}
+			return users
+		}
+		want := withoutRows(clean)
+		for way, content := range saved {
+			if got := withoutRows(content); !reflect.DeepEqual(got, want) {
+				t.Errorf("%s, %s:\n got %+v\nwant %+v", file, way, got, want)
+			}
+		}
+	}
+}
+
+func TestNamedEncoding(t *testing.T) {
+	content := encode(t, charmap.Windows1251, "username,name\nivan,Иван\n")
+	wantUsers(t, mustRead(t, content, Options{Encoding: "windows-1251"}), "list ivan Иван active")
+}
+
+func TestAnAccentFarDownDecidesTheEncoding(t *testing.T) {
+	users := mustRead(t, "username,name\r\n"+strings.Repeat("kim,Kim Lee\r\n", 30_000)+"zoe,Zo\xeb\r\n", Options{})
+	if last := users[len(users)-1]; last.Fullname != "Zoë" || last.Row != 30_002 {
+		t.Errorf("got %+v", last)
+	}
+}
+
+func TestGuardedCellsReadBack(t *testing.T) {
+	for _, text := range []string{"=1+1", "'=1", "''@x", "-", "'t Hooft", "plain"} {
+		if guarded := GuardCell(text); strings.ContainsAny(guarded[:1], "=+-@") || unguardCell(guarded) != text {
+			t.Errorf("%q became %q and then %q", text, guarded, unguardCell(guarded))
+		}
+	}
+}
+
+func FuzzImportFile(f *testing.F) {
+	for _, file := range []string{"list.csv", "supabase.csv", "clerk.csv", "auth0.json", "auth0.ndjson", "keycloak.json", "firebase.json"} {
+		f.Add(sample(f, file))
+	}
+	f.Add("\xff\xfee\x00m\x00a\x00i\x00l\x00\r\x00a\x00")
+	firebase, _ := ParseFirebaseConfig([]byte(sample(f, "firebase-config.txt")))
+	f.Fuzz(func(t *testing.T, content string) {
+		file, err := openText(io.NewSectionReader(strings.NewReader(content), 0, int64(len(content))), Options{Firebase: firebase})
+		if err != nil {
+			return
+		}
+		previous := 0
+		_ = file.Users(context.Background(), func(u User) error {
+			if u.Row <= previous || u.ID < 0 || u.ID > maxID || (u.Err == nil && u.Status == "") {
+				t.Fatalf("after row %d: %+v", previous, u)
+			}
+			previous = u.Row
+			return nil
+		})
+	})
+}
