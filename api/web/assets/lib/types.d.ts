@@ -1,0 +1,76 @@
+import type { User } from "/keyturn.js";
+
+export type Level = "user" | "manager" | "admin" | "super_admin";
+
+/** What the server writes into every page: `pageSettings` in pages.go. */
+export interface Settings {
+  brand: string;
+  mail: boolean;
+  signup: boolean;
+  passwordMinLength: number;
+  nextOrigins: string[];
+}
+
+export interface Role {
+  name: string;
+  level: Level;
+}
+
+/** Who is looking at a signed-in page. */
+export interface Viewer {
+  user: User;
+  level: Level;
+  roles: Role[];
+}
+
+/** One part of a signed-in view. `params` are the filters in the address. */
+export type Section = (viewer: Viewer, params: URLSearchParams) => Child;
+
+export type Child = Node | string | false | null | undefined | Child[];
+
+export interface ManagedUser extends User {
+  failedLoginAttempts?: number;
+  lockUntil?: string | null;
+}
+
+export interface Firm {
+  id: number;
+  name: string;
+  code: string;
+  description: string;
+  status: "pending" | "approved" | "suspended" | "rejected";
+}
+
+/** A session or a trusted device. */
+export interface Device {
+  id: string | number;
+  ip: string;
+  userAgent: string;
+  createdAt: string;
+  lastUsedAt: string | null;
+  expiresAt: string;
+  current: boolean;
+}
+
+export interface ApiKey {
+  id: number;
+  name: string;
+  prefix: string;
+  scopes: string[];
+  createdAt: string;
+  expiresAt: string | null;
+  lastUsedAt: string | null;
+}
+
+export interface AuditEntry {
+  id: number;
+  userId: number | null;
+  actorId: number | null;
+  firm_id: number | null;
+  action: string;
+  status: "success" | "failure";
+  ip: string;
+  userAgent: string;
+  timestamp: string;
+  details: Record<string, unknown> | null;
+}

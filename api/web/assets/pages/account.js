@@ -1,0 +1,14 @@
+import { apiKeys } from "../account/api-keys.js";
+import { password } from "../account/password.js";
+import { membership, profile } from "../account/profile.js";
+import { sessions } from "../account/sessions.js";
+import { trustedDevices } from "../account/trusted-devices.js";
+import { twoStep } from "../account/two-step.js";
+import { startShell } from "../lib/shell.js";
+
+await startShell({
+  profile: [profile, membership],
+  security: [twoStep, password],
+  sessions: [sessions, trustedDevices],
+  keys: [apiKeys],
+});
