@@ -167,7 +167,7 @@ func (c *Client) Try(method, path string, body any) (*Response, error) {
 	if answer.Body, err = io.ReadAll(raw.Body); err != nil {
 		return nil, err
 	}
-	_ = json.Unmarshal(answer.Body, &answer.Value.raw) // pages and exports are not JSON
+	_ = json.Unmarshal(answer.Body, &answer.raw) // pages and exports are not JSON
 	for _, cookie := range answer.Cookies {
 		c.Jar.store(cookie)
 	}
