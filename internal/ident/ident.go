@@ -40,6 +40,18 @@ func Clean(field, text string) (string, error) {
 	return text, nil
 }
 
+const maxParagraphsLength = 2000
+
+// Paragraphs is Clean for a longer text that may have line breaks.
+func Paragraphs(field, text string) (string, error) {
+	text = strings.TrimSpace(text)
+	unprintable := func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }
+	if !utf8.ValidString(text) || utf8.RuneCountInString(text) > maxParagraphsLength || strings.ContainsFunc(text, unprintable) {
+		return "", fault.Input("%s must be text of at most %d characters", field, maxParagraphsLength)
+	}
+	return text, nil
+}
+
 // Required is Clean for a field that must not be empty.
 func Required(field, text string) (string, error) {
 	text, err := Clean(field, text)

@@ -1,0 +1,19 @@
+package store
+
+// grantTables hold what, beside a session, lets somebody act as a user without their password.
+var grantTables = []string{"api_keys", "challenges", "links"}
+
+// RevokeUser ends a user's sessions, API keys, unfinished sign-ins and links.
+func (tx *Tx) RevokeUser(id ID) error { return tx.revokeWhere("user_id = ?", id) }
+
+// RevokeFirm is RevokeUser for everyone in a firm.
+func (tx *Tx) RevokeFirm(id ID) error {
+	return tx.revokeWhere("user_id IN (SELECT id FROM users WHERE firm_id = ?)", id)
+}
+
+func (tx *Tx) revokeWhere(condition string, id ID) error {
+	if _, err := tx.endSessionsWhere(condition, id); err != nil {
+		return err
+	}
+	return tx.deleteOwned(grantTables, condition, id)
+}

@@ -1,0 +1,147 @@
+package store
+
+import (
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// Session is one sign-in. An ended session has no row.
+type Session struct {
+	ID        string
+	UserID    ID
+	IP        string
+	UserAgent string
+	// Methods is how the user proved who they are, separated by spaces.
+	Methods   string
+	Remember  bool
+	CreatedAt Time `gorm:"autoCreateTime:false"`
+	ExpiresAt Time
+}
+
+// RefreshToken is a session's one rotation counter; the tokens themselves are never stored.
+type RefreshToken struct {
+	SessionID  string `gorm:"primaryKey"`
+	Salt       string
+	KeyID      string
+	Generation int64
+	RotatedAt  Time
+	LastUsedAt Time
+}
+
+// LiveSession is all that checking a request needs. Its User lacks the password and the strikes.
+type LiveSession struct {
+	Session
+	Refresh RefreshToken
+	User    User
+}
+
+// The casts let SQLite plan these statements once instead of at each use.
+const liveSessionSQL = `SELECT sessions.user_id, ip, user_agent, methods, remember, sessions.created_at, expires_at,
+	salt, generation, rotated_at, last_used_at,
+	username, email, email_verified, fullname, first_name, last_name, department, employee_id, role, firm_id,
+	users.status, claims_version, has_totp, has_passkey, last_login, users.created_at, created_by, ` + firmColumns + `
+	FROM sessions
+	JOIN refresh_tokens ON refresh_tokens.session_id = sessions.id
+	JOIN users ON users.id = sessions.user_id
+	LEFT JOIN firms ON firms.id = users.firm_id
+	WHERE sessions.id = CAST($1 AS TEXT)`
+
+const advanceSQL = `UPDATE refresh_tokens SET generation = $1, key_id = $2, rotated_at = $3, last_used_at = $3
+	WHERE session_id = CAST($4 AS TEXT) AND generation < $1 AND (SELECT claims_version FROM users WHERE id = $5) = $6`
+
+// LiveSession reads a session with its counter, user and firm.
+func (r Reader) LiveSession(id string) (*LiveSession, error) {
+	live := &LiveSession{}
+	s, t, u := &live.Session, &live.Refresh, &live.User
+	err := r.liveSession.QueryRowContext(r.ctx, id).Scan(
+		&s.UserID, &s.IP, &s.UserAgent, &s.Methods, &s.Remember, &s.CreatedAt, &s.ExpiresAt,
+		&t.Salt, &t.Generation, &t.RotatedAt, &t.LastUsedAt,
+		&u.Username, &u.Email, &u.EmailVerified, &u.Fullname, &u.FirstName, &u.LastName, &u.Department, &u.EmployeeID, &u.Role, &u.FirmID,
+		&u.Status, &u.ClaimsVersion, &u.HasTOTP, &u.HasPasskey, &u.LastLogin, &u.CreatedAt, &u.CreatedBy, &u.FirmName, &u.FirmCode, &u.FirmStatus)
+	if err != nil {
+		return nil, failure(err)
+	}
+	s.ID, t.SessionID, u.ID = id, id, s.UserID
+	return live, nil
+}
+
+// CreateSession stores a session and its counter.
+func (tx *Tx) CreateSession(live *LiveSession) error {
+	if err := tx.insert(&live.Session); err != nil {
+		return err
+	}
+	return tx.insert(&live.Refresh)
+}
+
+// Advance moves a session's counter up to generation, provided that it stands below and that the
+// user's claims are still those in live. It is one statement, so of two racers only one succeeds.
+func (tx *Tx) Advance(live *LiveSession, generation int64, keyID string) (bool, error) {
+	result, err := tx.run(stmtAdvance, generation, keyID, int64(tx.Now), live.ID, int64(live.UserID), live.User.ClaimsVersion)
+	if err != nil {
+		return false, failure(err)
+	}
+	rows, err := result.RowsAffected()
+	return rows == 1, failure(err)
+}
+
+// TouchSession records that a session was used now.
+func (tx *Tx) TouchSession(id string) error {
+	return tx.exec("UPDATE refresh_tokens SET last_used_at = ? WHERE session_id = ? AND last_used_at < ?", tx.Now, id, tx.Now)
+}
+
+// ListedSession is a session as its owner sees it.
+type ListedSession struct {
+	Session
+	LastUsedAt Time
+}
+
+// Sessions lists a user's unexpired sessions that were used since usedSince, newest first.
+func (r Reader) Sessions(userID ID, now, usedSince Time, window Window) (Page[ListedSession], error) {
+	return listing[ListedSession]{
+		matches: func() *gorm.DB {
+			return r.query().Table("sessions").Joins("JOIN refresh_tokens ON session_id = id").
+				Where("user_id = ? AND expires_at > ? AND last_used_at >= ?", userID, now, usedSince)
+		},
+		load:        func(query *gorm.DB) *gorm.DB { return query.Select("sessions.*, last_used_at") },
+		order:       []string{"created_at"},
+		newestFirst: true,
+		position:    func(s *ListedSession) []int64 { return []int64{int64(s.CreatedAt)} },
+	}.page(r, window)
+}
+
+// NextSessionTime returns now, or just after the user's newest session if that is not older,
+// so that a user's sessions have a strict order.
+func (tx *Tx) NextSessionTime(userID ID) (Time, error) {
+	var newest Time
+	err := tx.query().Raw("SELECT COALESCE(max(created_at), 0) FROM sessions WHERE user_id = ?", userID).Scan(&newest).Error
+	return max(tx.Now, newest.Add(time.Millisecond)), failure(err)
+}
+
+// EndSession ends one of a user's sessions, and reports whether there was one.
+func (tx *Tx) EndSession(userID ID, id string) (bool, error) {
+	ended, err := tx.endSessionsWhere("user_id = ? AND id = ?", userID, id)
+	return ended > 0, err
+}
+
+// EndSessions ends a user's sessions, but for the one named, if any.
+func (tx *Tx) EndSessions(userID ID, except string) error {
+	_, err := tx.endSessionsWhere("user_id = ? AND id <> ?", userID, except)
+	return err
+}
+
+// endSessionsWhere is the only way for a live session to go, so the feed misses none.
+func (tx *Tx) endSessionsWhere(condition string, args ...any) (int64, error) {
+	until, err := tx.TokensExpiredBy()
+	if err != nil {
+		return 0, err
+	}
+	announced := tx.query().Exec(`INSERT INTO changes (kind, session_id, user_id, version, created_at, expires_at)
+		SELECT CAST(? AS TEXT), id, user_id, 0, CAST(? AS BIGINT), CAST(? AS BIGINT) FROM sessions WHERE `+condition,
+		append([]any{SessionEnded, tx.Now, until}, args...)...)
+	if announced.RowsAffected == 0 || announced.Error != nil {
+		return 0, failure(announced.Error)
+	}
+	tx.changed = true
+	return announced.RowsAffected, tx.exec("DELETE FROM sessions WHERE "+condition, args...)
+}

@@ -1,0 +1,60 @@
+package store
+
+import (
+	"database/sql"
+	"errors"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	"gorm.io/driver/sqlite"
+	"gorm.io/gorm"
+)
+
+func sqliteAt(path string) dialect {
+	return dialect{
+		name:  "sqlite",
+		begin: "BEGIN IMMEDIATE",
+		orm:   func(conn gorm.ConnPool) gorm.Dialector { return sqlite.New(sqlite.Config{Conn: conn}) },
+		pool:  func(use connectionUse) (*sql.DB, error) { return openSQLite(path, use) },
+	}
+}
+
+func openSQLite(path string, use connectionUse) (*sql.DB, error) {
+	options, size := "_journal_mode=WAL&_busy_timeout=5000&_txlock=immediate&_synchronous=FULL", 1
+	switch use {
+	case forReading:
+		options, size = options+"&_query_only=on", max(4, runtime.NumCPU())
+	case forWriting:
+		options += "&_foreign_keys=on"
+	case forMigrating:
+		// Foreign keys stay off, or rebuilding a table would cascade deletes.
+		if err := createPrivately(path); err != nil {
+			return nil, err
+		}
+	}
+	pool, err := sql.Open(sqlite.DriverName, "file:"+(&url.URL{Path: filepath.Clean(path)}).EscapedPath()+"?"+options)
+	if err != nil {
+		return nil, err
+	}
+	pool.SetMaxOpenConns(size)
+	pool.SetMaxIdleConns(size)
+	return pool, nil
+}
+
+// createPrivately makes the file before SQLite does, which would let every local user read it.
+func createPrivately(path string) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return file.Close()
+}

@@ -1,0 +1,176 @@
+// Package store keeps Keyturn's data in SQLite or PostgreSQL.
+//
+// Reads go through a Reader. Every write goes through DB.Write, and writes run
+// one at a time across all processes, so a check made inside one still holds
+// when it commits.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
+
+	"github.com/keyturn/keyturn/internal/fault"
+)
+
+// ErrNotFound is returned for a row that does not exist. Every other database error is a fault.Storage.
+var ErrNotFound = fault.Missing("Record")
+
+// Options says which database to open: PostgreSQL when URL is set, else the SQLite file at Path.
+type Options struct {
+	Path string
+	URL  string
+	// Now is the clock of the whole program; nil means time.Now.
+	Now func() time.Time
+	// OnBatch, if set, is told the size and duration of every committed batch.
+	OnBatch func(writes int, took time.Duration)
+}
+
+// DB is an open, migrated database.
+type DB struct {
+	dialect     dialect
+	readers     *sql.DB
+	orm         *gorm.DB
+	liveSession *sql.Stmt
+	writer      *writer
+	now         func() time.Time
+	onChange    atomic.Pointer[func()]
+}
+
+// dialect is what differs between the two databases.
+type dialect struct {
+	name string
+	// pool opens a pool for one of the connection uses.
+	pool func(use connectionUse) (*sql.DB, error)
+	orm  func(conn gorm.ConnPool) gorm.Dialector
+	// begin starts a transaction that excludes every other writer.
+	begin string
+	// remote is true when calls cross a network and so need a time limit.
+	remote bool
+}
+
+type connectionUse int
+
+const (
+	forReading connectionUse = iota
+	forWriting
+	forMigrating
+)
+
+// Open connects, and brings the schema up to date.
+func Open(ctx context.Context, options Options) (*DB, error) {
+	db := &DB{dialect: sqliteAt(options.Path), now: options.Now}
+	if options.URL != "" {
+		db.dialect = postgresAt(options.URL)
+	}
+	if db.now == nil {
+		db.now = time.Now
+	}
+	if err := migrate(ctx, db.dialect); err != nil {
+		return nil, fmt.Errorf("open the database: %w", err)
+	}
+	if err := db.connect(ctx, options); err != nil {
+		return nil, fmt.Errorf("open the database: %w", errors.Join(err, db.Close()))
+	}
+	return db, nil
+}
+
+func (db *DB) connect(ctx context.Context, options Options) (err error) {
+	if db.readers, err = db.dialect.pool(forReading); err != nil {
+		return err
+	}
+	if db.orm, err = db.openORM(db.readers); err != nil {
+		return err
+	}
+	if db.liveSession, err = db.readers.PrepareContext(ctx, liveSessionSQL); err != nil {
+		return err
+	}
+	db.writer, err = startWriter(db, options.OnBatch)
+	return err
+}
+
+func (db *DB) openORM(conn gorm.ConnPool) (*gorm.DB, error) {
+	// GORM's logger prints bound values, and so is off.
+	return gorm.Open(db.dialect.orm(conn), &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true, DisableAutomaticPing: true})
+}
+
+// Close finishes the waiting writes and disconnects.
+func (db *DB) Close() error {
+	var err error
+	if db.writer != nil {
+		err = db.writer.stop()
+	}
+	if db.readers != nil {
+		err = errors.Join(err, db.readers.Close())
+	}
+	return err
+}
+
+// Now reads the program's clock.
+func (db *DB) Now() Time { return TimeOf(db.now()) }
+
+// Reader runs queries, either against committed data or inside a Tx.
+type Reader struct {
+	ctx         context.Context
+	orm         *gorm.DB
+	liveSession *sql.Stmt
+}
+
+// Read returns a Reader of committed data.
+func (db *DB) Read(ctx context.Context) Reader {
+	if !db.dialect.remote {
+		// A context that can be cancelled costs SQLite a goroutine for each row.
+		ctx = context.WithoutCancel(ctx)
+	}
+	return Reader{ctx: ctx, orm: db.orm, liveSession: db.liveSession}
+}
+
+func (r Reader) query() *gorm.DB { return r.orm.WithContext(r.ctx) }
+
+// Ping checks that the database answers.
+func (r Reader) Ping() error {
+	var rows int
+	return failure(r.query().Raw("SELECT count(*) FROM high_water_marks").Scan(&rows).Error)
+}
+
+// failure turns a driver's error into the one that callers see.
+func failure(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, gorm.ErrRecordNotFound), errors.Is(err, sql.ErrNoRows):
+		return ErrNotFound
+	}
+	return fault.Storage(err)
+}
+
+func one[T any](query *gorm.DB) (*T, error) {
+	var row T
+	if err := query.Take(&row).Error; err != nil {
+		return nil, failure(err)
+	}
+	return &row, nil
+}
+
+func all[T any](query *gorm.DB) ([]T, error) {
+	rows := []T{}
+	err := query.Find(&rows).Error
+	return rows, failure(err)
+}
+
+func exists(query *gorm.DB) (bool, error) {
+	var found []int
+	err := query.Select("1").Limit(1).Scan(&found).Error
+	return len(found) > 0, failure(err)
+}
+
+// affected reports whether a statement changed any row.
+func affected(result *gorm.DB) (bool, error) {
+	return result.RowsAffected > 0, failure(result.Error)
+}

@@ -1,0 +1,189 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/fault"
+)
+
+const (
+	maxWaitingWrites = 4096
+	maxBatch         = 256
+	remoteBatchLimit = 30 * time.Second
+)
+
+type write struct {
+	work func(*Tx) error
+	err  error
+	done chan struct{}
+}
+
+// writer runs the writes that are waiting at one moment in one transaction, with a savepoint
+// each, so that they share the cost of a durable commit.
+type writer struct {
+	db      *DB
+	pool    *sql.DB
+	conn    *writeConn
+	onBatch func(int, time.Duration)
+
+	queue   chan *write
+	closing sync.RWMutex
+	closed  bool
+	stopped chan struct{}
+}
+
+// Write runs work in a transaction and returns once that is durable. An error from work undoes
+// it, unless it came from Keep. Work must do nothing slow, and use only tx to reach the database.
+//
+// There is no context: a caller who hangs up must not be able to cancel the record of a failure.
+func (db *DB) Write(work func(tx *Tx) error) error {
+	job := &write{work: work, done: make(chan struct{})}
+	if !db.writer.enqueue(job) {
+		return fault.ErrBusy
+	}
+	<-job.done
+	if job.err == nil {
+		return nil
+	}
+	if refusal, ok := errors.AsType[kept](job.err); ok {
+		return refusal.fault.AsAudited()
+	}
+	return job.err
+}
+
+// Keep ends a write with a refusal but commits what it did, which must include the audit entry.
+func Keep(refusal *fault.Error) error { return kept{refusal} }
+
+type kept struct{ fault *fault.Error }
+
+func (k kept) Error() string { return k.fault.Error() }
+
+// OnChange sets a function that runs after a commit that added to the change feed, before its
+// writes return.
+func (db *DB) OnChange(notify func()) { db.onChange.Store(&notify) }
+
+func startWriter(db *DB, onBatch func(int, time.Duration)) (*writer, error) {
+	pool, err := db.dialect.pool(forWriting)
+	if err != nil {
+		return nil, err
+	}
+	// A connection that failed must be closed, not pooled with its transaction open.
+	pool.SetMaxIdleConns(0)
+	w := &writer{db: db, pool: pool, onBatch: onBatch, queue: make(chan *write, maxWaitingWrites), stopped: make(chan struct{})}
+	go w.run()
+	return w, nil
+}
+
+func (w *writer) enqueue(job *write) bool {
+	w.closing.RLock()
+	defer w.closing.RUnlock()
+	if w.closed {
+		return false
+	}
+	select {
+	case w.queue <- job:
+		return true
+	default:
+		return false
+	}
+}
+
+func (w *writer) stop() error {
+	w.closing.Lock()
+	if !w.closed {
+		w.closed = true
+		close(w.queue)
+	}
+	w.closing.Unlock()
+	<-w.stopped
+	return w.pool.Close()
+}
+
+func (w *writer) run() {
+	defer close(w.stopped)
+	defer w.disconnect()
+	var batch []*write
+	for first := range w.queue {
+		// Yielding once lets requests that are about to write join this batch.
+		runtime.Gosched()
+		batch = append(batch[:0], first)
+		for len(batch) < maxBatch && len(w.queue) > 0 {
+			batch = append(batch, <-w.queue)
+		}
+		err := w.commit(batch)
+		if err != nil {
+			w.disconnect()
+		}
+		for _, job := range batch {
+			if err != nil {
+				job.err = fault.Storage(err)
+			}
+			close(job.done)
+		}
+		clear(batch)
+	}
+}
+
+func (w *writer) commit(batch []*write) error {
+	started := time.Now()
+	ctx := context.Background()
+	if w.db.dialect.remote {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, remoteBatchLimit)
+		defer cancel()
+	}
+	if err := w.begin(ctx); err != nil {
+		return err
+	}
+	tx := w.conn.newTx(ctx, w.db.Now())
+	for _, job := range batch {
+		if err := tx.attempt(job); err != nil {
+			return err
+		}
+	}
+	if _, err := w.conn.raw.ExecContext(ctx, "COMMIT"); err != nil {
+		return err
+	}
+	if notify := w.db.onChange.Load(); tx.changed && notify != nil {
+		(*notify)()
+	}
+	for _, hook := range tx.afterCommit {
+		hook()
+	}
+	if w.onBatch != nil {
+		w.onBatch(len(batch), time.Since(started))
+	}
+	return nil
+}
+
+// begin opens the transaction. A network connection may have died while idle, which is no
+// reason to refuse the batch, so that case gets a second try on a new one.
+func (w *writer) begin(ctx context.Context) error {
+	if w.conn != nil {
+		_, err := w.conn.raw.ExecContext(ctx, w.db.dialect.begin)
+		if err == nil || w.conn.raw.PingContext(ctx) == nil {
+			return err
+		}
+		w.disconnect()
+	}
+	conn, err := w.db.connectWriter(ctx, w.pool)
+	if err != nil {
+		return err
+	}
+	w.conn = conn
+	_, err = conn.raw.ExecContext(ctx, w.db.dialect.begin)
+	return err
+}
+
+// disconnect drops the connection, which also rolls back whatever it had open.
+func (w *writer) disconnect() {
+	if w.conn != nil {
+		w.conn.close()
+		w.conn = nil
+	}
+}
