@@ -1,0 +1,103 @@
+package keys
+
+import (
+	"crypto/rand"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/config"
+)
+
+const (
+	previousSuffix = "_PREVIOUS"
+	nextSuffix     = "_NEXT"
+)
+
+// keyFile is the content of keys.env: NAME, NAME_PREVIOUS and NAME_NEXT for each generated key.
+type keyFile map[string]string
+
+// readKeyFile gives an empty keyFile when there is no file.
+func readKeyFile(path string) (keyFile, error) {
+	raw, err := os.ReadFile(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	values, err := config.ParseDotenv(raw)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	file := keyFile(values)
+	for _, name := range config.SecretNames {
+		for _, secret := range file.secrets(name) {
+			if err := config.CheckSecret(secret); err != nil {
+				return nil, fmt.Errorf("%s: %s %w", path, name, err)
+			}
+		}
+	}
+	return file, nil
+}
+
+// secrets returns every key of a setting, the current one first.
+func (f keyFile) secrets(name string) []string {
+	return append(nonEmpty(f[name], f[name+nextSuffix]), f.previous(name)...)
+}
+
+func (f keyFile) previous(name string) []string {
+	return nonEmpty(strings.Split(f[name+previousSuffix], ",")...)
+}
+
+func nonEmpty(secrets ...string) []string {
+	var kept []string
+	for _, secret := range secrets {
+		if secret = strings.TrimSpace(secret); secret != "" {
+			kept = append(kept, secret)
+		}
+	}
+	return kept
+}
+
+// write replaces the file in one step, durably: data is about to depend on it.
+func (f keyFile) write(path string) error {
+	text := "# Keyturn's keys. Keep a copy apart from the database: its backups are of little use without them.\n"
+	for _, name := range slices.Sorted(maps.Keys(f)) {
+		if value := f[name]; strings.ContainsAny(value, " #\"'`\\") {
+			text += name + `="` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(value) + "\"\n"
+		} else if value != "" {
+			text += name + "=" + value + "\n"
+		}
+	}
+	folder := filepath.Dir(path)
+	if err := os.MkdirAll(folder, 0o700); err != nil {
+		return err
+	}
+	draft, err := os.CreateTemp(folder, ".keys-*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	_, err = draft.WriteString(text)
+	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(draft.Name(), path); err != nil {
+		return err
+	}
+	entries, err := os.Open(folder)
+	if err != nil {
+		return err
+	}
+	return errors.Join(entries.Sync(), entries.Close())
+}
+
+func generateSecret() string {
+	secret := make([]byte, 32)
+	rand.Read(secret)
+	return hex.EncodeToString(secret)
+}
