@@ -1,0 +1,109 @@
+// Package access says who is acting, and what they may see and do.
+package access
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/role"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// Origin is where a request came from.
+type Origin struct {
+	IP        string
+	UserAgent string
+	// Device is the trusted-device cookie, if the request had one.
+	Device string
+}
+
+// Network returns the address as limits see it.
+func (o Origin) Network() string { return NetworkOf(o.IP) }
+
+// NetworkOf returns an IPv4 address as it is, and an IPv6 address as its /64, which one client owns whole.
+func NetworkOf(ip string) string {
+	address, err := netip.ParseAddr(ip)
+	if err != nil || address.Is4() {
+		return ip
+	}
+	return netip.PrefixFrom(address, 64).Masked().String()
+}
+
+// Actor is whoever is asking. One with only an Origin is not signed in.
+type Actor struct {
+	Origin
+	User  *store.User
+	Level role.Level
+
+	// Session is set for a signed-in user, Key for a script.
+	Session *store.Session
+	Key     *Key
+	// CommandLine is set for the operator, who has no user.
+	CommandLine bool
+}
+
+// Key is the API key that an actor came with.
+type Key struct {
+	ID int64
+	// Scopes holds those of the key's scopes that its owner's present role allows.
+	Scopes    []string
+	CreatedAt store.Time
+	ExpiresAt store.Time
+}
+
+// Operator is the actor of the command line.
+var Operator = Actor{Level: role.SuperAdmin, CommandLine: true}
+
+// Stranger returns the actor of a request that is not signed in.
+func Stranger(origin Origin) Actor { return Actor{Origin: origin} }
+
+// ID returns the acting user's id, or zero.
+func (a Actor) ID() store.ID {
+	if a.User == nil {
+		return 0
+	}
+	return a.User.ID
+}
+
+// ErrKeyNotAllowed refuses an API key where only a signed-in person may act.
+var ErrKeyNotAllowed = fault.New(fault.Forbidden, "insufficient_scope", "An API key cannot do this; sign in instead")
+
+// Require refuses an actor below level, and an API key without scope. NoKeys refuses every key.
+func (a Actor) Require(level role.Level, scope string) error {
+	switch {
+	case a.Level < level:
+		return fault.Denied("This needs the " + level.String() + " level")
+	case a.Key != nil && scope == NoKeys:
+		return ErrKeyNotAllowed
+	case a.Key != nil && !slices.Contains(a.Key.Scopes, scope):
+		return fault.New(fault.Forbidden, "insufficient_scope", "The API key needs the scope "+scope+", and an owner whose role allows it")
+	}
+	return nil
+}
+
+// Scope returns the firms, users and audit entries that exist for this actor.
+func (a Actor) Scope() store.Scope {
+	switch {
+	case a.Level == role.SuperAdmin:
+		return store.Everything
+	case a.User == nil:
+		return store.Scope{}
+	case a.Level == role.Admin:
+		return store.Scope{FirmID: a.User.FirmID}
+	case a.Level == role.Manager && a.User.Department != "":
+		return store.Scope{FirmID: a.User.FirmID, Department: a.User.Department}
+	}
+	return store.Scope{FirmID: a.User.FirmID, UserID: a.User.ID}
+}
+
+// MayManage refuses an admin who would make or change a user of this level without the right to.
+func (a Actor) MayManage(level role.Level) error {
+	switch {
+	case a.Key != nil && level >= role.Admin:
+		return fault.Denied("An API key cannot make or change an admin")
+	case level > a.Level:
+		return fault.Denied("Only a super admin can make or change a super admin")
+	}
+	return nil
+}

@@ -1,0 +1,57 @@
+package audit
+
+// The actions of audit entries. Operators filter by these names, so none may change.
+const (
+	Login          = "login"
+	LoginChallenge = "login_challenge"
+	Logout         = "logout"
+	TokenRefresh   = "token_refresh"
+	TokenReuse     = "token_reuse"
+	SessionRevoke  = "session_revoke"
+	Reauthenticate = "reauthenticate"
+	AccountLock    = "account_lock"
+	AccountUnlock  = "account_unlock"
+
+	UserCreate     = "user_create"
+	UserUpdate     = "user_update"
+	UserDelete     = "user_delete"
+	RoleChange     = "role_change"
+	StatusChange   = "status_change"
+	PasswordChange = "password_change"
+	PasswordReset  = "password_reset"
+
+	FirmCreate       = "firm_create"
+	FirmUpdate       = "firm_update"
+	FirmStatusChange = "firm_status_change"
+
+	MFASetup         = "mfa_setup"
+	MFAEnable        = "mfa_enable"
+	MFAVerify        = "mfa_verify"
+	MFADisable       = "mfa_disable"
+	MFAReset         = "mfa_reset"
+	BackupCodesRenew = "backup_codes_renew"
+	DeviceTrust      = "device_trust"
+	DeviceForget     = "device_forget"
+
+	Invitation      = "invitation"
+	ResetLink       = "reset_link"
+	AccountSetup    = "account_setup"
+	Signup          = "signup"
+	PasswordForgot  = "password_forgot"
+	EmailVerifySend = "email_verify_send"
+	EmailVerify     = "email_verify"
+
+	APIKeyCreate = "api_key_create"
+	APIKeyRevoke = "api_key_revoke"
+
+	KeysRotate  = "keys_rotate"
+	KeysStage   = "keys_stage"
+	KeysPrune   = "keys_prune"
+	KeysAbandon = "keys_abandon"
+	AuditExport = "audit_export"
+
+	// Refusals that no more specific entry covers.
+	AccessDenied = "access_denied"
+	TokenRefused = "token_refused"
+	RateLimited  = "rate_limited"
+)
