@@ -1,0 +1,100 @@
+package session
+
+import (
+	"context"
+	"errors"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/token"
+)
+
+// Logout ends the session of every authentic token, access or refresh, expired or retired too.
+func (s *Service) Logout(ctx context.Context, origin access.Origin, tokens []string) error {
+	sessions, err := s.sessionsOf(ctx, tokens)
+	if err != nil {
+		return err
+	}
+	return s.endAll(sessions, audit.Logout, origin)
+}
+
+// Supersede ends the same user's sessions whose cookies a new sign-in overwrites, since nobody
+// could sign out of them any more.
+func (s *Service) Supersede(ctx context.Context, origin access.Origin, newer *Live, tokens []string) error {
+	sessions, err := s.sessionsOf(ctx, tokens)
+	if err != nil {
+		return err
+	}
+	for id, live := range sessions {
+		if live.UserID != newer.UserID {
+			delete(sessions, id)
+		}
+	}
+	return s.endAll(sessions, audit.SessionRevoke, origin)
+}
+
+func (s *Service) sessionsOf(ctx context.Context, tokens []string) (map[string]*Live, error) {
+	now, sessions := s.db.Now(), map[string]*Live{}
+	for _, text := range tokens[:min(len(tokens), 2*maxTokens)] {
+		found, err := s.authenticate(ctx, text, now)
+		if errors.Is(err, token.ErrInvalid) {
+			var claims *token.Claims
+			if claims, err = s.issuer.Parse(text, now); err == nil {
+				found.live, err = s.find(ctx, claims.SessionID, now)
+			}
+		}
+		if err == nil {
+			sessions[found.live.ID] = found.live
+		} else if !fault.IsKind(err, fault.Unauthenticated) {
+			return nil, err
+		}
+	}
+	return sessions, nil
+}
+
+func (s *Service) endAll(sessions map[string]*Live, action string, origin access.Origin) error {
+	if len(sessions) == 0 {
+		return nil
+	}
+	return s.db.Write(func(tx *store.Tx) error {
+		for _, live := range sessions {
+			ended, err := tx.EndSession(live.UserID, live.ID)
+			if ended && err == nil {
+				err = s.audit.Record(tx, s.event(action, live, origin))
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// End ends one of the actor's own sessions.
+func (s *Service) End(by access.Actor, id string) error {
+	if !token.IsSessionID(id) {
+		return fault.Missing("Session")
+	}
+	return s.db.Write(func(tx *store.Tx) error {
+		ended, err := tx.EndSession(by.ID(), id)
+		if err != nil {
+			return err
+		}
+		if !ended {
+			return fault.Missing("Session")
+		}
+		return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, User: by.User, Details: audit.Details{"sessionId": id}})
+	})
+}
+
+// EndOthers ends all of the actor's sessions but the one that asks.
+func (s *Service) EndOthers(by access.Actor) error {
+	return s.db.Write(func(tx *store.Tx) error {
+		if err := tx.EndSessions(by.ID(), by.Session.ID); err != nil {
+			return err
+		}
+		return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, User: by.User, Details: audit.Details{"sessions": "others"}})
+	})
+}

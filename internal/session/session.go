@@ -1,0 +1,114 @@
+// Package session opens, checks, rotates and ends sessions.
+package session
+
+import (
+	"strings"
+	"sync/atomic"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/feed"
+	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/token"
+)
+
+// The reasons why a request is not signed in, beside those of package token.
+var (
+	ErrNotSignedIn = fault.New(fault.Unauthenticated, "not_signed_in", "You are not signed in")
+	ErrReused      = fault.New(fault.Unauthenticated, "token_reused", "This refresh token was already used, so the session has been ended; sign in again")
+	ErrMismatch    = fault.New(fault.Unauthenticated, "session_mismatch", "The session belongs to another address or browser; sign in again")
+	ErrNeedsMFA    = fault.New(fault.Unauthenticated, "mfa_setup_required", "A second factor is now required; sign in again to set one up")
+)
+
+// Service holds the rules of sessions.
+type Service struct {
+	// Feed must be kept caught up for requests to be served from memory.
+	Feed *feed.Follower
+
+	cfg      *config.Config
+	db       *store.DB
+	keys     *keys.Set
+	issuer   *token.Issuer
+	audit    *audit.Log
+	sessions *sessionCache
+	verified *tokenCache
+}
+
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, set *keys.Set, issuer *token.Issuer, log *audit.Log) *Service {
+	sessions := newSessionCache()
+	return &Service{
+		Feed: feed.NewFollower(db, sessions),
+		cfg:  cfg, db: db, keys: set, issuer: issuer, audit: log, sessions: sessions, verified: newTokenCache(),
+	}
+}
+
+// Live is a session with its user, as read at one moment. Requests share it, so it is read-only.
+type Live struct {
+	*store.LiveSession
+	// EncodedUser lets the API keep the user's JSON for as long as this copy is current.
+	EncodedUser atomic.Pointer[[]byte]
+	lastUsed    atomic.Int64
+}
+
+func newLive(stored *store.LiveSession) *Live {
+	live := &Live{LiveSession: stored}
+	live.lastUsed.Store(int64(stored.Refresh.LastUsedAt))
+	return live
+}
+
+// Actor returns the session's user as an actor. Authority comes from the stored user, never from a token.
+func (s *Service) Actor(live *Live, origin access.Origin) access.Actor {
+	return access.Actor{Origin: origin, User: &live.User, Level: s.cfg.Roles.Of(live.User.Role).Level, Session: &live.Session}
+}
+
+// Open stores a new session. Only the sign-in gate may call it.
+func (s *Service) Open(tx *store.Tx, origin access.Origin, user *store.User, methods []string, remember bool) (*Live, error) {
+	id := token.NewID()
+	createdAt, err := tx.NextSessionTime(user.ID)
+	if err != nil {
+		return nil, err
+	}
+	stored := &store.LiveSession{
+		Session: store.Session{
+			ID: id, UserID: user.ID, IP: origin.IP, UserAgent: origin.UserAgent, Methods: strings.Join(methods, " "),
+			Remember: remember, CreatedAt: createdAt, ExpiresAt: tx.Now.Add(s.cfg.Tokens.SessionTTL),
+		},
+		Refresh: store.RefreshToken{
+			SessionID: id, Salt: token.NewID(), KeyID: s.keys.Current(config.RefreshSecret).ID,
+			Generation: 1, RotatedAt: tx.Now, LastUsedAt: tx.Now,
+		},
+		User: *user,
+	}
+	return newLive(stored), tx.CreateSession(stored)
+}
+
+// Grant is a pair of tokens for a client.
+type Grant struct {
+	Live         *Live
+	AccessToken  string
+	RefreshToken string
+	IssuedAt     store.Time
+	// AccessExpires is when AccessToken does.
+	AccessExpires store.Time
+	// Replaces is the refresh token that was presented, if any.
+	Replaces string
+}
+
+// FirstGrant returns the tokens of a session that Open has committed.
+func (s *Service) FirstGrant(live *Live) (*Grant, error) {
+	return s.grant(live, live.Refresh.Generation)
+}
+
+func (s *Service) grant(live *Live, generation int64) (*Grant, error) {
+	grant := &Grant{
+		Live: live, IssuedAt: s.db.Now(),
+		RefreshToken: token.NewRefresh(s.keys.Current(config.RefreshSecret), live.ID, generation, live.Refresh.Salt),
+	}
+	var err error
+	grant.AccessToken, grant.AccessExpires, err = s.issuer.Issue(live.LiveSession, grant.IssuedAt)
+	return grant, err
+}
