@@ -1,0 +1,65 @@
+package account
+
+import (
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/role"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+var errLastSuperAdmin = fault.New(fault.Conflict, "last_super_admin", "The last active super admin cannot be demoted, disabled or deleted")
+
+// Change edits a user who was read in this transaction, and ends whatever the edit outdates.
+// Every edit goes through it, so that none can forget a consequence.
+func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) error {
+	before := *user
+	if err := edit(); err != nil {
+		return err
+	}
+	if !s.activeSuperAdmin(user) {
+		if err := s.keepOneSuperAdmin(tx, &before); err != nil {
+			return err
+		}
+	}
+	if err := tx.SaveUser(&before, user); err != nil {
+		return err
+	}
+	status := user.Status != before.Status
+	authority := status || user.Role != before.Role || user.FirmID != before.FirmID
+	password := user.PasswordVersion != before.PasswordVersion
+	factors := user.HasTOTP != before.HasTOTP || user.HasPasskey != before.HasPasskey
+	for _, consequence := range []struct {
+		when bool
+		end  func(store.ID) error
+	}{
+		{authority && access.Standing(s.cfg.Roles, user) != nil, tx.RevokeUser},
+		{authority || password || user.EmailKey != before.EmailKey, tx.DeleteLinks},
+		{authority, func(store.ID) error { return s.voidUnauthorizedLinks(tx, user) }},
+		{status || password || factors, tx.DeleteChallenges},
+		{password || factors, tx.ForgetDevices},
+	} {
+		if !consequence.when {
+			continue
+		}
+		if err := consequence.end(user.ID); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Service) activeSuperAdmin(user *store.User) bool {
+	return user.Status == store.Active && s.level(user) == role.SuperAdmin
+}
+
+// keepOneSuperAdmin refuses to lose a user who is the only active super admin.
+func (s *Service) keepOneSuperAdmin(tx *store.Tx, leaving *store.User) error {
+	if !s.activeSuperAdmin(leaving) {
+		return nil
+	}
+	others, err := tx.AnyActiveUser(s.cfg.Roles.KeysAt(role.SuperAdmin), leaving.ID)
+	if err == nil && !others {
+		return errLastSuperAdmin
+	}
+	return err
+}

@@ -1,0 +1,25 @@
+package app
+
+import (
+	"context"
+	"errors"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// AbandonKeys makes a database whose keys are lost fit to Open again, and returns which were lost.
+func AbandonKeys(ctx context.Context, cfg *config.Config) ([]string, error) {
+	db, err := store.Open(ctx, store.Options{Path: cfg.DatabasePath, URL: cfg.DatabaseURL})
+	if err != nil {
+		return nil, err
+	}
+	lost, err := keys.Abandon(db, cfg, func(tx *store.Tx, remaining *keys.Set, names []string) error {
+		event := audit.Event{Action: audit.KeysAbandon, By: access.Operator, Details: audit.Details{"keys": names}}
+		return audit.New(cfg, db, remaining, nil).Record(tx, event)
+	})
+	return lost, errors.Join(err, db.Close())
+}

@@ -1,0 +1,69 @@
+// Package app puts the services together, for the server and the commands alike.
+package app
+
+import (
+	"context"
+	"errors"
+
+	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/apikey"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/guard"
+	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/limit"
+	"github.com/keyturn/keyturn/internal/mail"
+	"github.com/keyturn/keyturn/internal/mfa"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/signin"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/token"
+)
+
+// App is every service, on one database.
+type App struct {
+	Config   *config.Config
+	DB       *store.DB
+	Keys     *keys.Set
+	Hasher   *password.Hasher
+	Counters *limit.Counters
+	Audit    *audit.Log
+	Tokens   *token.Issuer
+	Outbox   *mail.Outbox
+	Guard    *guard.Guard
+	Sessions *session.Service
+	Accounts *account.Service
+	MFA      *mfa.Service
+	SignIn   *signin.Service
+	APIKeys  *apikey.Service
+}
+
+// Open opens the configured database and its keys. Of options, it uses the clock and the hooks.
+func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App, error) {
+	options.Path, options.URL = cfg.DatabasePath, cfg.DatabaseURL
+	db, err := store.Open(ctx, options)
+	if err != nil {
+		return nil, err
+	}
+	a := &App{Config: cfg, DB: db, Hasher: password.NewHasher(cfg.Passwords)}
+	if a.Keys, err = keys.Load(db, cfg); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	if a.Counters, err = limit.NewCounters(cfg.RedisURL); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	a.Audit = audit.New(cfg, db, a.Keys, a.Counters)
+	a.Tokens = token.NewIssuer(cfg, a.Keys, db)
+	a.Outbox = mail.NewOutbox(cfg, db, a.Keys)
+	a.Guard = guard.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
+	a.Sessions = session.New(cfg, db, a.Keys, a.Tokens, a.Audit)
+	a.Accounts = account.New(cfg, db, a.Hasher, a.Guard, a.Counters, a.Audit, a.Outbox)
+	a.MFA = mfa.New(cfg, db, a.Keys, a.Hasher, a.Guard, a.Accounts, a.Audit, a.Outbox)
+	a.SignIn = signin.New(cfg, db, a.Hasher, a.Guard, a.Accounts, a.MFA, a.Sessions, a.Audit)
+	a.APIKeys = apikey.New(cfg, db, a.Guard, a.Audit)
+	return a, nil
+}
+
+// Close finishes the waiting writes and disconnects.
+func (a *App) Close() error { return errors.Join(a.DB.Close(), a.Counters.Close()) }

@@ -1,0 +1,94 @@
+package app
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/feed"
+)
+
+// Start makes the app ready to serve, and runs its periodic work until stop is called.
+func (a *App) Start(ctx context.Context) (stop func(), err error) {
+	if err := a.Tokens.Start(ctx); err != nil {
+		return nil, err
+	}
+	follower := a.Sessions.Feed
+	if err := follower.CatchUp(ctx); err != nil {
+		return nil, err
+	}
+	// Without Redis the node still serves; the job below says so and keeps trying.
+	_ = a.Counters.Reconnect(ctx)
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	// A failure leaves the cache untrusted, which is all that the write needs.
+	a.DB.OnChange(func() { _ = follower.CatchUp(ctx) })
+	logHead := a.headLogger()
+	var running sync.WaitGroup
+	for _, j := range []job{
+		{"follow the change feed", feed.PollInterval, follower.CatchUp},
+		{"reload keys.env", 250 * time.Millisecond, a.Keys.Reload},
+		{"reload the signing keys", 500 * time.Millisecond, a.Tokens.ReloadPairs},
+		{"reach Redis", time.Second, a.Counters.Reconnect},
+		{"deliver mail", 500 * time.Millisecond, a.Outbox.Deliver},
+		{"purge expired rows", time.Minute, a.purge},
+		{"log the audit head", time.Minute, logHead},
+	} {
+		running.Go(func() { j.repeat(ctx) })
+	}
+	return func() {
+		cancel()
+		running.Wait()
+		_ = logHead(ctx)
+	}, nil
+}
+
+type job struct {
+	name  string
+	every time.Duration
+	run   func(context.Context) error
+}
+
+// repeat logs only when a job starts or stops failing, so that an outage does not flood the log.
+func (j job) repeat(ctx context.Context) {
+	ticker := time.NewTicker(j.every)
+	defer ticker.Stop()
+	for failing := false; ; {
+		err := j.run(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return
+		case err != nil && !failing:
+			slog.Error("background work is failing", "work", j.name, "error", err)
+		case err == nil && failing:
+			slog.Info("background work has recovered", "work", j.name)
+		}
+		failing = err != nil
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+	}
+}
+
+func (a *App) purge(ctx context.Context) error {
+	now := a.DB.Now()
+	if err := a.DB.Purge(ctx, a.Sessions.IdleBefore(now)); err != nil || a.Config.AuditRetention == 0 {
+		return err
+	}
+	return a.Audit.Prune(ctx, now.Add(-a.Config.AuditRetention))
+}
+
+// headLogger puts the end of the audit chain in the log, where whoever can edit the database cannot reach it.
+func (a *App) headLogger() func(context.Context) error {
+	var logged string
+	return func(context.Context) error {
+		head, err := a.Audit.Head()
+		if err == nil && head != logged {
+			slog.Info("audit head", "head", head)
+			logged = head
+		}
+		return err
+	}
+}

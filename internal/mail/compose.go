@@ -1,0 +1,66 @@
+package mail
+
+import (
+	"cmp"
+	"embed"
+	"encoding/json"
+	"fmt"
+	htmltemplate "html/template"
+	texttemplate "text/template"
+
+	gomail "github.com/wneessen/go-mail"
+
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+var (
+	//go:embed mail.txt mail.html
+	layouts  embed.FS
+	textPart = texttemplate.Must(texttemplate.ParseFS(layouts, "mail.txt"))
+	htmlPart = htmltemplate.Must(htmltemplate.ParseFS(layouts, "mail.html"))
+)
+
+// wording takes the service's name for %s. It has no text that a user wrote, since a stranger can
+// sign up under any name with somebody else's address.
+type wording struct{ subject, lead, action, closing string }
+
+var wordings = map[Kind]wording{
+	Invitation: {"You are invited to %s", "An administrator has made you an account at %s.", "Choose your password",
+		"If you did not expect this, you can ignore it."},
+	Recovery: {"Reset your %s password", "Somebody asked to reset the password of your %s account.", "Choose a new password",
+		"If that was not you, ignore this mail: your password stays as it is."},
+	Verification: {"Verify your address for %s", "This address was given for an account at %s.", "Verify this address",
+		"If that was not you, ignore this mail and do not open the link."},
+	PasswordChanged: {"Your %s password was changed", "The password of your %s account was changed.", "",
+		"If you did not expect this, reset your password and tell your administrator at once."},
+	FactorChanged: {"Your %s second factor was changed", "A second factor of your %s account was added, replaced or removed.", "",
+		"If you did not expect this, change your password and tell your administrator at once."},
+}
+
+func (o *Outbox) compose(queued *store.QueuedMail) (*gomail.Msg, error) {
+	plain, err := o.keys.Open(queued.UserID, queued.Sealed)
+	if err != nil {
+		return nil, err
+	}
+	var c content
+	if err := json.Unmarshal(plain, &c); err != nil {
+		return nil, err
+	}
+	words, known := wordings[Kind(queued.Kind)]
+	if !known {
+		return nil, fmt.Errorf("this version cannot write a mail of kind %q", queued.Kind)
+	}
+	const minute = "2 January 2006, 15:04 UTC"
+	brand := o.cfg.Brand
+	page := map[string]string{
+		"Brand": brand.Name, "Color": cmp.Or(brand.Color, "#3451d1"), "Subject": fmt.Sprintf(words.subject, brand.Name),
+		"Lead": fmt.Sprintf(words.lead, brand.Name), "Action": words.action, "Closing": words.closing,
+		"Link": c.Link, "At": store.Time(c.At).Std().Format(minute), "Expires": queued.ExpiresAt.Std().Format(minute),
+	}
+	message := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
+	message.Subject(page["Subject"])
+	message.SetGenHeader("Auto-Submitted", "auto-generated")
+	err = cmp.Or(message.From(o.cfg.Mail.From), message.To(c.To),
+		message.SetBodyTextTemplate(textPart, page), message.AddAlternativeHTMLTemplate(htmlPart, page))
+	return message, err
+}

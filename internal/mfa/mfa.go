@@ -1,0 +1,105 @@
+// Package mfa holds the rules of second factors: TOTP, backup codes and trusted devices.
+package mfa
+
+import (
+	"context"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/guard"
+	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/mail"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// ErrRequired refuses to remove the last second factor of a user who must have one.
+var ErrRequired = fault.New(fault.Forbidden, "mfa_required_by_policy", "A second factor is required for this account")
+
+var (
+	errAlreadyOn = fault.New(fault.Conflict, "mfa_already_enabled", "TOTP is already on; turn it off before setting it up again")
+	errNotOn     = fault.New(fault.Conflict, "mfa_not_enabled", "MFA is not enabled")
+)
+
+// Service holds the rules of second factors.
+type Service struct {
+	cfg      *config.Config
+	db       *store.DB
+	keys     *keys.Set
+	hasher   *password.Hasher
+	guard    *guard.Guard
+	accounts *account.Service
+	audit    *audit.Log
+	outbox   *mail.Outbox
+}
+
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, set *keys.Set, hasher *password.Hasher, g *guard.Guard, accounts *account.Service, log *audit.Log, outbox *mail.Outbox) *Service {
+	return &Service{cfg: cfg, db: db, keys: set, hasher: hasher, guard: g, accounts: accounts, audit: log, outbox: outbox}
+}
+
+// Status is the state of a user's second factors.
+type Status struct {
+	Enabled, Required, TOTP bool
+	BackupCodesRemaining    int
+}
+
+// Status returns the state of the actor's second factors.
+func (s *Service) Status(ctx context.Context, by access.Actor) (Status, error) {
+	codes, err := s.db.Read(ctx).BackupCodes(by.ID())
+	return Status{Enabled: by.User.HasSecondFactor(), Required: s.cfg.RequiresMFA(by.User.Role), TOTP: by.User.HasTOTP, BackupCodesRemaining: len(codes)}, err
+}
+
+// Disable turns the actor's TOTP off.
+func (s *Service) Disable(ctx context.Context, by access.Actor, typedPassword string) error {
+	if err := s.mayDisable(by.User); err != nil {
+		return err
+	}
+	if _, err := s.guard.Confirm(ctx, by, audit.MFADisable, "password", typedPassword); err != nil {
+		return err
+	}
+	return s.db.Write(func(tx *store.Tx) error {
+		by, err := by.Current(tx, s.cfg.Roles)
+		if err != nil {
+			return err
+		}
+		if err := s.mayDisable(by.User); err != nil {
+			return err
+		}
+		if err := tx.DeleteTOTPFactor(by.ID()); err != nil {
+			return err
+		}
+		return s.FactorsChanged(tx, audit.Event{Action: audit.MFADisable, By: by, User: by.User}, func() { by.User.HasTOTP = false })
+	})
+}
+
+func (s *Service) mayDisable(user *store.User) error {
+	switch {
+	case s.cfg.RequiresMFA(user.Role) && !user.HasPasskey:
+		return ErrRequired
+	case !user.HasTOTP:
+		return errNotOn
+	}
+	return nil
+}
+
+// FactorsChanged finishes any change to the factors of event's user: it stores the flags that
+// edit sets, drops backup codes that no factor is left for, tells the user, and audits.
+func (s *Service) FactorsChanged(tx *store.Tx, event audit.Event, edit func()) error {
+	user := event.User
+	if err := s.accounts.Change(tx, user, func() error { edit(); return nil }); err != nil {
+		return err
+	}
+	if !user.HasSecondFactor() {
+		if err := tx.PutBackupCodes(user.ID, nil); err != nil {
+			return err
+		}
+	}
+	if err := s.outbox.Notify(tx, user, mail.FactorChanged); err != nil {
+		return err
+	}
+	return s.audit.Record(tx, event)
+}

@@ -1,0 +1,103 @@
+package signin
+
+import (
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/token"
+)
+
+// Step is what a sign-in still needs. Steps are stored, so none may be renamed.
+type Step string
+
+// The steps.
+const (
+	StepSecondFactor Step = "second_factor"
+	StepEnrol        Step = "enrol"
+	StepNewPassword  Step = "new_password"
+)
+
+var stepLifetimes = map[Step]time.Duration{StepSecondFactor: 5 * time.Minute, StepEnrol: 15 * time.Minute, StepNewPassword: 5 * time.Minute}
+
+var errTempToken = fault.New(fault.Unauthenticated, "invalid_temp_token", "temp_token is not valid for this step, or has expired; sign in again")
+
+// Challenge asks for one more step. Its token opens that step and nothing else.
+type Challenge struct {
+	Step      Step
+	TempToken string
+	// Methods lists the second factors that the user could give.
+	Methods []string
+}
+
+func (s *Service) challenge(tx *store.Tx, by access.Actor, step Step, proof Proof) (*Challenge, error) {
+	text, hash := token.NewOpaque("")
+	err := tx.CreateChallenge(&store.Challenge{
+		TokenHash: hash, UserID: by.ID(), Step: string(step), Methods: strings.Join(proof.Methods, " "),
+		Remember: proof.Remember, ExpiresAt: tx.Now.Add(stepLifetimes[step]),
+	})
+	if err != nil {
+		return nil, err
+	}
+	challenge := &Challenge{Step: step, TempToken: text}
+	if step == StepSecondFactor {
+		if challenge.Methods, err = factorsOf(tx, by.User); err != nil {
+			return nil, err
+		}
+	}
+	details := audit.Details{"step": step, "methods": proof.Methods}
+	return challenge, s.audit.Record(tx, audit.Event{Action: audit.LoginChallenge, By: by, User: by.User, Details: details})
+}
+
+func factorsOf(tx *store.Tx, user *store.User) (methods []string, err error) {
+	if user.HasTOTP {
+		methods = append(methods, "totp")
+	}
+	if user.HasPasskey {
+		methods = append(methods, "passkey")
+	}
+	codes, err := tx.BackupCodes(user.ID)
+	if len(codes) > 0 {
+		methods = append(methods, "backup_code")
+	}
+	return methods, err
+}
+
+// Pending is a sign-in that waits at a step.
+type Pending struct {
+	User  *store.User
+	Proof Proof
+	hash  string
+}
+
+// Pending returns the sign-in that a temp token stands for, if it waits at this step.
+func (s *Service) Pending(r store.Reader, tempToken string, step Step) (*Pending, error) {
+	if tempToken == "" {
+		return nil, fault.Input("temp_token is required")
+	}
+	var user *store.User
+	stored, err := r.Challenge(token.Hash(tempToken), string(step), s.db.Now())
+	if err == nil {
+		user, err = r.User(store.Everything, stored.UserID)
+	}
+	if errors.Is(err, store.ErrNotFound) {
+		return nil, errTempToken
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Pending{User: user, Proof: Proof{Methods: strings.Fields(stored.Methods), Remember: stored.Remember}, hash: stored.TokenHash}, nil
+}
+
+// Resume spends the temp token of a sign-in that was read in this transaction and has passed its
+// step, and returns to the gate.
+func (s *Service) Resume(tx *store.Tx, origin access.Origin, pending *Pending, proof Proof) (*Outcome, error) {
+	if err := tx.SpendChallenge(pending.hash); err != nil {
+		return nil, err
+	}
+	return s.Admit(tx, origin, pending.User, proof)
+}

@@ -1,0 +1,167 @@
+// Package signin turns proof of who somebody is into a session. Every kind of proof ends at one
+// gate, Admit, so that no way of signing in can miss a check.
+package signin
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/guard"
+	"github.com/keyturn/keyturn/internal/mfa"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// Service holds the ways of signing in.
+type Service struct {
+	cfg      *config.Config
+	db       *store.DB
+	hasher   *password.Hasher
+	guard    *guard.Guard
+	accounts *account.Service
+	factors  *mfa.Service
+	sessions *session.Service
+	audit    *audit.Log
+}
+
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, g *guard.Guard, accounts *account.Service, factors *mfa.Service, sessions *session.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, guard: g, accounts: accounts, factors: factors, sessions: sessions, audit: log}
+}
+
+// The methods of proof, as they appear in a token's amr claim.
+const (
+	ByPassword = "pwd"
+	ByLink     = "link"
+	ByCode     = "otp"
+	ByDevice   = "device"
+	// SecondFactor is added beside the method that gave one.
+	SecondFactor = "mfa"
+)
+
+// Proof is what somebody has shown so far.
+type Proof struct {
+	Methods  []string
+	Remember bool
+	// TrustDevice asks to remember the browser, which counts only beside a second factor.
+	TrustDevice bool
+}
+
+// With returns the proof with more methods.
+func (p Proof) With(methods ...string) Proof {
+	p.Methods = slices.Concat(p.Methods, methods)
+	return p
+}
+
+// Outcome is either a session (Grant) or the next step (Challenge).
+type Outcome struct {
+	Grant     *session.Grant
+	Challenge *Challenge
+	// PasswordExpiresInDays is set in a password's last days.
+	PasswordExpiresInDays int
+	// DeviceCookie is set when the browser has become trusted.
+	DeviceCookie string
+
+	opened *session.Live
+}
+
+// barred is the gate's refusal. It undoes the write, so it is audited afterwards.
+type barred struct {
+	refusal *fault.Error
+	event   audit.Event
+}
+
+func (b barred) Error() string { return b.refusal.Error() }
+
+// Write runs a write that ends with Admit, and finishes its outcome.
+func (s *Service) Write(ctx context.Context, work func(*store.Tx) (*Outcome, error)) (*Outcome, error) {
+	var outcome *Outcome
+	err := s.db.Write(func(tx *store.Tx) (err error) {
+		outcome, err = work(tx)
+		return err
+	})
+	return s.finish(ctx, outcome, err)
+}
+
+func (s *Service) finish(ctx context.Context, outcome *Outcome, err error) (*Outcome, error) {
+	if b, ok := errors.AsType[barred](err); ok {
+		return nil, s.audit.Refuse(ctx, b.event, b.refusal)
+	}
+	if err == nil && outcome.opened != nil {
+		outcome.Grant, err = s.sessions.FirstGrant(outcome.opened)
+	}
+	return outcome, err
+}
+
+// Admit is the gate. Given a user who was read in this transaction, it checks their status and
+// their firm's, the second-factor policy and the password's age, in that order, and then opens
+// the session or returns the next challenge.
+func (s *Service) Admit(tx *store.Tx, origin access.Origin, user *store.User, proof Proof) (*Outcome, error) {
+	if refusal := access.Standing(s.cfg.Roles, user); refusal != nil {
+		return nil, barred{refusal, audit.Event{Action: audit.Login, By: access.Stranger(origin), User: user}}
+	}
+	by, outcome := access.Actor{Origin: origin, User: user}, &Outcome{}
+	step, err := s.secondFactorStep(tx, by, &proof, outcome)
+	if err != nil {
+		return nil, err
+	}
+	if step == "" {
+		step = s.passwordStep(user, tx.Now, outcome)
+	}
+	if step != "" {
+		outcome.Challenge, err = s.challenge(tx, by, step, proof)
+		return outcome, err
+	}
+	if err := tx.RecordLogin(user); err != nil {
+		return nil, err
+	}
+	if outcome.opened, err = s.sessions.Open(tx, origin, user, proof.Methods, proof.Remember); err != nil {
+		return nil, err
+	}
+	details := audit.Details{"methods": proof.Methods, "sessionId": outcome.opened.ID}
+	return outcome, s.audit.Record(tx, audit.Event{Action: audit.Login, By: by, User: user, Details: details})
+}
+
+func (s *Service) secondFactorStep(tx *store.Tx, by access.Actor, proof *Proof, outcome *Outcome) (step Step, err error) {
+	switch {
+	case !by.User.HasSecondFactor() && s.cfg.RequiresMFA(by.User.Role):
+		return StepEnrol, nil
+	case !by.User.HasSecondFactor(), slices.Contains(proof.Methods, ByDevice):
+		return "", nil
+	case slices.Contains(proof.Methods, SecondFactor):
+		if proof.TrustDevice {
+			outcome.DeviceCookie, err = s.factors.Trust(tx, by)
+		}
+		return "", err
+	}
+	trusted, err := s.factors.UseDevice(tx, by.Origin, by.User)
+	if err != nil || !trusted {
+		return StepSecondFactor, err
+	}
+	*proof = proof.With(ByDevice)
+	return "", nil
+}
+
+func (s *Service) passwordStep(user *store.User, now store.Time, outcome *Outcome) Step {
+	const day = 24 * time.Hour
+	policy := s.cfg.Passwords
+	left := user.PasswordChangedAt.Add(policy.MaxAge).Sub(now)
+	switch {
+	case user.MustChangePassword:
+		return StepNewPassword
+	case policy.MaxAge == 0 || user.PasswordHash == "":
+	case left <= 0:
+		return StepNewPassword
+	case left <= policy.WarnBefore:
+		outcome.PasswordExpiresInDays = int((left + day - 1) / day)
+	}
+	return ""
+}
