@@ -1,0 +1,123 @@
+package api
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/apikey"
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/token"
+)
+
+const maxAccessCookies = 8
+
+// signedIn wraps a route that takes a session.
+func signedIn(handle handler) handler {
+	return signedInOrKey(func(c *call) error {
+		if c.by.Key != nil {
+			return access.ErrKeyNotAllowed
+		}
+		return handle(c)
+	})
+}
+
+// signedInOrKey wraps a route whose rule says which API keys it takes.
+func signedInOrKey(handle handler) handler {
+	return func(c *call) error {
+		if err := c.authenticate(); err != nil {
+			return err
+		}
+		return handle(c)
+	}
+}
+
+// orTempToken wraps a route that also passes a step of signing in, when given that step's token.
+func orTempToken(handle handler, step func(c *call, tempToken string) error) handler {
+	handle = signedIn(handle)
+	return func(c *call) error {
+		if tempToken := c.body.text("temp_token"); tempToken != "" {
+			return step(c, tempToken)
+		}
+		return handle(c)
+	}
+}
+
+func (c *call) bearer() (string, bool) {
+	scheme, credential, _ := strings.Cut(c.request.Header.Get("Authorization"), " ")
+	return strings.TrimSpace(credential), strings.EqualFold(scheme, "Bearer")
+}
+
+// authenticate signs the request in, renewing its cookies if the access cookie will not do.
+func (c *call) authenticate() error {
+	if _, named := c.bearer(); named {
+		return c.identify(nil)
+	}
+	return c.clearIfRefused(c.identify(func(refreshTokens []string) (*session.Live, error) {
+		grant, err := c.Sessions.Refresh(c.ctx, c.by.Origin, refreshTokens)
+		if err != nil {
+			return nil, err
+		}
+		c.setSessionCookies(grant)
+		c.refreshed = true
+		return grant.Live, nil
+	}))
+}
+
+// clearIfRefused clears the cookies after a final refusal. A request without any may have come by
+// a link from another site, and then the browser's own must be left alone.
+func (c *call) clearIfRefused(err error) error {
+	if err != nil && fault.IsKind(err, fault.Unauthenticated) &&
+		slices.ContainsFunc(c.sessionCookieNames(), func(name string) bool { return c.cookies(name) != nil }) {
+		c.clearSessionCookies()
+	}
+	return err
+}
+
+// identify sets the call's actor: by the bearer token alone if there is one, else by the access
+// cookie, else by what byRefresh makes of the refresh cookie.
+func (c *call) identify(byRefresh func([]string) (*session.Live, error)) (err error) {
+	switch bearer, named := c.bearer(); {
+	case named && strings.HasPrefix(bearer, apikey.Prefix):
+		actor, err := c.APIKeys.Check(c.ctx, c.by.Origin, bearer)
+		if err == nil {
+			c.by = actor
+		}
+		return err
+	case named:
+		c.live, err = c.Sessions.Check(c.ctx, c.by.Origin, bearer)
+	default:
+		if c.live, err = c.byAccessCookie(); err != nil && fault.IsKind(err, fault.Unauthenticated) {
+			if refreshTokens := c.cookies(c.Config.Cookies.RefreshName); refreshTokens != nil {
+				c.live, err = byRefresh(refreshTokens)
+			}
+		}
+	}
+	if err == nil {
+		c.by = c.Sessions.Actor(c.live, c.by.Origin)
+	}
+	return err
+}
+
+// byAccessCookie takes the newest session of several, unless they are different users'.
+func (c *call) byAccessCookie() (found *session.Live, refusal error) {
+	refusal = session.ErrNotSignedIn
+	values := c.cookies(c.Config.Cookies.AccessName)
+	for _, value := range values[:min(len(values), maxAccessCookies)] {
+		switch live, err := c.Sessions.Check(c.ctx, c.by.Origin, value); {
+		case err != nil && !fault.IsKind(err, fault.Unauthenticated):
+			return nil, err
+		case err != nil:
+			refusal = err
+		case found != nil && found.UserID != live.UserID:
+			return nil, token.ErrInvalid
+		case found == nil || live.CreatedAt > found.CreatedAt:
+			found = live
+		}
+	}
+	if found == nil {
+		return nil, refusal
+	}
+	return found, nil
+}

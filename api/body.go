@@ -1,0 +1,185 @@
+package api
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"net/http"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+const maxBodyBytes = 64 << 10
+
+var (
+	errBodyTooLarge = fault.New(fault.TooLarge, "body_too_large", "The request body must be at most 64 KiB")
+	errNotJSON      = fault.New(fault.Invalid, "invalid_json", "The request body must be one JSON object, in UTF-8")
+)
+
+// readBody returns the request's body, which must have this media type unless it is empty.
+func (c *call) readBody(mediaType string) ([]byte, error) {
+	r := c.request
+	if r.ContentLength == 0 {
+		return nil, nil
+	}
+	if r.ContentLength > maxBodyBytes {
+		return nil, errBodyTooLarge
+	}
+	raw, err := io.ReadAll(http.MaxBytesReader(c.g.Writer, r.Body, maxBodyBytes))
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return nil, errBodyTooLarge
+	}
+	if err != nil {
+		return nil, fault.Input("The request body did not arrive whole")
+	}
+	// Files saved on Windows, sent with curl -d @file, start with a byte-order mark.
+	raw = bytes.TrimSpace(bytes.TrimPrefix(raw, []byte("\ufeff")))
+	if given, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); given != mediaType && len(raw) > 0 {
+		return nil, fault.New(fault.UnsupportedMedia, "unsupported_media_type", "Content-Type must be "+mediaType)
+	}
+	return raw, nil
+}
+
+func (c *call) readJSON() error {
+	raw, err := c.readBody("application/json")
+	if len(raw) > 0 && (!utf8.Valid(raw) || json.Unmarshal(raw, &c.body.values) != nil) {
+		return errNotJSON
+	}
+	return err
+}
+
+// body reads the fields of a JSON object. It keeps the first fault in err, which a handler checks
+// once it has read them all. Null counts as absent, unless a method says otherwise.
+type body struct {
+	values map[string]json.RawMessage
+	err    error
+}
+
+func (b *body) reject(format string, args ...any) {
+	if b.err == nil {
+		b.err = fault.Input(format, args...)
+	}
+}
+
+// respell turns snake_case into camelCase, and camelCase into snake_case.
+func respell(name string) string {
+	var other []rune
+	upper := false
+	for _, r := range name {
+		switch {
+		case r == '_':
+		case upper:
+			other = append(other, unicode.ToUpper(r))
+		case unicode.IsUpper(r):
+			other = append(other, '_', unicode.ToLower(r))
+		default:
+			other = append(other, r)
+		}
+		upper = r == '_'
+	}
+	return string(other)
+}
+
+// read returns a field under any of its names, in either spelling; nil if it is absent.
+func read[T comparable](b *body, kind string, decode func(json.RawMessage) (T, bool), names ...string) *T {
+	if len(b.values) == 0 {
+		return nil
+	}
+	var found *T
+	var foundAs string
+	for _, name := range names {
+		for _, key := range []string{name, respell(name)} {
+			raw := b.values[key]
+			if raw == nil || string(raw) == "null" {
+				continue
+			}
+			value, ok := decode(raw)
+			if !ok {
+				b.reject("%s must be %s", key, kind)
+			} else if found != nil && *found != value {
+				b.reject("%s and %s disagree", foundAs, key)
+			}
+			found, foundAs = &value, key
+		}
+	}
+	return found
+}
+
+func decodeAs[T any](raw json.RawMessage) (value T, ok bool) {
+	ok = json.Unmarshal(raw, &value) == nil
+	return value, ok
+}
+
+func (b *body) isNull(name string) bool {
+	return string(b.values[name]) == "null" || string(b.values[respell(name)]) == "null"
+}
+
+// optional returns nil for a field that is absent.
+func (b *body) optional(names ...string) *string {
+	return read(b, "a string", decodeAs[string], names...)
+}
+
+func (b *body) text(names ...string) string { return *cmp.Or(b.optional(names...), new("")) }
+
+// edit is optional for a field that null empties.
+func (b *body) edit(name string) *string {
+	if value := b.optional(name); value != nil || !b.isNull(name) {
+		return value
+	}
+	return new("")
+}
+
+func (b *body) flag(name string, fallback bool) bool {
+	return *cmp.Or(read(b, "true or false", decodeAs[bool], name), &fallback)
+}
+
+// code also takes a number, which has lost its leading zeros.
+func (b *body) code(names ...string) string {
+	decode := func(raw json.RawMessage) (string, bool) {
+		if number, ok := decodeAs[uint64](raw); ok {
+			return fmt.Sprintf("%06d", number), true
+		}
+		return decodeAs[string](raw)
+	}
+	return *cmp.Or(read(b, "a string", decode, names...), new(""))
+}
+
+// id returns nil for an absent field, and zero for null or "". Forms send numbers as strings.
+func (b *body) id(name string) *store.ID {
+	decode := func(raw json.RawMessage) (store.ID, bool) {
+		text := strings.Trim(string(raw), `"`)
+		id, err := strconv.ParseUint(text, 10, 63)
+		return store.ID(id), text == "" || err == nil && id > 0
+	}
+	if id := read(b, "a positive whole number", decode, name); id != nil || !b.isNull(name) {
+		return id
+	}
+	return new(store.ID(0))
+}
+
+func (b *body) time(name string) store.Time {
+	text := b.text(name)
+	if text == "" {
+		return 0
+	}
+	at, _, ok := parseTime(text)
+	if !ok {
+		b.reject("%s must be a time in RFC 3339, such as 2030-01-31T12:00:00Z", name)
+	}
+	return at
+}
+
+// structured reads a list or an object into value, and reports whether it was there.
+func (b *body) structured(name, kind string, value any) bool {
+	decode := func(raw json.RawMessage) (string, bool) { return string(raw), json.Unmarshal(raw, value) == nil }
+	return read(b, kind, decode, name) != nil
+}

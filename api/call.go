@@ -1,0 +1,57 @@
+package api
+
+import (
+	"context"
+	"net/http"
+	"strconv"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/logging"
+	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+const maxUserAgent = 512
+
+// call is one request to the API.
+type call struct {
+	*server
+	g       *gin.Context
+	request *http.Request
+	ctx     context.Context
+	body    body
+	// by has only an Origin until the request is authenticated.
+	by access.Actor
+	// live is the session of a signed-in request; refreshed says that its tokens were just renewed.
+	live      *session.Live
+	refreshed bool
+}
+
+func (s *server) newCall(g *gin.Context) *call {
+	r := g.Request
+	c := &call{server: s, g: g, request: r, ctx: logging.WithRequestID(r.Context(), requestID(g))}
+	c.by.IP, c.by.UserAgent = s.clients.address(r), ident.Printable(r.UserAgent(), maxUserAgent)
+	if devices := c.cookies(config.DeviceCookie); len(devices) > 0 {
+		c.by.Device = devices[0]
+	}
+	return c
+}
+
+// id returns the path's :id. What is not an id becomes one that nothing has, so that the rules
+// refuse an unauthorised caller before they say "not found".
+func (c *call) id() store.ID {
+	id, err := strconv.ParseUint(c.g.Param("id"), 10, 63)
+	if err != nil || id == 0 {
+		return -1
+	}
+	return store.ID(id)
+}
+
+// fromBrowser reports whether a page's script could be reading the answer.
+func (c *call) fromBrowser() bool {
+	return c.request.Header["Origin"] != nil || c.request.Header["Sec-Fetch-Site"] != nil
+}

@@ -1,0 +1,61 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+func (s *server) firmRoutes() {
+	s.route(http.MethodGet, "firms", signedInOrKey(listFirms))
+	s.route(http.MethodPost, "firms", signedIn(createFirm))
+	s.route(http.MethodGet, "firms/:id", signedInOrKey(getFirm))
+	s.route(http.MethodPatch, "firms/:id", signedIn(updateFirm))
+	s.route(http.MethodPut, "firms/:id/status", signedIn(setFirmStatus))
+}
+
+func (b *body) firmFields() (account.FirmFields, error) {
+	firm := account.FirmFields{Name: b.edit("name"), Code: b.edit("code"), Description: b.edit("description"), Status: b.optional("status")}
+	return firm, b.err
+}
+
+func listFirms(c *call) error {
+	q := c.query()
+	filter := store.FirmFilter{Search: q.text("q"), Status: q.text("status")}
+	return list(c, "firms", q, func(window store.Window) (store.Page[store.Firm], error) {
+		return c.Accounts.Firms(c.ctx, c.by, filter, window)
+	})
+}
+
+func getFirm(c *call) error {
+	firm, err := c.Accounts.Firm(c.ctx, c.by, c.id())
+	return c.ok(fields{"firm": firm}, err)
+}
+
+func createFirm(c *call) error {
+	given, err := c.body.firmFields()
+	if err != nil {
+		return err
+	}
+	firm, err := c.Accounts.CreateFirm(c.by, given)
+	return c.answer(http.StatusCreated, fields{"firm": firm}, err)
+}
+
+func updateFirm(c *call) error {
+	given, err := c.body.firmFields()
+	if err != nil {
+		return err
+	}
+	firm, err := c.Accounts.UpdateFirm(c.by, c.id(), given)
+	return c.ok(fields{"firm": firm}, err)
+}
+
+func setFirmStatus(c *call) error {
+	status := c.body.text("status")
+	if c.body.err != nil {
+		return c.body.err
+	}
+	firm, err := c.Accounts.SetFirmStatus(c.by, c.id(), status)
+	return c.ok(fields{"firm": firm}, err)
+}

@@ -1,0 +1,83 @@
+package api
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/gin-contrib/cors"
+	"github.com/gin-gonic/gin"
+
+	"github.com/keyturn/keyturn/internal/fault"
+)
+
+// MaxHeaderBytes is the most that a request's line and headers may take.
+const MaxHeaderBytes = 32 << 10
+
+var errCrossSite = fault.New(fault.Forbidden, "cross_site_request", "Requests from this origin are not allowed; list it in CORS_ORIGINS")
+
+// The values are shared by all answers, and so never edited in place.
+var (
+	noSniff    = []string{"nosniff"}
+	noContent  = []string{"default-src 'none'; frame-ancestors 'none'; base-uri 'none'; object-src 'none'; form-action 'none'"}
+	sameOrigin = []string{"same-origin"}
+	noStore    = []string{"no-store"}
+	httpsOnly  = []string{"max-age=31536000; includeSubDomains"}
+	byOrigin   = []string{"Origin"}
+)
+
+// protect returns the middleware that sets the security headers, answers CORS, and refuses
+// oversized headers and cross-site writes.
+func (s *server) protect() (gin.HandlerFunc, error) {
+	allowed := s.Config.CORSOrigins
+	crossOrigin := http.NewCrossOriginProtection()
+	for _, origin := range append([]string{s.Config.PublicOrigin}, allowed...) {
+		if err := crossOrigin.AddTrustedOrigin(origin); err != nil {
+			return nil, err
+		}
+	}
+	answerCORS := cors.New(cors.Config{
+		// Other origins never reach it, since it would refuse them without a body, reads included.
+		AllowOriginFunc:  func(string) bool { return true },
+		AllowMethods:     []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
+		AllowHeaders:     []string{"Authorization", "Content-Type", "X-Requested-With"},
+		ExposeHeaders:    []string{"Date", "Retry-After", "Content-Disposition", requestIDHeader},
+		AllowCredentials: true,
+		MaxAge:           2 * time.Hour,
+	})
+	return func(g *gin.Context) {
+		r, header := g.Request, g.Writer.Header()
+		header["X-Content-Type-Options"], header["Content-Security-Policy"] = noSniff, noContent
+		header["Referrer-Policy"], header["Cache-Control"] = sameOrigin, noStore
+		if s.overHTTPS(r) {
+			header["Strict-Transport-Security"] = httpsOnly
+		}
+		if len(allowed) > 0 {
+			if header["Vary"] = byOrigin; slices.Contains(allowed, r.Header.Get("Origin")) {
+				answerCORS(g)
+			}
+		}
+		switch {
+		case g.IsAborted():
+		case headerBytes(r) > MaxHeaderBytes:
+			writeError(g, http.StatusRequestHeaderFieldsTooLarge, "headers_too_large", "The request's headers must be at most 32 KiB")
+		case crossOrigin.Check(r) != nil:
+			s.newCall(g).fail(errCrossSite)
+		}
+	}, nil
+}
+
+func headerBytes(r *http.Request) int {
+	size := len(r.RequestURI)
+	for name, values := range r.Header {
+		for _, value := range values {
+			size += len(name) + len(": \r\n") + len(value)
+		}
+	}
+	return size
+}
+
+func (s *server) overHTTPS(r *http.Request) bool {
+	return strings.HasPrefix(s.Config.PublicURL, "https:") || s.clients.forwardedHTTPS(r)
+}

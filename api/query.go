@@ -1,0 +1,114 @@
+package api
+
+import (
+	"math"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+const (
+	defaultLimit = 50
+	maxLimit     = 1000
+)
+
+// query reads the query string. Like body, it keeps the first fault in err.
+type query struct {
+	values url.Values
+	err    error
+}
+
+func (c *call) query() *query {
+	q := &query{}
+	var err error
+	// A pair that was silently dropped could be a condition that the caller relies on.
+	if q.values, err = url.ParseQuery(c.request.URL.RawQuery); err != nil {
+		q.reject(fault.Input("The query string is not properly encoded"))
+	}
+	return q
+}
+
+func (q *query) reject(err error) {
+	if q.err == nil {
+		q.err = err
+	}
+}
+
+// all returns every value of a parameter, under either spelling.
+func (q *query) all(name string) []string {
+	if other := respell(name); other != name {
+		return slices.Concat(q.values[name], q.values[other])
+	}
+	return q.values[name]
+}
+
+func (q *query) text(name string) string {
+	values := slices.Compact(slices.Clone(q.all(name)))
+	if len(values) == 0 {
+		return ""
+	}
+	if len(values) > 1 {
+		q.reject(fault.Input("%s is given twice, and the values disagree", name))
+	}
+	text, err := ident.Clean(name, values[0])
+	q.reject(err)
+	return text
+}
+
+func (q *query) number(name string, fallback, least, most int64) int64 {
+	text := q.text(name)
+	if text == "" {
+		return fallback
+	}
+	number, err := strconv.ParseInt(text, 10, 64)
+	if err != nil || number < least || number > most {
+		q.reject(fault.Input("%s must be a whole number from %d to %d", name, least, most))
+		return fallback
+	}
+	return number
+}
+
+func (q *query) id(name string) store.ID { return store.ID(q.number(name, 0, 1, math.MaxInt64)) }
+
+// period reads from and to, which are both inclusive: a date as to means the end of that day.
+func (q *query) period() (from, to store.Time) {
+	bound := func(name string, dayOffset time.Duration) store.Time {
+		// An offset's unencoded plus sign arrives as a space.
+		text := strings.ReplaceAll(q.text(name), " ", "+")
+		if text == "" {
+			return 0
+		}
+		at, wholeDay, ok := parseTime(text)
+		if !ok {
+			q.reject(fault.Input("%s must be a date or a time in RFC 3339, such as 2030-01-31 or 2030-01-31T12:00:00Z", name))
+		}
+		if wholeDay {
+			at = at.Add(dayOffset)
+		}
+		return at
+	}
+	return bound("from", 0), bound("to", 24*time.Hour-time.Millisecond)
+}
+
+// parseTime reads RFC 3339 or a UTC date. The result is never the zero that means no time.
+func parseTime(text string) (at store.Time, wholeDay, ok bool) {
+	parsed, err := time.Parse(time.DateOnly, text)
+	if wholeDay = err == nil; !wholeDay {
+		parsed, err = time.Parse(time.RFC3339, text)
+	}
+	return max(store.TimeOf(parsed), 1), wholeDay, err == nil
+}
+
+func (q *query) window() store.Window {
+	return store.Window{
+		Limit:  int(q.number("limit", defaultLimit, 1, maxLimit)),
+		Offset: int(q.number("offset", 0, 0, math.MaxInt32)),
+		Cursor: q.text("cursor"),
+	}
+}

@@ -1,0 +1,176 @@
+package api
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/mfa"
+	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/signin"
+	"github.com/keyturn/keyturn/internal/token"
+)
+
+const (
+	loginMessage           = "Login successful"
+	passwordChangedMessage = "Password changed successfully"
+)
+
+func (s *server) signInRoutes() {
+	s.route(http.MethodPost, "login", login)
+	s.route(http.MethodPost, "refresh", refresh)
+	s.route(http.MethodPost, "logout", logout)
+	for _, method := range []string{http.MethodPost, http.MethodPut} {
+		s.route(method, "change-password", orTempToken(changePassword, changeExpiredPassword))
+	}
+}
+
+func login(c *call) error {
+	b := &c.body
+	request := signin.Login{
+		Name: cmp.Or(strings.TrimSpace(b.text("username")), b.text("email")), Password: b.text("password"), Code: b.code("totp_code"),
+		Remember: b.flag("remember", true), TrustDevice: b.flag("trust_device", false),
+	}
+	if b.err != nil {
+		return b.err
+	}
+	outcome, err := c.SignIn.Login(c.ctx, c.by.Origin, request)
+	return c.signedIn(fields{"message": loginMessage}, outcome, err)
+}
+
+var challenges = map[signin.Step]struct{ flag, message string }{
+	signin.StepSecondFactor: {"mfa_required", "A second factor is required"},
+	signin.StepEnrol:        {"mfa_setup_required", "Set up a second factor to sign in"},
+	signin.StepNewPassword:  {"password_change_required", "Choose a new password to sign in"},
+}
+
+// signedIn answers every route that ends at the gate: with the session, or with the next challenge.
+func (c *call) signedIn(answer fields, outcome *signin.Outcome, err error) error {
+	if err != nil {
+		return err
+	}
+	if grant := outcome.Grant; grant != nil {
+		c.supersede(grant)
+		c.setSessionCookies(grant)
+		c.addTokens(answer, grant, true)
+		answer["success"], answer["user"] = true, c.Accounts.View(&grant.Live.User)
+		if outcome.PasswordExpiresInDays > 0 {
+			answer["passwordExpiresInDays"] = outcome.PasswordExpiresInDays
+		}
+	} else {
+		next := challenges[outcome.Challenge.Step]
+		answer["success"], answer[next.flag], answer["message"], answer["temp_token"] = false, true, next.message, outcome.Challenge.TempToken
+		if methods := outcome.Challenge.Methods; methods != nil {
+			answer["methods"] = methods
+		}
+	}
+	if outcome.DeviceCookie != "" {
+		c.setCookie(config.DeviceCookie, outcome.DeviceCookie, mfa.DeviceLifetime)
+	}
+	return c.send(http.StatusOK, answer)
+}
+
+// supersede ends the session whose cookies are being overwritten, where those were its only tokens.
+func (c *call) supersede(grant *session.Grant) {
+	if !c.fromBrowser() || c.Config.Tokens.InBody == "always" {
+		return
+	}
+	if err := c.Sessions.Supersede(c.ctx, c.by.Origin, grant.Live, c.cookieTokens()); err != nil {
+		slog.WarnContext(c.ctx, "the browser's earlier session could not be ended", "error", err)
+	}
+}
+
+func (c *call) addTokens(answer fields, grant *session.Grant, withRefreshToken bool) {
+	mode, browser := c.Config.Tokens.InBody, c.fromBrowser()
+	if mode == "never" || browser && mode != "always" {
+		return
+	}
+	answer["token"], answer["expiresIn"] = grant.AccessToken, spellDuration(c.Config.Tokens.AccessTTL)
+	if withRefreshToken && !browser {
+		answer["refreshToken"] = grant.RefreshToken
+	}
+}
+
+// spellDuration writes "15m" or "8h" rather than Go's "15m0s".
+func spellDuration(d time.Duration) string {
+	const day = 24 * time.Hour
+	switch {
+	case d > day && d%day == 0:
+		return fmt.Sprintf("%dd", d/day)
+	case d%time.Hour == 0:
+		return fmt.Sprintf("%dh", d/time.Hour)
+	case d%time.Minute == 0:
+		return fmt.Sprintf("%dm", d/time.Minute)
+	}
+	return fmt.Sprintf("%ds", d/time.Second)
+}
+
+// bodyToken ignores a value that is not text, which scripts send when they have no token.
+func (c *call) bodyToken(names ...string) string {
+	return *cmp.Or(read(&c.body, "", func(raw json.RawMessage) (string, bool) {
+		text, _ := decodeAs[string](raw)
+		return text, true
+	}, names...), new(""))
+}
+
+func refresh(c *call) error {
+	tokens, inBody := c.cookies(c.Config.Cookies.RefreshName), c.bodyToken("refreshToken")
+	if c.body.err != nil {
+		return c.body.err
+	}
+	if _, shaped := token.ParseRefresh(inBody); shaped || tokens == nil && inBody != "" {
+		tokens = append([]string{inBody}, tokens...)
+	}
+	grant, err := c.Sessions.Refresh(c.ctx, c.by.Origin, tokens)
+	if err != nil {
+		return c.clearIfRefused(err)
+	}
+	c.setSessionCookies(grant)
+	answer := fields{"message": "Token refreshed successfully"}
+	c.addTokens(answer, grant, grant.Replaces == inBody)
+	return c.ok(answer, nil)
+}
+
+func logout(c *call) error {
+	bearer, _ := c.bearer()
+	tokens := []string{bearer}
+	// Every spelling counts, even where two disagree: each token sent is to be ended.
+	for _, name := range []string{"refreshToken", "refresh_token", "accessToken", "access_token", "token"} {
+		if text, ok := decodeAs[string](c.body.values[name]); ok {
+			tokens = append(tokens, text)
+		}
+	}
+	err := c.Sessions.Logout(c.ctx, c.by.Origin, append(tokens, c.cookieTokens()...))
+	if err == nil {
+		c.clearSessionCookies()
+	}
+	return c.done("Logged out successfully", err)
+}
+
+func (b *body) passwordChange() (account.PasswordChange, error) {
+	change := account.PasswordChange{Current: b.text("current_password", "oldPassword"), New: b.text("new_password"), Confirm: b.optional("confirmPassword")}
+	return change, b.err
+}
+
+func changePassword(c *call) error {
+	change, err := c.body.passwordChange()
+	if err != nil {
+		return err
+	}
+	return c.done(passwordChangedMessage, c.Accounts.ChangePassword(c.ctx, c.by, change))
+}
+
+func changeExpiredPassword(c *call, tempToken string) error {
+	change, err := c.body.passwordChange()
+	if err != nil {
+		return err
+	}
+	outcome, err := c.SignIn.ChangePassword(c.ctx, c.by.Origin, tempToken, change)
+	return c.signedIn(fields{"message": passwordChangedMessage}, outcome, err)
+}

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+func auditCommand(c *cli) *cobra.Command {
+	return group("audit", "Check or export the audit log", auditVerifyCommand(c), auditExportCommand(c))
+}
+
+func auditVerifyCommand(c *cli) *cobra.Command {
+	var head string
+	command := &cobra.Command{
+		Use: "verify", Short: "Check that no entry was altered or removed", Args: cobra.NoArgs,
+		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
+			verdict, err := a.Audit.Verify(ctx, access.Operator, head)
+			if err != nil {
+				return err
+			}
+			if !verdict.Valid {
+				return fmt.Errorf("the audit chain is broken at entry %d: %s", verdict.BrokenAt, verdict.Problem)
+			}
+			fmt.Printf("The audit chain is valid: %d entries.\nHead: %s\n", verdict.Entries, verdict.Head)
+			return nil
+		}),
+	}
+	command.Flags().StringVar(&head, "head", "", "a head noted earlier, which the chain must still contain")
+	return command
+}
+
+func auditExportCommand(c *cli) *cobra.Command {
+	var format string
+	command := &cobra.Command{
+		Use: "export", Short: "Write every entry to standard output, newest first", Args: cobra.NoArgs,
+		PreRunE: func(*cobra.Command, []string) error {
+			if format != "ndjson" && format != "csv" {
+				return usagef("--format must be ndjson or csv")
+			}
+			return nil
+		},
+		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
+			export, err := a.Audit.Export(ctx, access.Operator, store.AuditFilter{}, format)
+			if err != nil {
+				return err
+			}
+			out := bufio.NewWriter(os.Stdout)
+			return cmp.Or(export(out), out.Flush())
+		}),
+	}
+	command.Flags().StringVar(&format, "format", "ndjson", "ndjson or csv")
+	return command
+}

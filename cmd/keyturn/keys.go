@@ -1,0 +1,151 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+const signingKeys = "signing"
+
+var keySettings = map[string]string{"access": config.AccessSecret, "refresh": config.RefreshSecret, "mfa": config.MFAKey, "audit": config.AuditKey}
+
+func keysCommand(c *cli) *cobra.Command {
+	return group("keys", "Rotate and retire keys", keysRotateCommand(c), keysPruneCommand(c), keysAbandonCommand(c))
+}
+
+func recordKeys(a *app.App, action string) keys.Record {
+	return func(tx *store.Tx, names []string) error {
+		return a.Audit.Record(tx, audit.Event{Action: action, By: access.Operator, Details: audit.Details{"keys": names}})
+	}
+}
+
+func keysRotateCommand(c *cli) *cobra.Command {
+	var (
+		only     []string
+		settings []string
+		stage    bool
+	)
+	command := &cobra.Command{
+		Use: "rotate", Short: "Start using new keys; the old ones stay accepted", Args: cobra.NoArgs,
+		PreRunE: func(*cobra.Command, []string) error {
+			for _, short := range only {
+				if setting, ok := keySettings[short]; !ok && short != signingKeys {
+					return usagef("--only takes access, refresh, mfa, audit and signing")
+				} else if ok && !slices.Contains(settings, setting) {
+					settings = append(settings, setting)
+				}
+			}
+			return nil
+		},
+		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
+			rotated, err := rotateSecrets(a, settings, stage)
+			if err == nil && slices.Contains(only, signingKeys) && !stage && !a.Tokens.Shared() {
+				err = a.Tokens.RotatePairs(ctx, func(tx *store.Tx) error { return recordKeys(a, audit.KeysRotate)(tx, []string{signingKeys}) })
+				if rotated = true; err == nil {
+					fmt.Printf("Rotated the %s signing key.\n", a.Config.Tokens.Algorithm)
+				}
+			}
+			if err == nil && !rotated {
+				err = errors.New("no key was rotated: this command changes only the keys in keys.env, and the signing keys of ES256 and RS256")
+			}
+			return err
+		}),
+	}
+	command.Flags().StringSliceVar(&only, "only", []string{"access", "refresh", "mfa", "audit", signingKeys}, "which keys to rotate")
+	command.Flags().BoolVar(&stage, "stage", false, "only write the next keys, so that other services can be given them first")
+	return command
+}
+
+func rotateSecrets(a *app.App, settings []string, stage bool) (bool, error) {
+	action, report := audit.KeysRotate, "Rotated %s in %s.\n"
+	if stage {
+		action, report = audit.KeysStage, "Wrote %s_NEXT to %s.\n"
+	}
+	rotated, err := a.Keys.Rotate(settings, stage, recordKeys(a, action))
+	if err != nil {
+		return false, err
+	}
+	for _, name := range settings {
+		if slices.Contains(rotated, name) {
+			fmt.Printf(report, name, keys.FilePath(a.Config))
+		} else {
+			fmt.Printf("%s is set outside keys.env. To rotate it, add its value to %[1]s_PREVIOUS, set a new one and restart.\n", name)
+		}
+	}
+	if slices.Contains(rotated, config.AccessSecret) {
+		fmt.Printf("Services that hold %s need the new value too.\n", config.AccessSecret)
+	}
+	return len(rotated) > 0, nil
+}
+
+func keysPruneCommand(c *cli) *cobra.Command {
+	return &cobra.Command{
+		Use: "prune", Short: "Re-encrypt under the current key, and drop the old keys that nothing stored needs", Args: cobra.NoArgs,
+		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
+			report, err := a.Keys.Prune(ctx, recordKeys(a, audit.KeysPrune))
+			if err != nil {
+				return err
+			}
+			for _, old := range report {
+				switch {
+				case old.Removed:
+					fmt.Printf("%s %s: removed.\n", old.Setting, old.ID)
+				case old.NeededBy != "":
+					fmt.Printf("%s %s: kept, since %s need it.\n", old.Setting, old.ID, old.NeededBy)
+				default:
+					fmt.Printf("%s %s: not needed; you can remove it from %[1]s_PREVIOUS.\n", old.Setting, old.ID)
+				}
+			}
+			if len(report) == 0 {
+				fmt.Println("There are no old keys.")
+			}
+			return nil
+		}),
+	}
+}
+
+const abandonCosts = `Giving up a lost key cannot be undone:
+  ACCESS_TOKEN_SECRET   other services need the new secret
+  REFRESH_TOKEN_SECRET  its sessions end
+  MFA_ENCRYPTION_KEY    its TOTP secrets, signing keys and unsent mail are deleted; those users need a backup code or reset-mfa
+  AUDIT_KEY             its entries stay readable, but the chain no longer verifies`
+
+func keysAbandonCommand(c *cli) *cobra.Command {
+	var confirmed bool
+	command := &cobra.Command{
+		Use: "abandon", Short: "Go on without keys that are lost for good", Long: abandonCosts, Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, args []string) error {
+			if !confirmed {
+				return usagef("add --yes to go on. %s", abandonCosts)
+			}
+			cfg, err := c.settings()
+			if err != nil {
+				return err
+			}
+			if err := requireDatabase(cfg); err != nil {
+				return err
+			}
+			lost, err := app.AbandonKeys(command.Context(), cfg)
+			if err == nil && len(lost) == 0 {
+				fmt.Println("No key is lost.")
+			} else if err == nil {
+				fmt.Printf("Gave up the lost keys of %s.\n", strings.Join(lost, ", "))
+			}
+			return err
+		},
+	}
+	command.Flags().BoolVar(&confirmed, "yes", false, "accept the costs")
+	return command
+}

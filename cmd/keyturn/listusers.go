@@ -1,0 +1,69 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+func listUsersCommand(c *cli) *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use: "list-users", Short: "List every user", Args: cobra.NoArgs,
+		RunE: c.withApp(mayCreate, func(ctx context.Context, a *app.App, _ []string) error {
+			write, out := writeUserTable, bufio.NewWriter(os.Stdout)
+			if asJSON {
+				write = writeUserJSON
+			}
+			return cmp.Or(write(ctx, a, out), out.Flush())
+		}),
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print a JSON array")
+	return command
+}
+
+func writeUserJSON(ctx context.Context, a *app.App, out io.Writer) error {
+	fmt.Fprint(out, "[")
+	separator := "\n"
+	err := a.DB.Read(ctx).EachUser(func(user *store.User) error {
+		encoded, err := json.Marshal(a.Accounts.AdminView(user))
+		if err == nil {
+			_, err = fmt.Fprintf(out, "%s%s", separator, encoded)
+		}
+		separator = ",\n"
+		return err
+	})
+	if err == nil {
+		_, err = fmt.Fprintln(out, "\n]")
+	}
+	return err
+}
+
+func writeUserTable(ctx context.Context, a *app.App, out io.Writer) error {
+	// Aligning columns holds rows in memory, so a long list is aligned in stretches.
+	const stretch = 1000
+	table, rows := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), 0
+	fmt.Fprintln(table, "ID\tUSERNAME\tEMAIL\tROLE\tFIRM\tSTATUS\tMFA")
+	err := a.DB.Read(ctx).EachUser(func(user *store.User) error {
+		view := a.Accounts.AdminView(user)
+		if view.LockUntil != 0 {
+			view.Status += " (locked)"
+		}
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\t%t\n", view.ID, view.Username, cmp.Or(user.Email, "-"), view.Role, cmp.Or(view.FirmCode, "-"), view.Status, view.MFAEnabled)
+		if rows++; rows%stretch == 0 {
+			return table.Flush()
+		}
+		return nil
+	})
+	return cmp.Or(err, table.Flush())
+}

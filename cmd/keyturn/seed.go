@@ -1,0 +1,38 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"os"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keyturn/keyturn/internal/app"
+)
+
+func seedCommand(c *cli) *cobra.Command {
+	return &cobra.Command{
+		Use: "seed", Short: "Fill an empty database with demo firms and users", Args: cobra.NoArgs,
+		RunE: c.withApp(mayCreate, func(ctx context.Context, a *app.App, _ []string) error {
+			password := strings.ToLower(rand.Text())
+			for len(password) < a.Config.Passwords.MinLength {
+				password += password[:1]
+			}
+			users, err := a.Accounts.Seed(ctx, password)
+			if err != nil {
+				return err
+			}
+			table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+			fmt.Fprintln(table, "EMAIL\tROLE\tFIRM")
+			for _, user := range users {
+				fmt.Fprintf(table, "%s\t%s\t%s\n", user.Email, a.Config.Roles.Of(user.Role).Name, cmp.Or(user.FirmCode, "-"))
+			}
+			fmt.Fprintf(table, "\nPassword: %s\n", password)
+			return table.Flush()
+		}),
+	}
+}

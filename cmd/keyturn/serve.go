@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keyturn/keyturn/api"
+	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/config"
+)
+
+const stopLimit = 25 * time.Second
+
+func serveCommand(c *cli) *cobra.Command {
+	return &cobra.Command{Use: "serve", Short: "Run the server", Args: cobra.NoArgs, RunE: c.withApp(mayCreate, serve)}
+}
+
+func listenAddress(cfg *config.Config) string {
+	return net.JoinHostPort(cfg.Host, strconv.Itoa(cfg.Port))
+}
+
+func serve(ctx context.Context, a *app.App, _ []string) error {
+	for _, warning := range a.Config.Warnings() {
+		slog.Warn(warning)
+	}
+	tuneRuntime(a.Hasher.Slots())
+	handler, err := api.New(a, nil)
+	if err != nil {
+		return err
+	}
+	stopBackground, err := a.Start(ctx)
+	if err != nil {
+		return err
+	}
+	defer stopBackground()
+	listener, err := net.Listen("tcp", listenAddress(a.Config))
+	if err != nil {
+		return fmt.Errorf("check HOST and PORT: %w", err)
+	}
+	if err := offerFirstAdmin(a); err != nil {
+		return errors.Join(err, listener.Close())
+	}
+	server := newServer(handler)
+	server.RegisterOnShutdown(a.Sessions.Feed.Close)
+	slog.Info("listening", "address", listener.Addr().String(), "publicUrl", a.Config.PublicURL, "version", version)
+	return serveUntilDone(ctx, server, listener)
+}
+
+func newServer(handler http.Handler) *http.Server {
+	return &http.Server{
+		Handler:           handler,
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       20 * time.Second,
+		WriteTimeout:      time.Minute,
+		IdleTimeout:       2 * time.Minute,
+		// Above the API's own limit, so that it is the API that answers, in its usual shape.
+		MaxHeaderBytes: 2 * api.MaxHeaderBytes,
+		ErrorLog:       slog.NewLogLogger(slog.Default().Handler(), slog.LevelWarn),
+	}
+}
+
+// serveUntilDone lets the requests in progress finish before it returns.
+func serveUntilDone(ctx context.Context, server *http.Server, listener net.Listener) error {
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	slog.Info("stopping")
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopLimit)
+	defer cancel()
+	if err := server.Shutdown(ctx); err != nil {
+		slog.Warn("some requests did not finish in time, and were cut off")
+		return server.Close()
+	}
+	return nil
+}
+
+// offerFirstAdmin prints to standard output, since the link is a secret and the log is not for those.
+func offerFirstAdmin(a *app.App) error {
+	link, err := a.Accounts.FirstAdminLink()
+	if err == nil && link.URL != "" {
+		fmt.Printf("\nKeyturn has no users yet. To create the first admin, open this link within a day:\n\n  %s\n\nor run: keyturn create-admin\n\n", link.URL)
+	}
+	return err
+}
