@@ -91,10 +91,11 @@ func rotateSecrets(a *app.App, settings []string, stage bool) (bool, error) {
 }
 
 func keysPruneCommand(c *cli) *cobra.Command {
-	return &cobra.Command{
-		Use: "prune", Short: "Re-encrypt under the current key, and drop the old keys that nothing stored needs", Args: cobra.NoArgs,
+	var atOnce bool
+	command := &cobra.Command{
+		Use: "prune", Short: "Re-encrypt under the current key, and drop the old keys that nothing needs", Args: cobra.NoArgs,
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
-			report, err := a.Keys.Prune(ctx, recordKeys(a, audit.KeysPrune))
+			report, err := a.Keys.Prune(ctx, atOnce, recordKeys(a, audit.KeysPrune))
 			if err != nil {
 				return err
 			}
@@ -114,6 +115,8 @@ func keysPruneCommand(c *cli) *cobra.Command {
 			return nil
 		}),
 	}
+	command.Flags().BoolVar(&atOnce, "now", false, "also drop old access secrets whose tokens have not expired, as after a leak")
+	return command
 }
 
 const abandonCosts = `Giving up a lost key cannot be undone:

@@ -28,19 +28,26 @@ const (
 	feedMargin = 5 * time.Minute
 )
 
+func (tx *Tx) raiseMark(name string, value int64) error {
+	return tx.exec(`INSERT INTO high_water_marks (name, value) VALUES (?, ?)
+		ON CONFLICT (name) DO UPDATE SET value = excluded.value WHERE high_water_marks.value < excluded.value`, name, value)
+}
+
+func (r Reader) mark(name string) (value Time, err error) {
+	err = r.query().Raw("SELECT value FROM high_water_marks WHERE name = ?", name).Scan(&value).Error
+	return value, failure(err)
+}
+
 // NoteAccessLifetime must precede issuing access tokens that live this long. The longest ever is
 // kept, since tokens outlive a change of the setting.
 func (tx *Tx) NoteAccessLifetime(lifetime time.Duration) error {
-	return tx.exec(`INSERT INTO high_water_marks (name, value) VALUES (?, ?)
-		ON CONFLICT (name) DO UPDATE SET value = excluded.value WHERE high_water_marks.value < excluded.value`,
-		longestAccessToken, lifetime.Milliseconds())
+	return tx.raiseMark(longestAccessToken, lifetime.Milliseconds())
 }
 
 // TokensExpiredBy returns a time by which every access token issued so far has expired.
 func (tx *Tx) TokensExpiredBy() (Time, error) {
-	var longest Time
-	err := tx.query().Raw("SELECT value FROM high_water_marks WHERE name = ?", longestAccessToken).Scan(&longest).Error
-	return tx.Now.Add(feedMargin) + longest, failure(err)
+	longest, err := tx.mark(longestAccessToken)
+	return tx.Now.Add(feedMargin) + longest, err
 }
 
 func (tx *Tx) announce(change Change) (err error) {

@@ -19,9 +19,22 @@ func (r Reader) KnownKeys(setting string) ([]string, error) {
 	return ids, failure(err)
 }
 
-// RememberKey records a key's id.
+// RememberKey records the id of a setting's current key and, if it is new, the time of the change.
 func (tx *Tx) RememberKey(setting, keyID string) error {
-	return failure(tx.query().Clauses(clause.OnConflict{DoNothing: true}).Create(&KnownKey{setting, keyID}).Error)
+	isNew, err := affected(tx.query().Clauses(clause.OnConflict{DoNothing: true}).Create(&KnownKey{setting, keyID}))
+	if !isNew {
+		return err
+	}
+	return tx.raiseMark(setting+"_changed_at", int64(tx.Now))
+}
+
+// KeyChangedAt returns when a setting last got a new key.
+func (r Reader) KeyChangedAt(setting string) (Time, error) { return r.mark(setting + "_changed_at") }
+
+// AccessTokensMayPredate reports whether an access token issued before then may still be unexpired.
+func (r Reader) AccessTokensMayPredate(then, now Time) (bool, error) {
+	longest, err := r.mark(longestAccessToken)
+	return now < then+longest, err
 }
 
 // ForgetKey removes the record of a key.

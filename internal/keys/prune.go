@@ -1,0 +1,95 @@
+package keys
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// OldKey is what Prune found out about a key that is no longer the current one.
+type OldKey struct {
+	Setting string
+	ID      string
+	// NeededBy names the stored data that refers to the key, if any does.
+	NeededBy string
+	// Removed is false for a key that is needed, and for one that is set outside the file.
+	Removed bool
+}
+
+// adoptionTime is ample for a running server to have switched to a rotated key.
+const adoptionTime = 2 * time.Second
+
+// Prune encrypts everything under the current key, then removes from the file the old keys that
+// nothing needs. With atOnce, unexpired access tokens do not count as a need, and stop working.
+func (s *Set) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, error) {
+	if file := s.loaded.Load().file; file != nil {
+		time.Sleep(min(adoptionTime-time.Since(file.ModTime()), adoptionTime))
+	}
+	err := s.db.Reseal(ctx, s.Current(config.MFAKey).ID, func(owner store.ID, sealed string) (string, error) {
+		plain, err := s.Open(owner, sealed)
+		if err != nil {
+			return "", err
+		}
+		return s.Seal(owner, plain)
+	})
+	if err != nil {
+		return nil, err
+	}
+	var report []OldKey
+	err = s.edit(func(tx *store.Tx, file keyFile) error {
+		var pruned []string
+		for _, name := range config.SecretNames {
+			old, err := s.pruneSetting(tx, file, name, atOnce)
+			if err != nil {
+				return err
+			}
+			if report = append(report, old...); slices.ContainsFunc(old, func(key OldKey) bool { return key.Removed }) {
+				pruned = append(pruned, name)
+			}
+		}
+		return record(tx, pruned)
+	})
+	return report, err
+}
+
+func (s *Set) pruneSetting(tx *store.Tx, file keyFile, name string, atOnce bool) ([]OldKey, error) {
+	var inFile, keep []string
+	if s.inFile(name) {
+		inFile = file.previous(name)
+	}
+	var report []OldKey
+	for i, secret := range slices.Concat(inFile, s.settings[name].Previous) {
+		old := OldKey{Setting: name, ID: newKey(secret).ID}
+		var err error
+		if old.NeededBy, err = neededBy(tx, old, atOnce); err != nil {
+			return nil, err
+		}
+		if old.Removed = old.NeededBy == "" && i < len(inFile); !old.Removed && i < len(inFile) {
+			keep = append(keep, secret)
+		}
+		report = append(report, old)
+	}
+	if len(keep) < len(inFile) {
+		file[name+previousSuffix] = strings.Join(keep, ",")
+	}
+	return report, nil
+}
+func neededBy(tx *store.Tx, old OldKey, atOnce bool) (what string, err error) {
+	what = dependents[old.Setting].what
+	inUse, err := needed(tx, old.Setting, old.ID)
+	if old.Setting == config.AccessSecret && !atOnce {
+		var changedAt store.Time
+		if changedAt, err = tx.KeyChangedAt(old.Setting); err == nil {
+			inUse, err = tx.AccessTokensMayPredate(changedAt.Add(adoptionTime), tx.Now)
+		}
+		what = "unexpired access tokens"
+	}
+	if !inUse {
+		return "", err
+	}
+	return what, err
+}
