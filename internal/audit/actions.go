@@ -33,6 +33,13 @@ const (
 	DeviceTrust      = "device_trust"
 	DeviceForget     = "device_forget"
 
+	PasskeyAdd         = "passkey_add"
+	PasskeyRename      = "passkey_rename"
+	PasskeyRemove      = "passkey_remove"
+	PasskeyFlagsChange = "passkey_flags_change"
+	ProviderLink       = "provider_link"
+	ProviderUnlink     = "provider_unlink"
+
 	Invitation      = "invitation"
 	ResetLink       = "reset_link"
 	AccountSetup    = "account_setup"

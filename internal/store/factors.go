@@ -62,7 +62,7 @@ func (tx *Tx) SpendBackupCode(userID ID, hash string) (bool, error) {
 
 // DeleteFactors removes every second factor of a user.
 func (tx *Tx) DeleteFactors(userID ID) error {
-	return tx.deleteOwned([]string{"totp_factors", "backup_codes"}, "user_id = ?", userID)
+	return tx.deleteOwned([]string{"totp_factors", "passkeys", "backup_codes"}, "user_id = ?", userID)
 }
 
 func (tx *Tx) deleteOwned(tables []string, condition string, owner ID) error {

@@ -8,6 +8,7 @@ const purgeBatch = 500
 var expiring = []struct{ table, key, also string }{
 	{table: "sessions", key: "id"},
 	{table: "challenges", key: "token_hash"},
+	{table: "spent_ceremonies", key: "id"},
 	{table: "links", key: "token_hash"},
 	{table: "trusted_devices", key: "id"},
 	{table: "totp_factors", key: "user_id"},

@@ -6,6 +6,18 @@ var grantTables = []string{"api_keys", "challenges", "links"}
 // RevokeUser ends a user's sessions, API keys, unfinished sign-ins and links.
 func (tx *Tx) RevokeUser(id ID) error { return tx.revokeWhere("user_id = ?", id) }
 
+// RevokeAfterReset is RevokeUser, and also closes the ways in that a holder of the old password
+// could have added. Passkeys stay as second factors: a reset must not be a way round those.
+func (tx *Tx) RevokeAfterReset(id ID) error {
+	if err := tx.exec("DELETE FROM identities WHERE user_id = ?", id); err != nil {
+		return err
+	}
+	if err := tx.exec("UPDATE passkeys SET needs_password = ? WHERE user_id = ?", true, id); err != nil {
+		return err
+	}
+	return tx.RevokeUser(id)
+}
+
 // RevokeFirm is RevokeUser for everyone in a firm.
 func (tx *Tx) RevokeFirm(id ID) error {
 	return tx.revokeWhere("user_id IN (SELECT id FROM users WHERE firm_id = ?)", id)
