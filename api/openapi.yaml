@@ -58,6 +58,7 @@ paths:
                 password: { $ref: '#/components/schemas/Password' }
                 remember: { type: boolean, default: true, description: 'With false, the cookies end with the browser session.' }
                 totp_code: { type: string, description: 'Passes the second factor in the same request.' }
+                trust_device: { type: boolean, description: 'With `totp_code`, as at `verify-mfa`.' }
       responses:
         '200': { $ref: '#/components/responses/SignIn' }
         default: { $ref: '#/components/responses/Error' }
@@ -578,6 +579,7 @@ paths:
                 firstName: { $ref: '#/components/schemas/Text' }
                 lastName: { $ref: '#/components/schemas/Text' }
                 email: { type: string, description: 'Only for the first super admin.' }
+                remember: { type: boolean, default: true }
       responses:
         '200': { $ref: '#/components/responses/SignIn' }
         default: { $ref: '#/components/responses/Error' }
@@ -646,7 +648,7 @@ paths:
       description: >-
         Answers 403 `not_configured` without `SMTP_URL`.
       responses:
-        '2XX': { $ref: '#/components/responses/Done' }
+        '200': { $ref: '#/components/responses/Done' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/verify-email:
@@ -735,7 +737,7 @@ paths:
     get:
       tags: [Users]
       operationId: getUser
-      summary: Read a user (admin)
+      summary: Read a user whom you may list (manager or admin)
       parameters:
         - $ref: '#/components/parameters/id'
       responses:
@@ -1010,7 +1012,7 @@ paths:
         - $ref: '#/components/parameters/ip'
         - $ref: '#/components/parameters/from'
         - $ref: '#/components/parameters/to'
-        - { name: format, in: query, schema: { type: string, enum: [csv, ndjson] } }
+        - { name: format, in: query, schema: { type: string, enum: [csv, ndjson], default: csv } }
       responses:
         '200':
           description: A stream with one entry a line.
@@ -1287,8 +1289,8 @@ components:
     action: { name: action, in: query, schema: { type: string } }
     outcome: { name: status, in: query, schema: { type: string, enum: [success, failure] } }
     ip: { name: ip, in: query, schema: { type: string } }
-    from: { name: from, in: query, schema: { $ref: '#/components/schemas/Time' } }
-    to: { name: to, in: query, schema: { $ref: '#/components/schemas/Time' } }
+    from: { name: from, in: query, schema: { type: string }, description: 'A time or a UTC date, inclusive.' }
+    to: { name: to, in: query, schema: { type: string }, description: 'A time or a UTC date, inclusive.' }
 
   responses:
     Error:
@@ -1429,13 +1431,14 @@ components:
             | Status | Codes |
             |---|---|
             | 400 | `invalid_input`, `invalid_json`, `weak_password`, `wrong_password`, `invalid_code`, `invalid_link` |
-            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `session_ended`, `mfa_setup_required` |
+            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `session_ended`, `session_mismatch`, `mfa_setup_required` |
             | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy`, `not_configured` |
             | 403 | `account_pending`, `account_inactive`, `account_suspended`, `account_rejected`, `firm_pending`, `firm_suspended`, `firm_rejected` |
             | 404, 405 | `not_found`, `method_not_allowed` |
             | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled` |
             | 413, 415, 431 | `body_too_large`, `unsupported_media_type`, `headers_too_large` |
             | 429 | `rate_limited` |
+            | 500 | `internal_error` |
             | 503 | `busy`, `unavailable` |
     User:
       description: Text that was never set is empty, except `email`. A super admin has no firm.
