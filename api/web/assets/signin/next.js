@@ -5,7 +5,8 @@ import { settings, withQuery } from "../lib/app.js";
  * judges it, so the address that is checked is the address that is visited.
  */
 export function nextUrl() {
-  const next = new URLSearchParams(location.search).get("next");
+  // nginx cannot escape the address that it sends, so an unescaped one runs to the end of the query.
+  const next = /^\?next=(https?:\/\/.*)/.exec(location.search)?.[1] ?? new URLSearchParams(location.search).get("next");
   if (!next) return null;
   try {
     const url = new URL(next, location.origin);
