@@ -29,6 +29,14 @@ func (r *row) auth0(u *User) {
 	}
 }
 
+// dropApostrophes undoes an export that guards every text against spreadsheets.
+// Left in, the apostrophe would pass for part of an address.
+func (r *row) dropApostrophes() {
+	for key, text := range r.cells {
+		r.cells[key] = strings.TrimPrefix(text, "'")
+	}
+}
+
 func (r *row) auth0Identifiers(u *User) {
 	var identifiers []struct {
 		Type, Value string
@@ -80,6 +88,6 @@ func (r *row) auth0Factors(u *User) {
 	var providers []json.RawMessage
 	r.decode(colAuth0Providers, &providers)
 	if len(providers) > 0 && len(factors) == 0 {
-		u.OtherFactor = "a second factor whose secret is not in the file"
+		u.OtherFactor = factorWithoutSecret
 	}
 }

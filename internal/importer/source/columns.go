@@ -79,6 +79,7 @@ var (
 	colKeycloakCredentials = nested("credentials")
 	colKeycloakActions     = nested("requiredactions")
 	colKeycloakRoles       = nested("realmroles")
+	colKeycloakTOTP        = plain("totp")
 	colKeycloakClient      = plain("serviceaccountclientid")
 
 	colFirebaseID      = plain("localid")

@@ -50,7 +50,7 @@ func (r *row) firebase(u *User, config *FirebaseConfig) {
 	var factors []json.RawMessage
 	r.decode(colFirebaseFactors, &factors)
 	if len(factors) > 0 {
-		u.OtherFactor = "a second factor whose secret is not in the file"
+		u.OtherFactor = factorWithoutSecret
 	}
 	switch {
 	case u.PasswordHash == "":

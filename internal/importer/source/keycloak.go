@@ -57,6 +57,9 @@ func (r *row) keycloak(u *User) {
 			u.OtherFactor = fmt.Sprintf("a credential of type %.30q", c.Type)
 		}
 	}
+	if r.is(colKeycloakTOTP, true) && u.TOTPSecret == "" {
+		u.OtherFactor = cmp.Or(u.OtherFactor, factorWithoutSecret)
+	}
 }
 
 // keycloakHash writes a credential as the PHC string of its algorithm.

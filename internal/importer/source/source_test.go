@@ -162,6 +162,8 @@ func TestRowsAreJudgedOneByOne(t *testing.T) {
 			"Auth0 e active a second factor by phone or e-mail",
 			`Keycloak f active a credential of type "webauthn"`,
 			"Keycloak g active one-time codes other than TOTP with six digits, SHA-1 and 30 seconds"}},
+		"guarded export": {"user_id,email\n'auth0|1,'a@x\n", []string{"Auth0 auth0|1 a@x active"}},
+		"partial realm":  {`{"users":[{"username":"a","totp":true,"realmRoles":[]}]}`, []string{"Keycloak a active" + unknown}},
 		"peppered hash": {"primary_email_address,password_digest,password_hasher\na@x,$2a$10$x,bcrypt_peppered\n", []string{
 			"row 2: unknown password hash scheme: password_hasher must be one of bcrypt, argon2i, argon2id, pbkdf2_sha256_django"}},
 	} {

@@ -49,6 +49,9 @@ func (f *File) useTables(ctx context.Context, db *sql.DB) error {
 	firmByID := map[int64]Firm{}
 	err = firms.read(ctx, func(_ int, cells map[string]string) error {
 		id, _ := parseID(cells["id"])
+		if status, ok := cells["status"]; ok && status == "" {
+			cells["status"] = "pending"
+		}
 		firmByID[id] = Firm{id, cells["code"], cells["name"], cells["description"], cells["status"]}
 		f.Firms = append(f.Firms, firmByID[id])
 		return nil

@@ -51,6 +51,9 @@ func (r *row) user(options Options) User {
 	if format == Supabase {
 		r.dropNulls()
 	}
+	if strings.HasPrefix(r.text(colAuth0ID), "'") {
+		r.dropApostrophes()
+	}
 	u := User{
 		Row: r.number, Format: format, SourceID: r.value(colID),
 		Username: r.text(colUsername), Email: r.value(colEmail), EmailVerified: r.is(colEmailVerified, true),
@@ -130,13 +133,15 @@ func (r *row) firm() Firm {
 	return listed
 }
 
+const factorWithoutSecret = "a second factor whose secret is not in the file"
+
 func (r *row) secondFactor(u *User) {
 	switch secret := r.value(colTOTPSecret); {
 	case r.is(colMFAEnabled, false) && !r.is(colMFAEnabled, true): // a secret here is an unfinished enrolment
 	case secret != "":
 		u.addTOTP(secret)
 	case r.is(colMFAEnabled, true):
-		u.OtherFactor = "a second factor whose secret is not in the file"
+		u.OtherFactor = factorWithoutSecret
 	}
 }
 

@@ -1,0 +1,207 @@
+// Package importer moves users into Keyturn from other systems' files, and out again.
+// An import only adds: it never changes an account that is already there.
+package importer
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/importer/source"
+	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// The audit actions of this package. Operators filter by them, so neither may change.
+const (
+	actionImport = "user_import"
+	actionExport = "user_export"
+)
+
+// batchSize keeps each write short enough for a running server not to notice.
+const batchSize = 250
+
+// Service imports and exports users.
+type Service struct {
+	cfg      *config.Config
+	db       *store.DB
+	keys     *keys.Set
+	accounts *account.Service
+	audit    *audit.Log
+}
+
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, set *keys.Set, accounts *account.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, keys: set, accounts: accounts, audit: log}
+}
+
+// Survey is what a first reading of a whole file finds.
+type Survey struct {
+	Rows int
+	// Format is that of the first row that shows one.
+	Format source.Format
+
+	file                   *source.File
+	lastUserID, lastFirmID store.ID
+}
+
+// Examine reads a file through, so that one that breaks off halfway imports
+// nothing, and so that no new id is one that a later row wants to keep.
+func Examine(ctx context.Context, file *source.File) (Survey, error) {
+	s := Survey{Format: source.List, file: file}
+	for _, firm := range file.Firms {
+		s.lastFirmID = max(s.lastFirmID, store.ID(firm.ID))
+	}
+	err := file.Users(ctx, func(u source.User) error {
+		s.Rows++
+		if s.Format == source.List {
+			s.Format = u.Format
+		}
+		s.lastUserID = max(s.lastUserID, store.ID(u.ID))
+		if u.Firm.Code != "" {
+			s.lastFirmID = max(s.lastFirmID, store.ID(u.Firm.ID))
+		}
+		return nil
+	})
+	if err == nil && s.Rows == 0 && len(file.Firms) == 0 {
+		err = errors.New("the file holds no users")
+	}
+	return s, err
+}
+
+// Options steer an import.
+type Options struct {
+	DryRun bool
+	// Firm is the code of the firm for rows that name none; empty is the default firm.
+	Firm string
+	// AllowMFALoss lets in users whose second factor cannot be carried over.
+	AllowMFALoss bool
+	// Report is told of each row once its fate is certain.
+	Report func(Result)
+}
+
+// Outcome is what became of a row.
+type Outcome int
+
+// The outcomes.
+const (
+	Added Outcome = iota
+	Present
+	Skipped
+	Failed
+)
+
+// Result tells of one user or, when Row is zero, of one firm in a database's table.
+type Result struct {
+	Row     int
+	Name    string
+	Outcome Outcome
+	// Reason says why the row was skipped or failed.
+	Reason   string
+	Warnings []string
+}
+
+// Summary counts what an import did, or would do.
+type Summary struct {
+	Users                       [Failed + 1]int
+	FirmsAdded, FirmsFailed     int
+	WithoutPassword, Renumbered int
+	WithTOTP, FactorsLost       int
+}
+
+// run is one import.
+type run struct {
+	*Service
+	Options
+	survey  Survey
+	summary Summary
+
+	claims claims
+	firms  firmPlan
+}
+
+// Import adds the users of an examined file. After an error, the summary says what was done before it.
+func (s *Service) Import(ctx context.Context, survey Survey, options Options) (Summary, error) {
+	r := &run{Service: s, Options: options, survey: survey, firms: newFirmPlan()}
+	err := r.all(ctx)
+	return r.summary, err
+}
+
+func (r *run) all(ctx context.Context) (err error) {
+	if r.claims, err = newClaims(r.db.Read(ctx)); err != nil {
+		return err
+	}
+	if err := r.importFirmTable(ctx); err != nil {
+		return err
+	}
+	var batch []*candidate
+	err = r.survey.file.Users(ctx, func(row source.User) error {
+		if batch = append(batch, r.newCandidate(row)); len(batch) < batchSize {
+			return nil
+		}
+		full := batch
+		batch = nil
+		return r.importBatch(ctx, full)
+	})
+	if err != nil || len(batch) == 0 {
+		return err
+	}
+	return r.importBatch(ctx, batch)
+}
+
+// step decides and then writes in one transaction, so that what was decided
+// still holds. A dry run makes the same decisions and stops there.
+func (r *run) step(ctx context.Context, decide func(store.Reader) error, write func(*store.Tx) error) (err error) {
+	if r.DryRun {
+		err = decide(r.db.Read(ctx))
+	} else {
+		started := time.Now()
+		err = r.db.Write(func(tx *store.Tx) error {
+			if err := decide(tx.Reader); err != nil {
+				return err
+			}
+			return write(tx)
+		})
+		// SQLite has no queue for its lock: a server gets its turn only if it finds the lock free.
+		time.Sleep(min(time.Since(started)/2, 100*time.Millisecond))
+	}
+	if err == nil {
+		r.summary.FirmsAdded += len(r.firms.unstored)
+		r.firms.unstored = nil
+	}
+	return err
+}
+
+func (r *run) importBatch(ctx context.Context, batch []*candidate) error {
+	err := r.step(ctx,
+		func(db store.Reader) error { return r.decide(db, batch) },
+		func(tx *store.Tx) error { return r.store(tx, batch) })
+	if err != nil {
+		return err
+	}
+	for _, c := range batch {
+		r.summary.count(c)
+		r.Report(c.Result)
+	}
+	return nil
+}
+
+func (s *Summary) count(c *candidate) {
+	s.Users[c.Outcome]++
+	if c.Outcome != Added {
+		return
+	}
+	for counter, applies := range map[*int]bool{
+		&s.WithoutPassword: c.user.PasswordHash == "",
+		&s.Renumbered:      c.renumbered,
+		&s.WithTOTP:        c.user.HasTOTP,
+		&s.FactorsLost:     c.losesFactor(),
+	} {
+		if applies {
+			*counter++
+		}
+	}
+}

@@ -1,0 +1,101 @@
+package store
+
+import (
+	"cmp"
+
+	"gorm.io/gorm"
+)
+
+// An IDSequence hands out the ids of one table.
+type IDSequence string
+
+// The sequences that an import moves on.
+const (
+	UserIDs IDSequence = "users"
+	FirmIDs IDSequence = "firms"
+)
+
+func (r Reader) onPostgres() bool { return r.orm.Name() == "postgres" }
+
+// LastID returns the highest id ever given out or reserved.
+func (r Reader) LastID(sequence IDSequence) (ID, error) {
+	query := "SELECT COALESCE(max(seq), 0) FROM sqlite_sequence WHERE name = '" + string(sequence) + "'"
+	if r.onPostgres() {
+		query = "SELECT CASE WHEN is_called THEN last_value ELSE last_value - 1 END FROM " + string(sequence) + "_id_seq"
+	}
+	var last int64
+	err := r.query().Raw(query).Scan(&last).Error
+	return ID(last), failure(err)
+}
+
+// reserveIDs makes the sequence go on after floor at the earliest, and gives each zero id the next one.
+func (tx *Tx) reserveIDs(sequence IDSequence, floor ID, ids ...*ID) error {
+	before, err := tx.LastID(sequence)
+	if err != nil {
+		return err
+	}
+	last := max(before, floor)
+	for _, id := range ids {
+		last = max(last, *id)
+	}
+	for _, id := range ids {
+		if *id == 0 {
+			last++
+			*id = last
+		}
+	}
+	switch {
+	case last == before:
+		return nil
+	case tx.onPostgres():
+		return tx.exec("SELECT setval(pg_get_serial_sequence(?, 'id'), ?)", string(sequence), last)
+	}
+	if err := tx.exec("DELETE FROM sqlite_sequence WHERE name = ?", string(sequence)); err != nil {
+		return err
+	}
+	return tx.exec("INSERT INTO sqlite_sequence (name, seq) VALUES (?, ?)", string(sequence), last)
+}
+
+// ImportFirms stores firms under their own ids. Those without one, and all later firms, get ids above floor.
+func (tx *Tx) ImportFirms(firms []*Firm, floor ID) error {
+	ids := make([]*ID, len(firms))
+	for i, firm := range firms {
+		ids[i] = &firm.ID
+	}
+	err := tx.reserveIDs(FirmIDs, floor, ids...)
+	for i := 0; err == nil && i < len(firms); i++ {
+		err = tx.CreateFirm(firms[i])
+	}
+	return err
+}
+
+// ImportUsers is ImportFirms for users, who also keep their times. It takes up to a few hundred.
+func (tx *Tx) ImportUsers(users []*User, floor ID) error {
+	ids := make([]*ID, len(users))
+	for i, user := range users {
+		ids[i] = &user.ID
+		user.CreatedAt, user.PasswordChangedAt = cmp.Or(user.CreatedAt, tx.Now), cmp.Or(user.PasswordChangedAt, tx.Now)
+		user.ClaimsVersion = 1
+		user.deriveKeys()
+	}
+	if err := tx.reserveIDs(UserIDs, floor, ids...); err != nil {
+		return err
+	}
+	return tx.insert(users)
+}
+
+// UsersByKeys returns the id, names and status of everyone whose username or address has one of these keys.
+func (r Reader) UsersByKeys(keys []string) ([]User, error) {
+	return all[User](r.usersIn(Everything).Select("id, username, username_key, email, email_key, status").
+		Where("username_key IN ? OR email_key IN ?", keys, keys))
+}
+
+// UsedUserIDs returns those of the ids that a user has, or that the audit log shows one had.
+func (r Reader) UsedUserIDs(ids []ID) ([]ID, error) {
+	column := func(table, name string) *gorm.DB {
+		return r.query().Table(table).Select(name).Where(name+" IN ?", ids)
+	}
+	var used []ID
+	err := r.query().Raw("? UNION ?", column("users", "id"), column("audit_logs", "user_id")).Scan(&used).Error
+	return used, failure(err)
+}

@@ -1,0 +1,43 @@
+package importing
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/keyturn/keyturn/test/harness"
+)
+
+func TestExportWritesWhatImportReads(t *testing.T) {
+	t.Parallel()
+	from := harness.Start(t)
+	closed := from.Firm(harness.JSON{"description": "Two\nlines; \"quoted\""})
+	from.Register("hr", harness.JSON{"firm_id": closed, "status": "inactive", "fullname": "=SUM(A1), Zoë", "employeeId": "007", "department": "'-"})
+	coded := from.User("admin")
+	coded.EnrolTOTP()
+	want := from.Run("export").Want(0).Stdout
+
+	for _, name := range []string{"users.json", "users.csv"} {
+		path := filepath.Join(t.TempDir(), name)
+		from.Run("export", "--output", path).Want(0, "Users exported: 3")
+		from.Run("export", "--output", path).Want(1, "exists")
+		if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o600 {
+			t.Errorf("%s: %v, %v", name, info, err)
+		}
+		to := harness.Start(t)
+		to.Run("import", path).Want(0, "3 added")
+		if got := to.Run("export").Want(0).Stdout; got != want {
+			t.Errorf("through %s:\n%s\nwant\n%s", name, got, want)
+		}
+		login(to, coded.Username, coded.Password).WantField("mfa_required", true)
+		from.Run("import", path).Want(0, "0 added, 3 already present")
+	}
+
+	table := from.Run("export", "--format", "csv", "--without-secrets").Want(0, `"'=SUM(A1), Zoë"`).Stdout
+	if strings.Contains(table, coded.TOTPSecret) || strings.Contains(table, "$") {
+		t.Errorf("a secret is in\n%s", table)
+	}
+	from.SuperAdmin().Get("audit-logs?action=user_export").Want(200).WantField("logs.0.details.secrets", false)
+	from.Run("export", "--format", "xml").Want(2)
+}

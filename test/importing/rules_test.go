@@ -1,0 +1,129 @@
+package importing
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/keyturn/keyturn/test/harness"
+)
+
+func TestFaultsAreReportedByRowAndStopNoOther(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	s.Register("user", harness.JSON{"username": "taken", "email": "owner@example.com"})
+	path := file(t, `email,username,role,firm_id,password_hash
+none@example.com,,,,
+md5@example.com,,,,5f4dcc3b5aa765d61d8327deb882cf99
+slow@example.com,,,,`+strings.Replace(knownHash, "$10$", "$31$", 1)+`
+not an address,,,,
+role@example.com,,wizard,,
+NONE@example.com,,,,
+other@example.com,TAKEN,,,
+,owner@example.com,,,
+firm@example.com,,,99,
+owner@example.com,renamed,admin,,`+knownHash+`
+good@example.com,,HR,,`+knownHash+"\n")
+
+	entries := s.QueryInt("SELECT count(*) FROM audit_logs")
+	dry := s.Run("import", "--dry-run", path).Want(1, "Dry run")
+	wantCount(t, s, entries, "SELECT count(*) FROM audit_logs")
+	wantCount(t, s, 2, "SELECT count(*) FROM users")
+
+	actual := s.Run("import", path).Want(1, "2 added, 1 already present, 0 skipped, 8 failed",
+		"row 3 (md5@example.com): failed: unknown password hash scheme",
+		"row 4 (slow@example.com): failed: password hash cost is out of bounds",
+		"row 5: failed: email must be", "row 6 (role@example.com): failed: role must be one of",
+		"row 7 (NONE@example.com): failed: duplicate: row 2", "row 8 (other@example.com): failed: duplicate",
+		"row 9 (owner@example.com): failed: duplicate", "row 10 (firm@example.com): failed: firm_id 99 names no firm",
+		"row 11 (owner@example.com): warning: user 2 has this address under another username")
+	if dry.Stderr != actual.Stderr || !strings.HasSuffix(dry.Stdout, actual.Stdout) {
+		t.Errorf("the dry run said\n%s\nbut the import\n%s", dry.Output(), actual.Output())
+	}
+	if strings.Contains(actual.Output(), "5f4dcc3b") || strings.Contains(actual.Output(), knownHash[10:]) {
+		t.Errorf("a hash was printed:\n%s", actual.Output())
+	}
+	login(s, "good@example.com", knownPassword).Want(200).WantField("user.role", "hr")
+	login(s, "owner@example.com", harness.Password).Want(200).WantField("user.role", "user")
+	s.SuperAdmin().Get("audit-logs?action=user_import").Want(200).WantField("total", 2).WantField("logs.0.details.via", "command_line")
+}
+
+func TestASecondFactorIsDroppedOnlyWhenAsked(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	path := file(t, "username,mfaEnabled,password_hash\nkim,true,"+knownHash)
+	s.Run("import", path).Want(1, "--allow-mfa-loss")
+	login(s, "kim", knownPassword).WantError(401, "invalid_credentials")
+	s.Run("import", "--allow-mfa-loss", path).Want(0, "row 2 (kim): warning", "Added without their second factor: 1")
+	login(s, "kim", knownPassword).Want(200).WantField("user.mfaEnabled", false)
+}
+
+func TestIDsAreKeptOnlyIfNeverUsed(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	deleted := s.Register("user").ID
+	s.SuperAdmin().Delete(fmt.Sprint("users/", deleted)).Want(200)
+	wantID := func(name string, id int64) {
+		t.Helper()
+		wantCount(t, s, id, "SELECT id FROM users WHERE username = $1", name)
+	}
+
+	s.Run("import", file(t, fmt.Sprintf("id,username\n%d,heir\n,blank\n20,last\n20,twin\n", deleted))).Want(0, "is not free")
+	for name, id := range map[string]int64{"heir": 21, "blank": 22, "last": 20, "twin": 23} {
+		wantID(name, id)
+	}
+	s.Run("import", file(t, "id,username\n10,gap\n")).Want(0)
+	wantID("gap", 10)
+
+	// Once retention has removed entries, the log cannot show that a gap was never somebody.
+	s.Exec("INSERT INTO audit_anchors (entry_id, entry_mac, key_id, mac) SELECT id, mac, key_id, '' FROM audit_logs WHERE id = 1")
+	s.Run("import", file(t, "id,username\n11,doubt\n30,beyond\n")).Want(0)
+	wantID("doubt", 31)
+	wantID("beyond", 30)
+}
+
+func TestFirms(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	birch := s.Firm(harness.JSON{"code": "birch", "name": "Birch"})
+	list := fmt.Sprintf("username,firm_id,firm_code,firm_name,firm_status\na,,BIRCH,,\nb,%d,,,\nc,%[1]d,,Oak,\nd,,birch,,suspended\ne,,,,\n", birch)
+	s.Run("import", "--firm", "elm", file(t, list)).Want(1, "3 added", "row 4 (c): failed", "row 5 (d): failed", "Firms added: 1")
+	wantCount(t, s, 2, "SELECT count(*) FROM users WHERE firm_id = $1", birch)
+	wantCount(t, s, 1, "SELECT count(*) FROM users JOIN firms ON firms.id = firm_id WHERE code = 'elm' AND firms.status = 'approved'")
+}
+
+func TestManyBatchesFromAPipeBesideARunningServer(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	s.SuperAdmin()
+	var list strings.Builder
+	for i := range 1100 {
+		fmt.Fprintf(&list, `{"email":"u%d@example.com","firm_code":"f%d"}`+"\n", i%1099, i%7)
+	}
+	harness.AtOnce(2, func(i int) bool {
+		if i == 0 {
+			s.RunInput(list.String(), "import", "/dev/stdin").Want(1, "1099 added", "row 1100 (u0@example.com): failed: duplicate: row 1 ", "Firms added: 7")
+		}
+		for range 20 * i {
+			s.Register("user")
+		}
+		return true
+	})
+	wantCount(t, s, 1+1099+20, "SELECT count(*) FROM users")
+	s.Run("audit", "verify").Want(0)
+}
+
+func TestNothingIsLeftBehindByADryRunOrABrokenFile(t *testing.T) {
+	t.Parallel()
+	s := harness.New(t, harness.Env{"DATABASE_URL": ""})
+	s.Run("import", "--dry-run", sample("list.csv")).Want(0, "2 added")
+	s.Run("import", file(t, "["+strings.Repeat(`{"email":"a@example.com"},`, 600))).Want(1, "breaks off after 600 users", "nothing was imported")
+	s.Run("import", sample("firebase.json")).Want(1, "--firebase-config")
+	s.Run("import", file(t, "email\n")).Want(1, "holds no users")
+	s.Run("import", "missing.csv").Want(1, "missing.csv")
+	s.Run("import").Want(2)
+	if left, _ := os.ReadDir(s.DataDir); len(left) > 0 {
+		t.Errorf("the data folder holds %v", left)
+	}
+}
