@@ -1,8 +1,9 @@
-.PHONY: build run test test-postgres lint clean
+.PHONY: build run test test-postgres test-crashes fuzz lint bench bench-growth dist clean
 
-# RACE=-race runs the tests, and the binary that they start, under the race detector.
+# RACE=-race puts the tests, and the binary that they start, under the race detector.
 RACE ?=
-TEST = KEYTURN_BIN=$(CURDIR)/bin/keyturn-test go test $(RACE) -count=1 -timeout 60m
+TEST = KEYTURN_BIN="$(CURDIR)/bin/keyturn-test" scripts/test.sh $(RACE)
+BENCH = KEYTURN_BIN="$(CURDIR)/bin/keyturn" go test -run '^$$' -benchtime 1x -timeout 60m
 
 build:
 	go build -o bin/keyturn ./cmd/keyturn
@@ -10,9 +11,39 @@ build:
 run: build
 	bin/keyturn serve
 
-test:
-	go build $(RACE) -o bin/keyturn-test ./cmd/keyturn
+bin/keyturn-test: FORCE
+	go build $(RACE) -o $@ ./cmd/keyturn
+
+test: bin/keyturn-test
 	$(TEST) ./...
+
+test-postgres: bin/keyturn-test
+	KEYTURN_TEST_DB=postgres $(TEST) ./test/routes ./test/cli ./test/mail ./test/services ./test/ways ./test/importing
+
+test-crashes: bin/keyturn-test
+	KEYTURN_CRASH_ROUNDS=200 $(TEST) -run TestCrash ./test/faults
+
+fuzz:
+	scripts/fuzz.sh
+
+# Needs golangci-lint, and `npm ci`.
+lint:
+	go vet ./...
+	golangci-lint run ./...
+	npx eslint .
+	npx tsc -p .
+
+# POCKETBASE=path measures that binary in the same run.
+bench: build
+	$(BENCH) -bench 'Speed|Login' ./test/bench
+
+bench-growth: build
+	$(BENCH) -bench Growth ./test/bench
+
+dist:
+	scripts/dist.sh
 
 clean:
 	rm -rf bin dist
+
+FORCE:
