@@ -10,6 +10,7 @@
 # Traefik relays Keyturn's 401, so link to https://auth.example.com/login yourself.
 # It removes the client's X-Auth-Role, but not X_Auth_Role: do not use it before
 # an application that reads "_" as "-" (CGI, PHP, some WSGI servers).
+# Have the application refuse a request whose identity headers are missing.
 
 http:
   routers:

@@ -1,0 +1,127 @@
+package services
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/keyturn/keyturn/test/harness"
+)
+
+// proxyFile returns a file of configs/ with this test's addresses.
+func proxyFile(t *testing.T, name string, s *harness.Server) string {
+	// The application reports its identity headers as CGI would read them.
+	application := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		identity := map[string]string{}
+		for name, values := range r.Header {
+			if field, ok := strings.CutPrefix(strings.ToLower(strings.ReplaceAll(name, "_", "-")), "x-auth-"); ok && values[0] != "" {
+				identity[field] += strings.Join(values, ",")
+			}
+		}
+		body, _ := io.ReadAll(r.Body)
+		_ = json.NewEncoder(w).Encode(JSON{"identity": identity, "uri": r.RequestURI, "body": string(body)})
+	}))
+	t.Cleanup(application.Close)
+	return strings.NewReplacer("127.0.0.1:8080", s.Addr, "127.0.0.1:3000", application.Listener.Addr().String()).
+		Replace(read(t, harness.Path("configs", name)))
+}
+
+func startBehindProxy(t *testing.T) *harness.Server {
+	return harness.Start(t, harness.Env{"TRUSTED_PROXIES": "127.0.0.1", "SESSION_BINDING": "ip", "COOKIE_DOMAIN": "example.com",
+		"PUBLIC_URL": "https://auth.example.com", "REDIRECT_ORIGINS": "https://app.example.com"})
+}
+
+func TestNginx(t *testing.T) {
+	nginx := harness.Require(t, "nginx")
+	s, dir, port := startBehindProxy(t), t.TempDir(), harness.FreePort(t)
+	site := strings.ReplaceAll(proxyFile(t, "nginx.conf", s), "listen 443 ssl", fmt.Sprint("listen 127.0.0.1:", port))
+	site = regexp.MustCompile(`ssl_certificate.*`).ReplaceAllString(site, "")
+	var folders string
+	for _, kind := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {
+		folders += kind + "_temp_path " + kind + ";\n"
+	}
+	file := write(t, filepath.Join(dir, "nginx.conf"),
+		"daemon off; master_process off; pid nginx.pid; error_log stderr; events {}\nhttp { access_log off;\n"+folders+site+"}")
+	proxy := listen(t, port, exec.Command(nginx, "-p", dir, "-c", file))
+
+	// The application gets the path that was judged.
+	s.Client().On(proxy.Server).Header("Host", "app.example.com").Get("/admin/../public/x").Want(200).WantField("uri", "/public/x")
+	checkProxy(t, s, proxy)
+}
+
+func TestCaddy(t *testing.T) {
+	caddy := os.Getenv("KEYTURN_TEST_CADDY")
+	if caddy == "" {
+		t.Skip("set KEYTURN_TEST_CADDY to the path of caddy to test configs/Caddyfile")
+	}
+	s, dir, port := startBehindProxy(t), t.TempDir(), harness.FreePort(t)
+	sites := regexp.MustCompile(`(?m)^(\w+\.example\.com) \{`).
+		ReplaceAllString(proxyFile(t, "Caddyfile", s), fmt.Sprintf("http://$1:%d {\nbind 127.0.0.1", port))
+	cmd := exec.Command(caddy, "run", "--config", write(t, filepath.Join(dir, "Caddyfile"), "{\nadmin off\nauto_https off\n}\n"+sites))
+	cmd.Env = []string{"HOME=" + dir}
+	checkProxy(t, s, listen(t, port, cmd))
+}
+
+func checkProxy(t *testing.T, s *harness.Server, proxy *process) {
+	visitor := func() *harness.Client {
+		client := s.Client().On(proxy.Server).From("127.0.0.2").Header("Host", "app.example.com")
+		for _, name := range []string{"X-Auth-User-Id", "X-Auth-Username", "X-Auth-Email", "X-Auth-Role", "X-Auth-Firm-Id", "X_Auth_Role", "X-Auth_Role", "X-Auth-Firm_Id"} {
+			client = client.Header(name, "forged")
+		}
+		return client.Header("Connection", "X-Auth-Role")
+	}
+	signedIn := func(user *harness.User) *harness.Client {
+		client := visitor()
+		client.Header("Host", "auth.example.com").Login(user).Want(200)
+		return client
+	}
+	visitor().Get("/").WantError(401, "not_signed_in")
+	visitor().Get("/public/logo").Want(200).WantField("identity", JSON{})
+	sent := visitor().Header("Accept", "text/html,*/*").Get("/cases?a=1&b=2").Want(302).Header.Get("Location")
+	if sent != "https://auth.example.com/login?next=https://app.example.com/cases?a=1&b=2" {
+		t.Errorf("sent to %s", sent)
+	}
+
+	zoe := s.Register("user", JSON{"username": "Zoë Lind"})
+	browser := signedIn(zoe)
+	page := browser.Header("Origin", "https://app.example.com").Header("Sec-Fetch-Site", "same-origin")
+	page.Header("Content-Type", "text/plain").Post("/upload", strings.Repeat("x", 200_000)).Want(200)
+	page.Post("/cases?role=admin", "a body").Want(200).WantField("body", "a body").WantField("uri", "/cases?role=admin").
+		WantField("identity", JSON{
+			"user-id": fmt.Sprint(zoe.ID), "username": "Zoë Lind", "email": zoe.Email, "role": "user", "firm-id": fmt.Sprint(zoe.FirmID),
+		})
+	for _, path := range []string{"/admin", "/admin/users?role=user", "/public/../admin", "//admin", "/%61dmin"} {
+		browser.Get(path).Want(403)
+	}
+	browser.Fork().From("127.0.0.3").Header("X-Forwarded-For", "127.0.0.2").Get("/").Want(401)
+	signedIn(s.Register("admin", JSON{"email": nil})).Get("/admin").Want(200).WantAbsent("identity.email")
+	browser.Header("Upgrade", "websocket").Header("Connection", "Upgrade, X-Auth-Role").Get("/").Want(200).WantField("identity.role", "user")
+	signedIn(s.SuperAdmin()).Get("/").Want(200).WantAbsent("identity.firm-id")
+
+	key, _ := makeKey(s.User("admin"), "reports:read")
+	script := visitor().Header("Authorization", "Bearer "+key)
+	script.Get("/reports/today").Want(200).WantField("identity.role", "admin")
+	script.Get("/?scope=reports:read").Want(401)
+	script.Get("/admin?scope=reports:read").Want(401)
+
+	browser.Jar.Delete("accessToken")
+	browser.Get("/").Want(200)
+	browser.Get("/").Want(200)
+	otherTab := browser.Fork()
+	browser.Header("Host", "auth.example.com").Post("logout", nil).Want(200)
+	otherTab.Get("/").Want(401)
+
+	browser = signedIn(zoe)
+	s.Stop()
+	if answer := browser.Get("/"); answer.Status < 500 {
+		t.Errorf("without Keyturn: %s", answer)
+	}
+}
