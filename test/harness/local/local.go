@@ -10,10 +10,19 @@ import (
 )
 
 // Missing skips the test, or fails it when KEYTURN_TEST_ALL=1 says that nothing may be skipped.
+// A skip is also noted in the file that KEYTURN_SKIP_LOG names, since "go test" hides skips.
 func Missing(t testing.TB, what string) {
 	t.Helper()
 	if os.Getenv("KEYTURN_TEST_ALL") == "1" {
 		t.Fatalf("%s is not installed, and KEYTURN_TEST_ALL=1 allows no skip", what)
+	}
+	if path := os.Getenv("KEYTURN_SKIP_LOG"); path != "" {
+		log, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer log.Close()
+		fmt.Fprintf(log, "%s is not installed\n", what)
 	}
 	t.Skipf("%s is not installed", what)
 }
