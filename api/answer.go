@@ -96,7 +96,7 @@ func (c *call) fail(err error) {
 		writeInternalError(c.g)
 		return
 	}
-	c.auditRefusal(known)
+	c.auditRefusal(err)
 	if known.RetryAfter > 0 {
 		c.g.Header("Retry-After", strconv.Itoa(int((known.RetryAfter+time.Second-1)/time.Second)))
 	}
@@ -105,8 +105,11 @@ func (c *call) fail(err error) {
 
 // auditRefusal records the refusals that no rule has, so that a new route cannot forget to.
 // Not being signed in, and an access token's ordinary expiry, are not refusals of anything.
-func (c *call) auditRefusal(refusal *fault.Error) {
-	event := audit.Event{By: c.by, User: c.by.User, Action: audit.AccessDenied}
+func (c *call) auditRefusal(err error) {
+	refusal, event := fault.From(err), audit.Event{By: c.by, User: c.by.User, Action: audit.AccessDenied}
+	if concerning, ok := errors.AsType[audit.Concerning](err); ok {
+		event.User = concerning.User
+	}
 	switch kind := refusal.Kind; {
 	case refusal.Audited, errors.Is(refusal, session.ErrNotSignedIn), errors.Is(refusal, token.ErrExpired):
 		return

@@ -18,7 +18,10 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-const maxBodyBytes = 64 << 10
+const (
+	maxBodyBytes = 64 << 10
+	maxBodyKeys  = 256
+)
 
 var (
 	errBodyTooLarge = fault.New(fault.TooLarge, "body_too_large", "The request body must be at most 64 KiB")
@@ -53,6 +56,10 @@ func (c *call) readJSON() error {
 	raw, err := c.readBody("application/json")
 	if len(raw) > 0 && (!utf8.Valid(raw) || json.Unmarshal(raw, &c.body.values) != nil) {
 		return errNotJSON
+	}
+	// The parsed keys stay in memory while the request waits for a hash.
+	if len(c.body.values) > maxBodyKeys {
+		return fault.Input("The request body must have at most %d keys", maxBodyKeys)
 	}
 	return err
 }

@@ -15,6 +15,8 @@ import (
 // MaxHeaderBytes is the most that a request's line and headers may take.
 const MaxHeaderBytes = 32 << 10
 
+const maxHeaderLines = 256
+
 var errCrossSite = fault.New(fault.Forbidden, "cross_site_request", "Requests from this origin are not allowed; list it in CORS_ORIGINS")
 
 // The values are shared by all answers, and so never edited in place.
@@ -60,22 +62,23 @@ func (s *server) protect() (gin.HandlerFunc, error) {
 		}
 		switch {
 		case g.IsAborted():
-		case headerBytes(r) > MaxHeaderBytes:
-			writeError(g, http.StatusRequestHeaderFieldsTooLarge, "headers_too_large", "The request's headers must be at most 32 KiB")
+		case headersTooLarge(r):
+			writeError(g, http.StatusRequestHeaderFieldsTooLarge, "headers_too_large", "The request's headers must be at most 32 KiB and 256 lines")
 		case crossOrigin.Check(r) != nil:
 			s.newCall(g).fail(errCrossSite)
 		}
 	}, nil
 }
 
-func headerBytes(r *http.Request) int {
-	size := len(r.RequestURI)
+func headersTooLarge(r *http.Request) bool {
+	size, lines := len(r.RequestURI), 0
 	for name, values := range r.Header {
+		lines += len(values)
 		for _, value := range values {
 			size += len(name) + len(": \r\n") + len(value)
 		}
 	}
-	return size
+	return size > MaxHeaderBytes || lines > maxHeaderLines
 }
 
 func (s *server) overHTTPS(r *http.Request) bool {

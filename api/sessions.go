@@ -53,7 +53,7 @@ func rename(c *call) error {
 func sessionState(c *call) error {
 	err := c.authenticate()
 	if fault.IsKind(err, fault.Unauthenticated) {
-		c.auditRefusal(fault.From(err))
+		c.auditRefusal(err)
 		err = nil
 	}
 	if err != nil || c.by.Session == nil {

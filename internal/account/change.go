@@ -33,6 +33,8 @@ func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) erro
 		end  func(store.ID) error
 	}{
 		{authority && access.Standing(s.cfg.Roles, user) != nil, tx.RevokeUser},
+		// A promotion must not give a password-only session the powers that need a second factor.
+		{!user.HasSecondFactor() && s.cfg.RequiresMFA(user.Role) && !s.cfg.RequiresMFA(before.Role), tx.RevokeUser},
 		{authority || password || user.EmailKey != before.EmailKey, tx.DeleteLinks},
 		{authority, func(store.ID) error { return s.voidUnauthorizedLinks(tx, user) }},
 		{status || password || factors, tx.DeleteChallenges},

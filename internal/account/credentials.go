@@ -92,7 +92,10 @@ func (s *Service) resetPassword(tx *store.Tx, user *store.User, hash string, mus
 	if err := s.setPassword(tx, user, hash, mustChange); err != nil {
 		return err
 	}
-	return tx.RevokeUser(user.ID)
+	if err := tx.DeleteLinksIssuedBy(user.ID); err != nil {
+		return err
+	}
+	return tx.RevokeAfterReset(user.ID)
 }
 
 func (s *Service) setPassword(tx *store.Tx, user *store.User, hash string, mustChange bool) error {

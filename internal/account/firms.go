@@ -29,7 +29,7 @@ type FirmFields struct {
 func (f FirmFields) Apply(firm *store.Firm) error {
 	var nameErr, codeErr, descriptionErr, statusErr error
 	firm.Name, nameErr = ident.Required("name", *cmp.Or(f.Name, &firm.Name))
-	firm.Code, codeErr = ident.Required("code", *cmp.Or(f.Code, &firm.Code))
+	firm.Code, codeErr = ident.Identifier("code", *cmp.Or(f.Code, &firm.Code))
 	firm.Description, descriptionErr = ident.Paragraphs("description", *cmp.Or(f.Description, &firm.Description))
 	firm.Status, statusErr = ParseFirmStatus(cmp.Or(*cmp.Or(f.Status, &firm.Status), firm.Status, store.Pending))
 	return cmp.Or(nameErr, codeErr, descriptionErr, statusErr)

@@ -32,19 +32,21 @@ func (p Profile) Apply(user *store.User) (changed []string, err error) {
 		name  string
 		value *string
 		into  *string
+		check func(field, text string) (string, error)
 	}{
-		{"email", p.Email, &user.Email}, {"username", p.Username, &user.Username},
-		{"fullname", p.Fullname, &user.Fullname}, {"firstName", p.FirstName, &user.FirstName}, {"lastName", p.LastName, &user.LastName},
-		{"department", p.Department, &user.Department}, {"employeeId", p.EmployeeID, &user.EmployeeID},
+		{"email", p.Email, &user.Email, ident.Email},
+		{"username", p.Username, &user.Username, ident.Identifier},
+		{"fullname", p.Fullname, &user.Fullname, ident.Clean},
+		{"firstName", p.FirstName, &user.FirstName, ident.Clean},
+		{"lastName", p.LastName, &user.LastName, ident.Clean},
+		{"department", p.Department, &user.Department, ident.Clean},
+		{"employeeId", p.EmployeeID, &user.EmployeeID, ident.Clean},
 	} {
 		if field.value == nil {
 			continue
 		}
-		text, err := ident.Clean(field.name, *field.value)
-		if err == nil && field.name == "email" && text != "" {
-			_, err = ident.Email(field.name, text)
-		}
-		if err != nil {
+		text := strings.TrimSpace(*field.value)
+		if _, err := field.check(field.name, text); err != nil && text != "" {
 			return nil, err
 		}
 		if text != *field.into {

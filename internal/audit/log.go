@@ -104,6 +104,16 @@ func (l *Log) Fail(tx *store.Tx, event Event, refusal *fault.Error) error {
 	return store.Keep(refusal)
 }
 
+// Concerning is a refusal that says whose account it concerns, for whoever audits it.
+type Concerning struct {
+	Refusal *fault.Error
+	User    *store.User
+}
+
+func (c Concerning) Error() string { return c.Refusal.Error() }
+
+func (c Concerning) Unwrap() error { return c.Refusal }
+
 // Refuse records a refusal that changed nothing, and returns it. The same refusal from the same
 // source is recorded once in a window, so a flood cannot fill the log.
 func (l *Log) Refuse(ctx context.Context, event Event, refusal *fault.Error) *fault.Error {

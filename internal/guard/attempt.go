@@ -81,8 +81,9 @@ func (g *Guard) try(ctx context.Context, a *attempt) (*store.User, error) {
 	if err := g.checkLimits(ctx, a, t); err != nil {
 		return nil, err
 	}
+	// A locked account gets the decoy too, so that not even the time taken says whether a guess was right.
 	var stored string
-	if t.user != nil {
+	if t.user != nil && !t.strikes.Locked(g.db.Now()) {
 		stored = t.user.PasswordHash
 	}
 	matches, err := g.hasher.Verify(ctx, stored, a.password)
@@ -93,11 +94,13 @@ func (g *Guard) try(ctx context.Context, a *attempt) (*store.User, error) {
 	if err := g.checkAddress(ctx, a, t); err != nil {
 		return nil, err
 	}
-	if !matches || t.strikes.Locked(g.db.Now()) {
+	if !matches {
 		return nil, g.fail(ctx, a, t)
 	}
-	if t.strikes.Failures > 0 {
+	// While wrong passwords get 503 and go uncounted, a right one must not stand out by needing no write.
+	if t.strikes.Failures > 0 || g.uncounted.Load() {
 		err = g.db.Write(func(tx *store.Tx) error { return t.save(tx, t.strikes.Cleared()) })
+		g.uncounted.Store(err != nil)
 	}
 	return t.user, err
 }
@@ -130,7 +133,7 @@ func (g *Guard) checkAddress(ctx context.Context, a *attempt, t target) error {
 // fail stores a failure, then counts it: a storage fault is nobody's failure.
 func (g *Guard) fail(ctx context.Context, a *attempt, t target) error {
 	err := g.db.Write(func(tx *store.Tx) error { return g.strike(tx, a) })
-	if !errors.Is(err, a.wrong) {
+	if g.uncounted.Store(fault.IsKind(err, fault.Unavailable)); !errors.Is(err, a.wrong) {
 		return err
 	}
 	ctx = context.WithoutCancel(ctx)

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/audit"
@@ -33,6 +34,8 @@ type Guard struct {
 	audit    *audit.Log
 
 	perAccount, perAddress, firstFromAddress limit.Rule
+	// uncounted is set while failures cannot be stored.
+	uncounted atomic.Bool
 }
 
 // New returns the guard.
@@ -74,6 +77,16 @@ func (g *Guard) Confirm(ctx context.Context, by access.Actor, action, field, typ
 			return user, err
 		},
 	})
+}
+
+// Insist demands the password of a user who has one, and a recent sign-in of one who has none.
+func (g *Guard) Insist(ctx context.Context, by access.Actor, action, typed string) error {
+	user, err := g.db.Read(ctx).User(store.Everything, by.ID())
+	if err == nil && user.PasswordHash == "" {
+		return g.Recent(ctx, by, "")
+	}
+	_, err = g.Confirm(ctx, by, action, "password", typed)
+	return err
 }
 
 // Recent demands what adding a credential takes: the password, or a sign-in within REAUTH_WINDOW.

@@ -61,9 +61,22 @@ func Required(field, text string) (string, error) {
 	return text, err
 }
 
-// Email is Required for a bare e-mail address.
-func Email(field, text string) (string, error) {
+// Identifier is Required for a text by which people tell things apart, and which therefore must
+// not hide characters. The two joiners stay, since some scripts need them.
+func Identifier(field, text string) (string, error) {
 	text, err := Required(field, text)
+	hidden := func(r rune) bool {
+		return unicode.In(r, unicode.Cf, unicode.Zl, unicode.Zp) && !unicode.Is(unicode.Join_Control, r)
+	}
+	if strings.ContainsFunc(text, hidden) {
+		return "", fault.Input("%s must not contain invisible characters", field)
+	}
+	return text, err
+}
+
+// Email is Identifier for a bare e-mail address.
+func Email(field, text string) (string, error) {
+	text, err := Identifier(field, text)
 	if err != nil {
 		return "", err
 	}

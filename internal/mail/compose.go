@@ -35,6 +35,8 @@ var wordings = map[Kind]wording{
 		"If you did not expect this, reset your password and tell your administrator at once."},
 	FactorChanged: {"Your %s second factor was changed", "A second factor of your %s account was added, replaced or removed.", "",
 		"If you did not expect this, change your password and tell your administrator at once."},
+	ProviderChanged: {"A way of signing in to %s was changed", "An account at another service was linked to your %s account, or unlinked from it.", "",
+		"If you did not expect this, reset your password and tell your administrator at once."},
 }
 
 func (o *Outbox) compose(queued *store.QueuedMail) (*gomail.Msg, error) {

@@ -22,6 +22,7 @@ const (
 	Verification    Kind = "verification"
 	PasswordChanged Kind = "password_changed"
 	FactorChanged   Kind = "factor_changed"
+	ProviderChanged Kind = "provider_changed"
 )
 
 const noticeLifetime = 72 * time.Hour

@@ -46,7 +46,7 @@ func (s *Service) RenewBackupCodes(ctx context.Context, by access.Actor, typedPa
 	if !by.User.HasSecondFactor() {
 		return nil, errNotOn
 	}
-	if _, err := s.guard.Confirm(ctx, by, audit.BackupCodesRenew, "password", typedPassword); err != nil {
+	if err := s.guard.Insist(ctx, by, audit.BackupCodesRenew, typedPassword); err != nil {
 		return nil, err
 	}
 	codes, err := s.NewBackupCodes(ctx)

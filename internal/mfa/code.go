@@ -100,9 +100,9 @@ func (s *Service) stepOf(factor *store.TOTPFactor, code string, now store.Time) 
 	return step, ok, nil
 }
 
-func checkCodeLock(user *store.User, now store.Time) *fault.Error {
+func checkCodeLock(user *store.User, now store.Time) error {
 	if user.CodeStrikes.Locked(now) {
-		return fault.TooMany(user.CodeStrikes.LockUntil.Sub(now))
+		return audit.Concerning{Refusal: fault.TooMany(user.CodeStrikes.LockUntil.Sub(now)), User: user}
 	}
 	return nil
 }

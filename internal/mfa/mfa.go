@@ -58,7 +58,7 @@ func (s *Service) Disable(ctx context.Context, by access.Actor, typedPassword st
 	if err := s.mayDisable(by.User); err != nil {
 		return err
 	}
-	if _, err := s.guard.Confirm(ctx, by, audit.MFADisable, "password", typedPassword); err != nil {
+	if err := s.guard.Insist(ctx, by, audit.MFADisable, typedPassword); err != nil {
 		return err
 	}
 	return s.db.Write(func(tx *store.Tx) error {

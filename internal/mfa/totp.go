@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/base64"
+	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
 	"image/png"
+	"net/url"
 	"strings"
 
 	"github.com/pquerna/otp"
@@ -31,7 +33,14 @@ type Secret struct {
 }
 
 func newSecret(issuer string, user *store.User) (Secret, error) {
-	key, err := totp.Generate(totp.GenerateOpts{Issuer: labelPart(issuer), AccountName: labelPart(cmp.Or(user.Email, user.Username))})
+	issuer, account := labelPart(issuer), labelPart(cmp.Or(user.Email, user.Username))
+	key, err := totp.Generate(totp.GenerateOpts{Issuer: issuer, AccountName: account})
+	if err != nil {
+		return Secret{}, err
+	}
+	// The library's own URL leaves & and + in the issuer unescaped.
+	escape := func(text string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") }
+	key, err = otp.NewKeyFromURL(fmt.Sprintf("otpauth://totp/%s:%s?secret=%s&issuer=%[1]s&algorithm=SHA1&digits=6&period=30", escape(issuer), strings.ReplaceAll(escape(account), "%40", "@"), key.Secret()))
 	if err != nil {
 		return Secret{}, err
 	}

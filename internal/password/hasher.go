@@ -4,8 +4,10 @@ package password
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"runtime"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -31,14 +33,16 @@ type Hasher struct {
 	slots    int64
 	free     *semaphore.Weighted
 	waiting  atomic.Int64
+	decoy    func() (string, error)
 }
 
 // NewHasher returns a hasher with a slot for each processor.
 func NewHasher(settings config.Passwords) *Hasher {
 	slots := int64(min(runtime.GOMAXPROCS(0), maxSlots))
+	scheme := hash.Scheme{Name: settings.Hash, BcryptCost: settings.BcryptCost}
 	return &Hasher{
-		settings: settings, scheme: hash.Scheme{Name: settings.Hash, BcryptCost: settings.BcryptCost},
-		slots: slots, free: semaphore.NewWeighted(slots),
+		settings: settings, scheme: scheme, slots: slots, free: semaphore.NewWeighted(slots),
+		decoy: sync.OnceValues(func() (string, error) { return scheme.Make(rand.Text()) }),
 	}
 }
 
@@ -74,12 +78,16 @@ func (h *Hasher) make(ctx context.Context, password string) (made string, err er
 // Verify reports whether password is the one behind stored. Without a usable hash it does the
 // same work and says no, so that the time taken does not tell who has an account.
 func (h *Hasher) Verify(ctx context.Context, stored, password string) (matches bool, err error) {
-	if hash.Check(stored) != nil {
-		_, err := h.make(ctx, "a decoy password")
-		return false, err
-	}
-	busy := h.run(ctx, hash.Memory(stored), func() { matches, err = hash.Verify(stored, password) })
-	return matches, errors.Join(busy, err)
+	usable := hash.Check(stored) == nil
+	busy := h.run(ctx, hash.Memory(stored), func() {
+		if !usable {
+			stored, err = h.decoy()
+		}
+		if err == nil {
+			matches, err = hash.Verify(stored, password)
+		}
+	})
+	return matches && usable, errors.Join(busy, err)
 }
 
 // Upgrade returns a hash under the configured scheme for a password that has just matched stored.

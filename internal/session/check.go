@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/audit"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/token"
 )
@@ -97,7 +98,7 @@ func (s *Service) over(live *Live, now store.Time) bool {
 func (s *Service) checkBinding(live *Live, origin access.Origin) error {
 	settings := &s.cfg.Tokens
 	if settings.BindUserAgent && live.UserAgent != origin.UserAgent || settings.BindIP && access.NetworkOf(live.IP) != origin.Network() {
-		return ErrMismatch
+		return audit.Concerning{Refusal: ErrMismatch, User: &live.User}
 	}
 	return nil
 }

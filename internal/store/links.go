@@ -34,5 +34,10 @@ func (tx *Tx) DeleteLinks(userID ID) error {
 	return tx.exec("DELETE FROM links WHERE user_id = ?", userID)
 }
 
+// DeleteLinksIssuedBy removes the links that an admin has made.
+func (tx *Tx) DeleteLinksIssuedBy(issuerID ID) error {
+	return tx.exec("DELETE FROM links WHERE issuer_id = ?", issuerID)
+}
+
 // DeleteFirstUserLinks removes the links that lead to no account yet.
 func (tx *Tx) DeleteFirstUserLinks() error { return tx.exec("DELETE FROM links WHERE user_id IS NULL") }

@@ -101,7 +101,8 @@ func (i *Issuer) Issue(live *store.LiveSession, now store.Time) (text string, ex
 // Parse returns the claims of a token that Keyturn signed. The caller must check the expiry.
 func (i *Issuer) Parse(text string, now store.Time) (*Claims, error) {
 	claims := &Claims{}
-	if _, err := i.parser.ParseWithClaims(text, claims, i.verificationKey); err != nil {
+	// The decoder skips line breaks, which would give one token endless spellings.
+	if _, err := i.parser.ParseWithClaims(text, claims, i.verificationKey); err != nil || strings.ContainsAny(text, "\r\n") {
 		return nil, ErrInvalid
 	}
 	future := func(date *jwt.NumericDate) bool { return date != nil && date.After(now.Std().Add(clockLeeway)) }
