@@ -72,7 +72,8 @@ func (c *Counters) Reconnect(ctx context.Context) error {
 	if s == nil {
 		return nil
 	}
-	err := s.client.Ping(ctx).Err()
+	// A replica, or a server that is out of memory, answers a ping but counts nothing.
+	err := s.client.Set(ctx, keyPrefix+":probe", "", time.Minute).Err()
 	if err == nil && s.store() == nil {
 		var store limiter.Store
 		if store, err = redisstore.NewStoreWithOptions(s.client, limiter.StoreOptions{Prefix: keyPrefix}); err == nil {
