@@ -7,7 +7,10 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"os"
+	"os/signal"
 	"strconv"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,24 +18,50 @@ import (
 	"github.com/keyturn/keyturn/api"
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/metrics"
+	"github.com/keyturn/keyturn/internal/store"
 )
 
 const stopLimit = 25 * time.Second
 
 func serveCommand(c *cli) *cobra.Command {
-	return &cobra.Command{Use: "serve", Short: "Run the server", Args: cobra.NoArgs, RunE: c.withApp(mayCreate, serve)}
+	return &cobra.Command{
+		Use: "serve", Short: "Run the server", Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			cfg, err := c.settings()
+			if err != nil {
+				return err
+			}
+			measured := metrics.New(version)
+			a, err := app.Open(command.Context(), cfg, store.Options{OnBatch: measured.Batch})
+			if err != nil {
+				return err
+			}
+			return errors.Join(serve(command.Context(), a, measured), a.Close())
+		},
+	}
 }
 
 func listenAddress(cfg *config.Config) string {
 	return net.JoinHostPort(cfg.Host, strconv.Itoa(cfg.Port))
 }
 
-func serve(ctx context.Context, a *app.App, _ []string) error {
+func serve(ctx context.Context, a *app.App, measured *metrics.Metrics) error {
 	for _, warning := range a.Config.Warnings() {
 		slog.Warn(warning)
 	}
 	tuneRuntime(a.Hasher.Slots())
-	handler, err := api.New(a, nil)
+	var observe api.Observer
+	if a.Config.MetricsAddr != "" {
+		observe = measured.Request
+		measured.Watch(a)
+		stopMetrics, err := serveMetrics(a.Config.MetricsAddr, measured)
+		if err != nil {
+			return err
+		}
+		defer stopMetrics()
+	}
+	handler, err := api.New(a, observe)
 	if err != nil {
 		return err
 	}
@@ -45,13 +74,39 @@ func serve(ctx context.Context, a *app.App, _ []string) error {
 	if err != nil {
 		return fmt.Errorf("check HOST and PORT: %w", err)
 	}
+	defer listener.Close()
 	if err := offerFirstAdmin(a); err != nil {
-		return errors.Join(err, listener.Close())
+		return err
+	}
+	if a.Config.AuditStdout {
+		// Otherwise a log shipper that exits would take the server with it.
+		signal.Ignore(syscall.SIGPIPE)
+		stream, err := a.Audit.StreamTo(os.Stdout)
+		if err != nil {
+			return err
+		}
+		defer stream.Stop()
+		measured.WatchStream(stream)
 	}
 	server := newServer(handler)
 	server.RegisterOnShutdown(a.Sessions.Feed.Close)
 	slog.Info("listening", "address", listener.Addr().String(), "publicUrl", a.Config.PublicURL, "version", version)
 	return serveUntilDone(ctx, server, listener)
+}
+
+func serveMetrics(address string, measured *metrics.Metrics) (stop func(), err error) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("check METRICS_ADDR: %w", err)
+	}
+	server := newServer(measured.Handler())
+	go func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			slog.Error("metrics are no longer served", "error", err)
+		}
+	}()
+	slog.Info("serving metrics", "address", listener.Addr().String())
+	return func() { _ = server.Close() }, nil
 }
 
 func newServer(handler http.Handler) *http.Server {
