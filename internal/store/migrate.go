@@ -2,63 +2,88 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"embed"
 	"errors"
 	"fmt"
 	"io/fs"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
 )
+
+// versionTable is where goose notes the migrations that it has applied.
+const versionTable = goose.DefaultTablename
 
 //go:embed migrations
 var migrations embed.FS
 
 var errNewerSchema = errors.New("the database was written by a newer Keyturn; upgrade this program")
 
-// migrate applies the missing migrations. Two processes that start together can collide before
-// any lock exists; the loser tries again and finds the work done.
+// Migrate brings the schema up to date, and returns its versions before and after. It needs no keys.
+func Migrate(ctx context.Context, options Options) (from, to int64, err error) {
+	if options.URL != "" {
+		return upgrade(ctx, postgresAt(options.URL))
+	}
+	return upgrade(ctx, sqliteAt(options.Path))
+}
+
 func migrate(ctx context.Context, d dialect) error {
+	_, _, err := upgrade(ctx, d)
+	return err
+}
+
+// upgrade applies the missing migrations. Two processes that start together can collide before
+// any lock exists; the loser tries again and finds the work done.
+func upgrade(ctx context.Context, d dialect) (from, to int64, err error) {
 	const attempts = 5
 	for attempt := 1; ; attempt++ {
-		err := migrateOnce(ctx, d)
-		if err == nil || attempt == attempts || errors.Is(err, errNewerSchema) || ctx.Err() != nil {
-			return err
+		from, to, err = upgradeOnce(ctx, d)
+		_, unreachable := errors.AsType[*pgconn.ConnectError](err)
+		if err == nil || attempt == attempts || unreachable || errors.Is(err, errNewerSchema) || ctx.Err() != nil {
+			return from, to, err
 		}
 		time.Sleep(time.Duration(attempt) * 100 * time.Millisecond)
 	}
 }
 
-func migrateOnce(ctx context.Context, d dialect) error {
+func upgradeOnce(ctx context.Context, d dialect) (from, to int64, err error) {
 	pool, err := d.pool(forMigrating)
 	if err != nil {
-		return err
+		return 0, 0, err
 	}
 	defer pool.Close()
+	provider, err := newMigrator(d, pool)
+	if err != nil {
+		return 0, 0, err
+	}
+	if from, to, err = schemaVersions(ctx, provider); err == nil && from < to {
+		_, err = provider.Up(ctx)
+	}
+	return from, to, err
+}
+
+func newMigrator(d dialect, pool *sql.DB) (*goose.Provider, error) {
 	files, err := fs.Sub(migrations, "migrations/"+d.name)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	gooseDialect, options := goose.DialectSQLite3, []goose.ProviderOption(nil)
-	if d.remote {
-		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
-		if err != nil {
-			return err
-		}
-		gooseDialect, options = goose.DialectPostgres, append(options, goose.WithSessionLocker(locker))
+	if !d.remote {
+		return goose.NewProvider(goose.DialectSQLite3, pool, files)
 	}
-	provider, err := goose.NewProvider(gooseDialect, pool, files, options...)
+	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	have, want, err := provider.GetVersions(ctx)
-	switch {
-	case err != nil || have == want:
-		return err
-	case have > want:
-		return fmt.Errorf("%w (its schema is version %d, this program knows %d)", errNewerSchema, have, want)
+	return goose.NewProvider(goose.DialectPostgres, pool, files, goose.WithSessionLocker(locker))
+}
+
+// schemaVersions returns the database's version and this program's, or errNewerSchema.
+func schemaVersions(ctx context.Context, provider *goose.Provider) (have, want int64, err error) {
+	if have, want, err = provider.GetVersions(ctx); err == nil && have > want {
+		err = fmt.Errorf("%w (its schema is version %d, this program knows %d)", errNewerSchema, have, want)
 	}
-	_, err = provider.Up(ctx)
-	return err
+	return have, want, err
 }
