@@ -142,11 +142,16 @@ func printSummary(survey importer.Survey, s importer.Summary, dryRun bool) {
 	}
 	fmt.Printf("Users (%s): %d added, %d already present, %d skipped, %d failed.\n", survey.Format,
 		s.Users[importer.Added], s.Users[importer.Present], s.Users[importer.Skipped], s.Users[importer.Failed])
+	// Seeing the codes is how a mistyped one, which makes a firm of its own, gets noticed.
+	if codes := s.FirmsAdded; len(codes) > 20 {
+		fmt.Printf("Firms added: %d (%s, ...)\n", len(codes), strings.Join(codes[:20], ", "))
+	} else if len(codes) > 0 {
+		fmt.Printf("Firms added: %d (%s)\n", len(codes), strings.Join(codes, ", "))
+	}
 	for _, line := range []struct {
 		what  string
 		count int
 	}{
-		{"Firms added", s.FirmsAdded},
 		{"Added with their authenticator app", s.WithTOTP},
 		{"Added without their second factor", s.FactorsLost},
 		{"Added without a password", s.WithoutPassword},

@@ -107,9 +107,11 @@ type Result struct {
 // Summary counts what an import did, or would do.
 type Summary struct {
 	Users                       [Failed + 1]int
-	FirmsAdded, FirmsFailed     int
+	FirmsFailed                 int
 	WithoutPassword, Renumbered int
 	WithTOTP, FactorsLost       int
+	// FirmsAdded holds codes.
+	FirmsAdded []string
 }
 
 // run is one import.
@@ -169,7 +171,9 @@ func (r *run) step(ctx context.Context, decide func(store.Reader) error, write f
 		time.Sleep(min(time.Since(started)/2, 100*time.Millisecond))
 	}
 	if err == nil {
-		r.summary.FirmsAdded += len(r.firms.unstored)
+		for _, firm := range r.firms.unstored {
+			r.summary.FirmsAdded = append(r.summary.FirmsAdded, firm.Code)
+		}
 		r.firms.unstored = nil
 	}
 	return err

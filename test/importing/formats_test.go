@@ -101,7 +101,7 @@ func TestAnotherApplicationsDatabase(t *testing.T) {
 		UPDATE users SET password = '`+knownHash+`', created_at = '2021-02-03 04:05:06';`)
 
 	for _, args := range [][]string{{"import", "--dry-run", path}, {"import", path}} {
-		s.Run(args...).Want(1, "5 added, 0 already present, 0 skipped, 2 failed", "Firms added: 3", "Added under a new id: 1",
+		s.Run(args...).Want(1, "5 added, 0 already present, 0 skipped, 2 failed", "Firms added: 3 (birch, oak, empty)", "Added under a new id: 1",
 			"firm 77 is not in the firms table", "firm 10: failed", "firm id 1 is not free")
 	}
 	login(s, "boss", knownPassword).Want(200).WantField("user.id", 41).WantField("user.role", "super_admin").WantField("user.firm_id", nil)

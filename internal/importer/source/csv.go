@@ -105,10 +105,12 @@ func (l csvLayout) row(line int, cells []string) *row {
 			r.fail("the row has more cells than the header; put quotes around a value that holds %q", l.separator)
 		}
 	}
-	// Some programs leave out empty cells at the end, but a row that was cut short must not lose a ban.
+	// Some programs leave out empty cells at the end, but a row that was cut short must not lose a
+	// ban, and a note under the table must not become a user.
+	note := len(cells) == 1 && !strings.Contains(cells[0], "@")
 	for _, key := range l.keys[min(len(cells), len(l.keys)):] {
-		if restrictingKeys[key] {
-			r.fail("the row has %d cells where the header has %d", len(cells), l.width())
+		if restrictingKeys[key] || note && key != "" {
+			r.fail("the row has %d of the header's %d cells", len(cells), l.width())
 		}
 		r.set(key, "")
 	}

@@ -143,7 +143,7 @@ func TestRowsAreJudgedOneByOne(t *testing.T) {
 			"list 42 active"}},
 		"cells": {"Staff\n\nusername,status,fullname\na,active\nb\nc,active,Lee, Kim\nd,active,Bo \"B\"\n'=e,active,\n", []string{
 			"list a active",
-			"row 5: the row has 1 cells where the header has 3",
+			"row 5: the row has 1 of the header's 3 cells",
 			"row 6: the row has more cells than the header; put quotes around a value that holds ','",
 			`row 7: a quote is out of place; put the whole cell in quotes and double each " inside it`,
 			"list =e active"}},
@@ -164,6 +164,9 @@ func TestRowsAreJudgedOneByOne(t *testing.T) {
 			"Keycloak g active one-time codes other than TOTP with six digits, SHA-1 and 30 seconds"}},
 		"guarded export": {"user_id,email\n'auth0|1,'a@x\n", []string{"Auth0 auth0|1 a@x active"}},
 		"partial realm":  {`{"users":[{"username":"a","totp":true,"realmRoles":[]}]}`, []string{"Keycloak a active" + unknown}},
+		"footer":         {"username,fullname\na@x\nTotal: 1\n", []string{"list a@x active", "row 3: the row has 1 of the header's 2 cells"}},
+		"metadata": {"email,role,raw_user_meta_data\na@x,Authenticated,Ada\n", []string{
+			"Supabase a@x active raw_user_meta_data is not a JSON object, so no name was taken from it"}},
 		"peppered hash": {"primary_email_address,password_digest,password_hasher\na@x,$2a$10$x,bcrypt_peppered\n", []string{
 			"row 2: unknown password hash scheme: password_hasher must be one of bcrypt, argon2i, argon2id, pbkdf2_sha256_django"}},
 	} {

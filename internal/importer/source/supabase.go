@@ -3,6 +3,7 @@ package source
 import (
 	"cmp"
 	"encoding/json"
+	"strings"
 )
 
 // supabaseRole is a PostgreSQL role that all of Supabase's users have.
@@ -18,7 +19,7 @@ func (r *row) dropNulls() {
 }
 
 func (r *row) supabase(u *User) {
-	if u.Role == supabaseRole {
+	if strings.EqualFold(u.Role, supabaseRole) {
 		u.Role = ""
 	}
 	if r.is(colSupabaseAnonymous, true) {
@@ -28,7 +29,9 @@ func (r *row) supabase(u *User) {
 
 	// Users write this metadata themselves, so it may have any shape and is trusted for names only.
 	var metadata map[string]any
-	_ = json.Unmarshal([]byte(r.value(colSupabaseMetadata)), &metadata)
+	if text := r.value(colSupabaseMetadata); text != "" && json.Unmarshal([]byte(text), &metadata) != nil {
+		r.warn("raw_user_meta_data is not a JSON object, so no name was taken from it")
+	}
 	name := func(key string) string {
 		text, _ := metadata[key].(string)
 		return text

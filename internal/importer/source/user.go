@@ -33,7 +33,7 @@ func (r *row) format() Format {
 	case r.has(colClerkHasher, colClerkVerified, colClerkUnverified, column{"primaryemailaddress"}):
 		return Clerk
 	case r.has(colSupabaseConfirmed, colSupabaseMetadata, colSupabaseAnonymous, colBannedUntil, column{"encryptedpassword"}),
-		r.text(colRole) == supabaseRole:
+		strings.EqualFold(r.text(colRole), supabaseRole):
 		return Supabase
 	case r.has(colAuth0ID, colAuth0Hash, colAuth0Identifiers, colAuth0Factors, colAuth0Providers, colAuth0Marks),
 		strings.Contains(r.text(colID), `"$oid"`):
