@@ -168,7 +168,9 @@ func (r *run) step(ctx context.Context, decide func(store.Reader) error, write f
 			return write(tx)
 		})
 		// SQLite has no queue for its lock: a server gets its turn only if it finds the lock free.
-		time.Sleep(min(time.Since(started)/2, 100*time.Millisecond))
+		if r.cfg.DatabaseURL == "" {
+			time.Sleep(min(time.Since(started)/2, 100*time.Millisecond))
+		}
 	}
 	if err == nil {
 		for _, firm := range r.firms.unstored {
