@@ -2,7 +2,6 @@ package browser_test
 
 import (
 	"fmt"
-	"net"
 	"os"
 	"path/filepath"
 	"testing"
@@ -61,20 +60,12 @@ func (b *tab) savePicture(path string, width int64) {
 	}
 }
 
-// withEverything turns on what adds to the pages. Its mail server hangs up, so mail stays in the outbox.
+// withEverything turns on what adds to the pages.
 func withEverything(t *testing.T) harness.Env {
 	harness.RequireNPM(t, "axe-core")
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { listener.Close() })
-	go func() {
-		for connection, err := listener.Accept(); err == nil; connection, err = listener.Accept() {
-			connection.Close()
-		}
-	}()
-	return harness.Env{"REGISTRATION": "approval", "SMTP_URL": "smtp://" + listener.Addr().String() + "?tls=off", "MAIL_FROM": "keyturn@example.com"}
+	_, settings := startInbox(t)
+	settings["REGISTRATION"] = "approval"
+	return settings
 }
 
 func TestSignedOutPagesAreAccessible(t *testing.T) {

@@ -3,6 +3,7 @@ package browser_test
 import (
 	"fmt"
 	"io"
+	"math"
 	"net/http"
 	"net/url"
 	"os"
@@ -126,6 +127,16 @@ func TestClientOnAnotherHost(t *testing.T) {
 	if got != "200 kept" || calls.Load() != 2 || b.refreshesSent() != 1 {
 		t.Errorf("got %q after %d calls and %d refreshes", got, calls.Load(), b.refreshesSent())
 	}
+
+	// A cookie of that name, left by the application's former sign-in, must not cause a stream of refreshes.
+	eval[string](b, `document.cookie = "tokenExpiry=1"`)
+	harness.Eventually(t, "a refresh", func() bool { return b.refreshesSent()+second.refreshesSent() > 1 })
+	start := time.Now()
+	time.Sleep(5 * time.Second)
+	if sent := b.refreshesSent() - 1; float64(sent) > 2+math.Log2(time.Since(start).Seconds()) {
+		t.Errorf("%d refreshes in %s", sent, time.Since(start))
+	}
+
 	eval[bool](second, `auth.logout().then(() => true)`)
 	b.wantChanges("nobody", u.Username, "nobody")
 }

@@ -2,7 +2,9 @@ package browser_test
 
 import (
 	"fmt"
+	"net/http"
 	"net/url"
+	"sync/atomic"
 	"testing"
 
 	"github.com/chromedp/cdproto/network"
@@ -65,6 +67,21 @@ func TestNextLeadsOnlyToKnownOrigins(t *testing.T) {
 	b.wantAt(app + "/unescaped?a=%2F&b=2")
 	b.visit("/login?next=" + stranger + "/unescaped")
 	b.wantAt("/account#profile")
+}
+
+func TestAnApplicationThatSendsTheUserBackIsNotALoop(t *testing.T) {
+	var loginPage atomic.Value
+	app := startSite(t, func(w http.ResponseWriter, r *http.Request) {
+		http.Redirect(w, r, loginPage.Load().(string), http.StatusFound)
+	})
+	s := harness.Start(t, harness.Env{"REDIRECT_ORIGINS": app})
+	loginPage.Store(s.URL + "/login?next=" + app + "/data")
+	u := s.Register("user")
+	b := openBrowser(t, s.URL)
+
+	b.visit(app + "/data")
+	b.submitPassword(u.Email, u.Password)
+	b.see("the application keeps sending you back")
 }
 
 func TestBackupCodeAndRememberedDevice(t *testing.T) {

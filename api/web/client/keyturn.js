@@ -148,7 +148,8 @@ export function createClient({ baseUrl = "" } = {}) {
         if (readExpiry() && !Number.isNaN(skew)) await refresh(performance.now(), plan.expiry);
         else await inTurn(async () => timeUntilDue() <= 0 && checkUser());
       }
-      failures = 0;
+      // Still due means that the cookie is not Keyturn's, or a proxy's clock is wrong: slow down rather than loop.
+      failures = user && timeUntilDue() <= 0 ? failures + 1 : 0;
     } catch {
       failures++;
     }

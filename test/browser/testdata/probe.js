@@ -17,9 +17,16 @@ const control = (name) =>
     (element) => (element.getAttribute("aria-label") ?? element.innerText) === name,
   ) ?? field(name);
 
+// On a busy machine a toast can be gone before the test looks, so the latest is remembered.
+let latestToast = "";
+new MutationObserver((changes) => {
+  const added = changes.flatMap((change) => [...change.addedNodes]);
+  latestToast = added.findLast((node) => node.classList?.contains("toast"))?.textContent ?? latestToast;
+}).observe(document, { childList: true, subtree: true });
+
 window.probe = {
   settled,
-  text: () => front().innerText,
+  text: () => `${front().innerText}\n${latestToast}`,
 
   /** Where to click, once nothing lies over the control. @param {string} name */
   pointOf(name) {

@@ -27,6 +27,7 @@ function createKey(viewer, reload) {
   /** @param {import("../lib/form.js").Values} values */
   function action(values) {
     const scopes = [...offered.map((scope) => scope.name).filter((name) => values[name]), ...(values.own?.match(/[^\s,]+/g) ?? [])];
+    if (scopes.length === 0) throw new Error("Choose at least one scope.");
     const expiresAt = values.days ? new Date(Date.now() + Number(values.days) * DAY_MS).toISOString() : undefined;
     return withRecentSignIn((proof) => auth.request("POST", "api-keys", { name: values.name, scopes, expiresAt, ...proof }));
   }
@@ -58,11 +59,12 @@ function keyItem(key, reload) {
         reload();
       },
     });
-  const expired = key.expiresAt !== null && Date.parse(key.expiresAt) < Date.now();
+  const use = key.lastUsedAt ? ["Last used ", when(key.lastUsedAt)] : "Never used";
+  const expiry = key.expiresAt ? ["Expires ", when(key.expiresAt)] : "No expiry";
   return item({
     icon: "key",
     title: [key.name, key.scopes.map((scope) => badge(scope))],
-    detail: [h("code", null, `${key.prefix}…`), " · Last used ", when(key.lastUsedAt), expired ? " · Expired " : " · Expires ", when(key.expiresAt)],
+    detail: [h("code", null, `${key.prefix}…`), " · ", use, " · ", expiry],
     action: button("Revoke", revoke, { kind: "danger", label: `Revoke ${key.name}` }),
   });
 }

@@ -32,6 +32,7 @@ export const hasCode = (error, code) => error instanceof KeyturnError && error.c
 
 /** @param {unknown} error */
 export function explain(error) {
+  if (hasCode(error, "invalid_credentials")) return "That name and password do not match, or the account is locked for a while.";
   if (error instanceof KeyturnError && error.status === 429 && error.retryAfter) {
     const wait = error.retryAfter > 90 ? `${Math.ceil(error.retryAfter / 60)} minutes` : `${error.retryAfter} seconds`;
     return `Too many attempts. Try again in ${wait}.`;

@@ -31,7 +31,7 @@ function enrol(challenge) {
     .startMfaSetup({ tempToken })
     .then((setup) => {
       const enrolment = totpEnrolment(setup, (code) => submit(auth.confirmMfaSetup({ tempToken, code })));
-      showPanel(title, `Your account needs a second step. ${ENROLMENT_ADVICE}`, enrolment, backToSignIn());
+      showPanel(title, ENROLMENT_ADVICE, enrolment, backToSignIn());
     }, restartIfExpired)
     .catch((error) => showPanel(title, null, failure(error, () => enrol(challenge)), backToSignIn()));
 }

@@ -8,6 +8,9 @@ import { footnote, showPanel } from "../signin/panel.js";
 
 /** @import { User } from "/keyturn.js" */
 
+const BOUNCE_WINDOW_MS = 30_000;
+const MOST_BOUNCES = 4;
+
 /** @param {import("../lib/form.js").Values} values */
 async function signIn({ username, password, remember }) {
   stopWatching();
@@ -39,9 +42,9 @@ function isBouncing() {
   if (!next || new URL(next).origin === location.origin) return false;
   /** @type {number[]} */
   const visits = JSON.parse(sessionStorage.getItem("keyturn.returns") ?? "[]");
-  const recent = [...visits.filter((time) => Math.abs(Date.now() - time) < 10_000), Date.now()];
+  const recent = [...visits.filter((time) => Math.abs(Date.now() - time) < BOUNCE_WINDOW_MS), Date.now()];
   sessionStorage.setItem("keyturn.returns", JSON.stringify(recent));
-  return recent.length > 3;
+  return recent.length > MOST_BOUNCES;
 }
 
 /** @param {User} user */

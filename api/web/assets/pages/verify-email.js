@@ -17,5 +17,5 @@ async function onSubmit() {
 }
 
 // It waits for a press: a mail scanner that runs scripts must not spend the link.
-if (token) showPanel("Confirm your e-mail address", "Confirm that this address is yours.", form({ submit: "Confirm", onSubmit }));
+if (token) showPanel("Confirm your e-mail address", "One press tells us that the address this link was sent to is yours.", form({ submit: "Confirm", onSubmit }));
 else showDeadLink(advice);

@@ -11,7 +11,7 @@ export const totpEnrolment = ({ qrCode, secret, otpauthUrl }, onCode) => [
   h(
     "div",
     { class: "enrolment" },
-    h("img", { src: qrCode, alt: "QR code for your authenticator app", width: 184, height: 184 }),
+    h("img", { src: qrCode, alt: "QR code for your authenticator app", width: 224, height: 224 }),
     h("p", { class: "hint" }, "Can’t scan it? ", h("a", { href: otpauthUrl }, "Open your app"), " or type this key:"),
     h("code", { class: "secret" }, secret.replace(/.{4}(?=.)/g, "$& ")),
   ),
