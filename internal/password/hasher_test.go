@@ -1,0 +1,70 @@
+package password
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/trustelem/zxcvbn/frequency"
+
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/fault"
+)
+
+var cheap = config.Passwords{Hash: "bcrypt", BcryptCost: 4, MinLength: 8, Blocklist: true}
+
+func TestSlotsAndQueueAreBounded(t *testing.T) {
+	h, release := NewHasher(cheap), make(chan struct{})
+	var running atomic.Int64
+	var all sync.WaitGroup
+	for _, count := range []int{h.Slots(), maxWaiting} {
+		for range count {
+			all.Go(func() {
+				if err := h.run(context.Background(), SlotMemory, func() { running.Add(1); <-release }); err != nil {
+					t.Error(err)
+				}
+			})
+		}
+		for int(running.Load()) < h.Slots() {
+			runtime.Gosched()
+		}
+	}
+	for h.Waiting() < maxWaiting {
+		runtime.Gosched()
+	}
+	if _, err := h.Verify(t.Context(), "", "for an unknown name"); !errors.Is(err, fault.ErrBusy) || int(running.Load()) != h.Slots() {
+		t.Errorf("%d running in %d slots; one more got %v", running.Load(), h.Slots(), err)
+	}
+	close(release)
+	all.Wait()
+}
+
+func TestPolicy(t *testing.T) {
+	for password, want := range map[string]string{
+		"plum harbour lantern": "", "        x": "", strings.Repeat("é", 36): "",
+		"": "required", "seven77": "at least 8", "e\u0301e\u0301e\u0301e\u0301": "at least 8",
+		"Password1": "too common", "Keyturn2030!": "too common",
+		strings.Repeat("é", 37): "74 bytes", strings.Repeat("x", 1025): "1024 bytes",
+	} {
+		_, err := NewHasher(cheap).Accept(t.Context(), "password", password)
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%.20q: got %v, want %q", password, err, want)
+		}
+	}
+}
+
+func TestTheBlocklistCoversThreeThousandPasswordsOfLegalLength(t *testing.T) {
+	long := 0
+	for _, common := range frequency.FrequencyLists["passwords"] {
+		if len(common) >= cheap.MinLength {
+			long++
+		}
+	}
+	if long < 3000 {
+		t.Errorf("only %d", long)
+	}
+}
