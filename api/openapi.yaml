@@ -28,6 +28,8 @@ tags:
   - name: Sign-in
   - name: Sessions
   - name: Second factor
+  - name: Passkeys
+  - name: Providers
   - name: Links and sign-up
   - name: Users
   - name: Firms
@@ -486,6 +488,378 @@ paths:
         Removes factors, backup codes and trusted devices, and ends the sessions. Refuses your own id.
       parameters:
         - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys/login/options:
+    post:
+      tags: [Passkeys]
+      operationId: startPasskeyLogin
+      summary: Ask for any passkey of this site
+      description: >-
+        Stores nothing. Answers 403 `not_configured` where `PUBLIC_URL` cannot be a relying party, as every passkey
+        ceremony does.
+      security: []
+      responses:
+        '200': { $ref: '#/components/responses/PasskeyOptions' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys/login:
+    post:
+      tags: [Passkeys]
+      operationId: loginWithPasskey
+      summary: Sign in with a passkey alone
+      description: >-
+        The passkey must have verified its user, and then counts as both factors. After a password reset it answers 401
+        `passkey_needs_password` until it has been used as a second factor.
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [ceremony, credential]
+              properties:
+                ceremony: { $ref: '#/components/schemas/Ceremony' }
+                credential: { $ref: '#/components/schemas/Credential' }
+                remember: { type: boolean, default: true, description: 'With false, the cookies end with the browser session.' }
+      responses:
+        '200': { $ref: '#/components/responses/SignIn' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys/verify/options:
+    post:
+      tags: [Passkeys]
+      operationId: startPasskeyVerification
+      summary: Ask for a passkey to answer an `mfa_required` challenge
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [temp_token]
+              properties:
+                temp_token: { type: string }
+      responses:
+        '200': { $ref: '#/components/responses/PasskeyOptions' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys/verify:
+    post:
+      tags: [Passkeys]
+      operationId: verifyPasskey
+      summary: Answer an `mfa_required` challenge with a passkey
+      description: >-
+        A refused passkey is 401 `invalid_passkey` and leaves the temp token usable.
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [temp_token, ceremony, credential]
+              properties:
+                temp_token: { type: string }
+                ceremony: { $ref: '#/components/schemas/Ceremony' }
+                credential: { $ref: '#/components/schemas/Credential' }
+                trust_device: { type: boolean, description: 'Sets the `trustedDevice` cookie for 30 days.' }
+      responses:
+        '200': { $ref: '#/components/responses/SignIn' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys/register/options:
+    post:
+      tags: [Passkeys]
+      operationId: startPasskeyRegistration
+      summary: Start adding a passkey
+      description: >-
+        A signed-in user needs `password`, or a sign-in within `REAUTH_WINDOW`.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+                temp_token: { type: string, description: 'From an `mfa_setup_required` challenge, in place of a session.' }
+      responses:
+        '200': { $ref: '#/components/responses/PasskeyOptions' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys/register:
+    post:
+      tags: [Passkeys]
+      operationId: registerPasskey
+      summary: Finish adding a passkey
+      description: >-
+        With a `temp_token` it also signs in, or gives the next challenge.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [ceremony, credential]
+              properties:
+                ceremony: { $ref: '#/components/schemas/Ceremony' }
+                credential: { $ref: '#/components/schemas/Credential' }
+                name: { type: string, maxLength: 254, default: Passkey }
+                temp_token: { type: string, description: 'From an `mfa_setup_required` challenge, in place of a session.' }
+      responses:
+        '200':
+          description: The passkey is added. Backup codes come with a user's first second factor, and are never shown again.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message, passkey]
+                properties:
+                  success: { type: boolean, description: 'False when a challenge remains.' }
+                  message: { type: string }
+                  passkey: { $ref: '#/components/schemas/Passkey' }
+                  backup_codes: { $ref: '#/components/schemas/BackupCodes' }
+                  user: { $ref: '#/components/schemas/User' }
+                  token: { $ref: '#/components/schemas/AccessToken' }
+                  expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
+                  refreshToken: { $ref: '#/components/schemas/RefreshToken' }
+                  passwordExpiresInDays: { type: integer }
+                  password_change_required: { type: boolean }
+                  temp_token: { $ref: '#/components/schemas/TempToken' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys:
+    get:
+      tags: [Passkeys]
+      operationId: listPasskeys
+      summary: List your passkeys
+      parameters:
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200':
+          description: A page of passkeys, oldest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, passkeys, total, nextCursor, totalCapped]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  passkeys: { type: array, items: { $ref: '#/components/schemas/Passkey' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys/{id}:
+    patch:
+      tags: [Passkeys]
+      operationId: renamePasskey
+      summary: Name a passkey
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: { $ref: '#/components/schemas/Text' }
+      responses:
+        '200':
+          description: The passkey.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, passkey]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  passkey: { $ref: '#/components/schemas/Passkey' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      tags: [Passkeys]
+      operationId: removePasskey
+      summary: Remove a passkey
+      description: >-
+        Needs `password`, or a sign-in within `REAUTH_WINDOW`. Answers 403 `mfa_required_by_policy` for the last factor
+        of a user who must have one, and 409 `last_way_in` if the user could no longer sign in. Forgets the trusted
+        devices.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/providers:
+    get:
+      tags: [Providers]
+      operationId: listProviders
+      summary: List the providers that people can sign in through
+      security: []
+      responses:
+        '200':
+          description: The providers, in the order of `PROVIDERS`.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, providers]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  providers: { type: array, items: { $ref: '#/components/schemas/Provider' } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/providers/{provider}/login:
+    post:
+      tags: [Providers]
+      operationId: startProviderLogin
+      summary: Start a sign-in through a provider
+      security: []
+      parameters:
+        - $ref: '#/components/parameters/provider'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                next: { type: string, description: 'Where to go afterwards: a path, or an address at an allowed origin.' }
+                remember: { type: boolean, default: true, description: 'With false, the cookies end with the browser session.' }
+                firm_code: { type: string, default: default, description: 'The firm that a new person applies to.' }
+      responses:
+        '200': { $ref: '#/components/responses/Departure' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/providers/{provider}/link:
+    post:
+      tags: [Providers]
+      operationId: startProviderLink
+      summary: Start linking an account at a provider
+      description: >-
+        Needs `password`, or a sign-in within `REAUTH_WINDOW`.
+      parameters:
+        - $ref: '#/components/parameters/provider'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                next: { type: string, description: 'Where to go afterwards: a path, or an address at an allowed origin.' }
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '200': { $ref: '#/components/responses/Departure' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/providers/{provider}/finish:
+    post:
+      tags: [Providers]
+      operationId: finishProvider
+      summary: Finish a sign-in or a link
+      description: >-
+        The page `/providers/{provider}/callback` posts here the query that the provider sent it. The request needs the
+        attempt's cookie, and for a link the session that started it. A new person is signed up, under
+        `REGISTRATION=approval`, and gets 403 `account_pending`.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      parameters:
+        - $ref: '#/components/parameters/provider'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [state]
+              properties:
+                state: { type: string }
+                code: { type: string }
+                iss: { type: string }
+                error: { type: string }
+      responses:
+        '200':
+          description: A link, a session with its cookies, or the next challenge as `login` gives it.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message]
+                properties:
+                  success: { type: boolean, description: 'False when a challenge remains.' }
+                  message: { type: string }
+                  linked: { type: boolean, enum: [true] }
+                  next: { type: string, description: 'The `next` of the start, as a whole address.' }
+                  user: { $ref: '#/components/schemas/User' }
+                  token: { $ref: '#/components/schemas/AccessToken' }
+                  expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
+                  refreshToken: { $ref: '#/components/schemas/RefreshToken' }
+                  passwordExpiresInDays: { type: integer }
+                  password_change_required: { type: boolean }
+                  temp_token: { $ref: '#/components/schemas/TempToken' }
+                  mfa_required: { type: boolean }
+                  mfa_setup_required: { type: boolean }
+                  methods: { type: array, items: { type: string, enum: [totp, backup_code, passkey] } }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/identities:
+    get:
+      tags: [Providers]
+      operationId: listIdentities
+      summary: List your linked accounts
+      responses:
+        '200':
+          description: At most one for each issuer, oldest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, identities, hasPassword]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  identities: { type: array, items: { $ref: '#/components/schemas/Identity' } }
+                  hasPassword: { type: boolean, description: 'False for somebody who signed up through a provider and has not set one.' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/identities/{id}:
+    delete:
+      tags: [Providers]
+      operationId: unlinkIdentity
+      summary: Unlink an account
+      description: >-
+        Needs `password`, or a sign-in within `REAUTH_WINDOW`. Answers 409 `last_way_in` if the user could no longer
+        sign in.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
       responses:
         '200': { $ref: '#/components/responses/Done' }
         default: { $ref: '#/components/responses/Error' }
@@ -1280,6 +1654,7 @@ components:
 
   parameters:
     id: { name: id, in: path, required: true, schema: { type: integer, minimum: 1 } }
+    provider: { name: provider, in: path, required: true, schema: { type: string }, description: 'A name from `PROVIDERS`.' }
     limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 50 } }
     offset: { name: offset, in: query, schema: { type: integer, minimum: 0 } }
     cursor: { name: cursor, in: query, schema: { type: string }, description: 'The `nextCursor` of the answer before.' }
@@ -1310,6 +1685,29 @@ components:
               - $ref: '#/components/schemas/MfaChallenge'
               - $ref: '#/components/schemas/MfaSetupChallenge'
               - $ref: '#/components/schemas/PasswordChallenge'
+    PasskeyOptions:
+      description: What the browser's WebAuthn call needs.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, ceremony, publicKey]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              ceremony: { $ref: '#/components/schemas/Ceremony' }
+              publicKey: { type: object, description: 'WebAuthn creation or request options, as JSON.' }
+    Departure:
+      description: Send the browser to `url`. A cookie ties the attempt to this browser for 10 minutes.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, url]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              url: { type: string }
     PasswordChanged:
       description: The password is changed. After a `temp_token`, the answer also holds what a sign-in gives.
       content:
@@ -1430,16 +1828,16 @@ components:
           description: |
             | Status | Codes |
             |---|---|
-            | 400 | `invalid_input`, `invalid_json`, `weak_password`, `wrong_password`, `invalid_code`, `invalid_link` |
-            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `session_ended`, `session_mismatch`, `mfa_setup_required` |
-            | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy`, `not_configured` |
+            | 400 | `invalid_input`, `invalid_json`, `weak_password`, `wrong_password`, `invalid_code`, `invalid_link`, `invalid_ceremony`, `invalid_passkey`, `provider_refused` |
+            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `session_ended`, `session_mismatch`, `mfa_setup_required`, `invalid_passkey`, `passkey_needs_password`, `provider_refused` |
+            | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy`, `not_configured`, `provider_email_unverified` |
             | 403 | `account_pending`, `account_inactive`, `account_suspended`, `account_rejected`, `firm_pending`, `firm_suspended`, `firm_rejected` |
             | 404, 405 | `not_found`, `method_not_allowed` |
-            | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled` |
+            | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled`, `last_way_in`, `provider_not_linked` |
             | 413, 415, 431 | `body_too_large`, `unsupported_media_type`, `headers_too_large` |
             | 429 | `rate_limited` |
             | 500 | `internal_error` |
-            | 503 | `busy`, `unavailable` |
+            | 503 | `busy`, `unavailable`, `provider_unavailable` |
     User:
       description: Text that was never set is empty, except `email`. A super admin has no firm.
       type: object
@@ -1533,6 +1931,38 @@ components:
         lastUsedAt: { $ref: '#/components/schemas/Time' }
         expiresAt: { $ref: '#/components/schemas/Time' }
         current: { type: boolean, description: 'It made this request.' }
+    Ceremony: { type: string, description: 'Opaque. It comes with the options, lasts 10 minutes and succeeds once.' }
+    Credential: { type: object, description: 'The JSON of the `PublicKeyCredential` that the browser returned.' }
+    Passkey:
+      type: object
+      additionalProperties: false
+      required: [id, name, backupEligible, backedUp, needsPassword, createdAt, lastUsedAt]
+      properties:
+        id: { type: integer }
+        name: { $ref: '#/components/schemas/Text' }
+        backupEligible: { type: boolean, description: 'It can be synced between devices.' }
+        backedUp: { type: boolean, description: 'It was synced when last used.' }
+        needsPassword: { type: boolean, description: 'Since a password reset it works only as a second factor, until used as one.' }
+        createdAt: { $ref: '#/components/schemas/Time' }
+        lastUsedAt: { $ref: '#/components/schemas/OptionalTime' }
+    Provider:
+      type: object
+      additionalProperties: false
+      required: [id, name]
+      properties:
+        id: { type: string }
+        name: { type: string }
+    Identity:
+      type: object
+      additionalProperties: false
+      required: [id, provider, issuer, label, createdAt, lastUsedAt]
+      properties:
+        id: { type: integer }
+        provider: { type: string, description: 'Empty when no provider has this issuer any more.' }
+        issuer: { type: string }
+        label: { type: string, description: 'The address or name that the provider last gave.' }
+        createdAt: { $ref: '#/components/schemas/Time' }
+        lastUsedAt: { $ref: '#/components/schemas/OptionalTime' }
     SignedIn:
       type: object
       additionalProperties: false
@@ -1546,7 +1976,7 @@ components:
         refreshToken: { $ref: '#/components/schemas/RefreshToken' }
         passwordExpiresInDays: { type: integer, description: 'Present in the last `PASSWORD_WARN_DAYS`.' }
     MfaChallenge:
-      description: Go on at `verify-mfa`.
+      description: Go on at `verify-mfa`, or at `passkeys/verify/options`.
       type: object
       additionalProperties: false
       required: [success, mfa_required, temp_token, message, methods]
@@ -1557,7 +1987,7 @@ components:
         message: { type: string }
         methods: { type: array, items: { type: string, enum: [totp, backup_code, passkey] } }
     MfaSetupChallenge:
-      description: Go on at `mfa/setup` and `mfa/verify-setup`.
+      description: Go on at `mfa/setup`, or at `passkeys/register/options`.
       type: object
       additionalProperties: false
       required: [success, mfa_setup_required, temp_token, message]
@@ -1674,6 +2104,7 @@ components:
         firm_id: { $ref: '#/components/schemas/OptionalId' }
         department: { type: string }
         iss: { type: string }
+        aud: { type: string, description: 'Present when `JWT_AUDIENCE` is set.' }
         scope: { type: string, description: 'The scopes of an API key, separated by spaces.' }
         sid: { type: string }
         ver: { type: integer }

@@ -53,6 +53,8 @@ func New(a *app.App, observe Observer) (*gin.Engine, error) {
 	s.firmRoutes()
 	s.auditRoutes()
 	s.mfaRoutes()
+	s.passkeyRoutes()
+	s.providerRoutes()
 	s.linkRoutes()
 	s.serviceRoutes()
 	s.apiKeyRoutes()

@@ -8,13 +8,16 @@ import (
 	"github.com/keyturn/keyturn/internal/account"
 	"github.com/keyturn/keyturn/internal/apikey"
 	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/ceremony"
 	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/guard"
 	"github.com/keyturn/keyturn/internal/keys"
 	"github.com/keyturn/keyturn/internal/limit"
 	"github.com/keyturn/keyturn/internal/mail"
 	"github.com/keyturn/keyturn/internal/mfa"
+	"github.com/keyturn/keyturn/internal/passkey"
 	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/provider"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/signin"
 	"github.com/keyturn/keyturn/internal/store"
@@ -37,6 +40,10 @@ type App struct {
 	MFA      *mfa.Service
 	SignIn   *signin.Service
 	APIKeys  *apikey.Service
+
+	Passkeys      *passkey.Service
+	PasskeySignIn *signin.Passkeys
+	Providers     *provider.Service
 }
 
 // Open opens the configured database and its keys. Of options, it uses the clock and the hooks.
@@ -62,6 +69,10 @@ func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App,
 	a.MFA = mfa.New(cfg, db, a.Keys, a.Hasher, a.Guard, a.Accounts, a.Audit, a.Outbox)
 	a.SignIn = signin.New(cfg, db, a.Hasher, a.Guard, a.Accounts, a.MFA, a.Sessions, a.Audit)
 	a.APIKeys = apikey.New(cfg, db, a.Guard, a.Audit)
+	ceremonies := ceremony.NewSigner(db, a.Keys)
+	a.Passkeys = passkey.New(cfg, db, ceremonies, a.Guard, a.Accounts, a.MFA, a.Audit)
+	a.PasskeySignIn = a.SignIn.WithPasskeys(a.Passkeys)
+	a.Providers = provider.New(cfg, db, ceremonies, a.Guard, a.Accounts, a.Counters, a.Audit, a.Outbox)
 	return a, nil
 }
 

@@ -35,6 +35,8 @@ type Config struct {
 	Passwords Passwords
 	Mail      Mail
 	Brand     Brand
+	Passkeys  Passkeys
+	Providers []Provider
 
 	CORSOrigins     []string
 	RedirectOrigins []string
@@ -82,6 +84,8 @@ type Cookies struct {
 const (
 	ExpiryCookie = "tokenExpiry"
 	DeviceCookie = "trustedDevice"
+	// ProviderCookie gets the prefix __Host- where cookies are Secure.
+	ProviderCookie = "providerAttempt"
 )
 
 // Limits bounds password guessing. A count of zero turns that limit off.

@@ -63,6 +63,8 @@ func From(layers ...map[string]string) (*Config, error) {
 	}
 	r.listening(c)
 	r.storage(c)
+	r.providers(c)
+	c.Passkeys = r.passkeys(c)
 	var err error
 	if c.Roles, err = role.Parse(r.text("ROLES", "hr:manager,employee:user")); err != nil {
 		r.fail("ROLES", "is not valid: %v", err)
@@ -141,7 +143,7 @@ func (r *reader) cookies() Cookies {
 	if c.SameSite == http.SameSiteNoneMode {
 		needSecure("COOKIE_SAMESITE")
 	}
-	taken := []string{ExpiryCookie, DeviceCookie}
+	taken := []string{ExpiryCookie, DeviceCookie, ProviderCookie, "__Host-" + ProviderCookie}
 	cookieName := func(setting, fallback string) string {
 		name := r.text(setting, fallback)
 		if (&http.Cookie{Name: name}).Valid() != nil || slices.Contains(taken, name) {

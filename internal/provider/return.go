@@ -1,0 +1,118 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/ceremony"
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/limit"
+)
+
+// maxSubjectBytes is OpenID Connect's limit.
+const maxSubjectBytes = 255
+
+// failuresPerAddress keeps a stranger with made-up codes from having this server flood a provider.
+var failuresPerAddress = limit.Rule{Name: "provider", Limit: 30, Window: time.Minute}
+
+// Callback is the query that a provider sent the browser back with.
+type Callback struct {
+	State, Code, Issuer, Error string
+}
+
+// Return is a browser's return from a provider, matched to the attempt that this browser started.
+type Return struct {
+	service  *Service
+	provider *provider
+	ticket   ceremony.Ticket
+	attempt  attempt
+	callback Callback
+}
+
+// Open matches a callback to the ceremony in the browser's cookie.
+func (s *Service) Open(ctx context.Context, origin access.Origin, id, cookie string, callback Callback) (*Return, error) {
+	p, err := s.find(id)
+	if err != nil {
+		return nil, err
+	}
+	r := &Return{service: s, provider: p, callback: callback}
+	r.ticket, err = s.ceremonies.Open(p.purpose(), cookie, &r.attempt)
+	if err != nil || subtle.ConstantTimeCompare([]byte(callback.State), []byte(r.attempt.Secrets.State)) != 1 {
+		return nil, r.refuse(ctx, access.Stranger(origin), ceremony.ErrInvalid)
+	}
+	return r, nil
+}
+
+// Linking reports whether the attempt is to link, not to sign in.
+func (r *Return) Linking() bool { return r.attempt.LinkingSession != "" }
+
+// Next returns the checked address that the attempt was given, or "".
+func (r *Return) Next() string { return r.attempt.Next }
+
+// Remember reports whether the session's cookies should outlast the browser.
+func (r *Return) Remember() bool { return r.attempt.Remember }
+
+func (r *Return) refuse(ctx context.Context, by access.Actor, refusal *fault.Error) error {
+	event := audit.Event{Action: audit.Login, By: by, User: by.User, Details: audit.Details{"provider": r.provider.ID}}
+	if r.Linking() {
+		event.Action = audit.ProviderLink
+	}
+	return r.service.audit.Refuse(ctx, event, refusal)
+}
+
+// identify asks the provider who has come back. It calls out, so it must not run inside a write.
+func (r *Return) identify(ctx context.Context, by access.Actor) (profile, error) {
+	counters, p := r.service.counters, r.provider
+	if wait := counters.Wait(ctx, failuresPerAddress, by.Network()); wait > 0 {
+		return profile{}, fault.TooMany(wait)
+	}
+	found, err := r.redeem(ctx)
+	if err == nil {
+		return found, nil
+	}
+	counters.Take(context.WithoutCancel(ctx), failuresPerAddress, by.Network())
+	if errors.Is(err, errDown) || errors.Is(err, context.DeadlineExceeded) {
+		return profile{}, p.unavailable(err)
+	}
+	slog.WarnContext(ctx, "a provider's answer was refused", "provider", p.ID, "error", err)
+	refusal := fault.New(fault.Unauthenticated, "provider_refused", p.Name+" did not confirm who you are; start again")
+	if r.Linking() {
+		// A signed-in client takes 401 to mean that its session is over.
+		refusal.Kind = fault.Invalid
+	}
+	return profile{}, r.refuse(ctx, by, refusal)
+}
+
+func (r *Return) redeem(ctx context.Context) (profile, error) {
+	switch c := r.callback; {
+	case c.Issuer != "" && c.Issuer != r.provider.responseIssuer():
+		return profile{}, errors.New("the iss parameter names another issuer")
+	case c.Error != "" || c.Code == "":
+		return profile{}, fmt.Errorf("no code, but the error %.40q", c.Error)
+	}
+	found, err := r.provider.identify(ctx, r.callback.Code, r.attempt.Secrets)
+	if s := found.subject; err == nil && (s == "" || len(s) > maxSubjectBytes || strings.ContainsFunc(s, unstorable)) {
+		err = errors.New("the subject is missing or malformed")
+	}
+	return found, err
+}
+
+// unstorable also covers the replacement character, behind which two subjects could look the same.
+func unstorable(r rune) bool { return unicode.IsControl(r) || r == utf8.RuneError }
+
+// label is how the account is shown to its user.
+func (p profile) label() string { return tidy(cmp.Or(p.email, p.username, p.fullname)) }
+
+// tidy makes a provider's text fit to store, since its user cannot be asked to correct it.
+func tidy(text string) string { return strings.TrimSpace(ident.Printable(text, ident.MaxLength)) }
