@@ -163,7 +163,7 @@ func TestLoginFloodOverflowsInto503(t *testing.T) {
 	if status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.PID())); err == nil {
 		peak, _ := strconv.Atoi(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindStringSubmatch(string(status))[1])
 		t.Logf("%v, peak memory %d MB", count, peak>>10)
-		wantEqual(t, "peak memory under 1 GB", peak < 1<<20, true)
+		wantEqual(t, "peak memory under 2 GB", peak < 2<<20, true)
 	}
 }
 

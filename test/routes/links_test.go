@@ -118,6 +118,7 @@ func TestLinkDiesWhenItsUserOrIssuerChanges(t *testing.T) {
 		{true, "PUT", "users/{id}/role", JSON{"role": "manager"}, false},
 		{true, "PUT", "users/{id}/status", JSON{"status": "suspended"}, false},
 		{true, "PATCH", "users/{id}", JSON{"firm_id": other}, false},
+		{true, "PUT", "reset-password/{id}", JSON{"newPassword": harness.Password}, false},
 		{true, "DELETE", "users/{id}", nil, false},
 		{true, "PUT", "users/{id}/role", JSON{"role": "super_admin"}, true},
 	} {

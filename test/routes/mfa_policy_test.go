@@ -41,8 +41,9 @@ func TestTurningThePolicyOnStopsSessionsAtTheirNextRefresh(t *testing.T) {
 	manager.Post("refresh", nil).Want(200)
 	manager.Get("mfa").WantField("required", false)
 
+	// A promotion must not give an admin's power to a session that showed only a password.
 	ready.Put(at("users/{id}/role", manager.ID), JSON{"role": "admin"}).Want(200)
-	manager.Post("refresh", nil).WantError(401, "mfa_setup_required")
+	manager.Get("me").Want(401)
 }
 
 func TestEnrolmentThenForcedChangeLosesNoBackupCode(t *testing.T) {

@@ -171,6 +171,7 @@ func TestSessionBinding(t *testing.T) {
 				elsewhere.Fork().Post("refresh", nil).Want(status)
 			}
 			mara.Post("refresh", nil).Want(200)
+			wantEqual(t, "refusals audited under the user", audited(s, "userId=%d&status=failure", mara.ID) > 0, binding != "off")
 		})
 	}
 }

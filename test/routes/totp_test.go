@@ -67,7 +67,7 @@ func TestQRCodeScansIntoAWorkingAuthenticator(t *testing.T) {
 		}
 		return strings.TrimSpace(string(out))
 	}
-	for _, issuer := range []string{"Birch Legal", "Birch: Tax"} {
+	for _, issuer := range []string{"Birch Legal", "Birch: Tax & Law+"} {
 		t.Run(issuer, func(t *testing.T) {
 			s := start(t, Env{"MFA_ISSUER": issuer})
 			mara := s.User("user", JSON{"username": "mara+tax@example.com", "email": "mara+tax@example.com"})
@@ -122,14 +122,17 @@ func TestEachStepIsAcceptedOnce(t *testing.T) {
 func TestCodesOneStepEitherWayAreAccepted(t *testing.T) {
 	s := start(t)
 	for steps, want := range map[int64]int{-2: 400, -1: 200, 1: 200, 2: 400} {
-		// An attempt during which the step changes proves nothing, and is made again.
-		harness.Eventually(t, "an attempt falls within one step", func() bool {
+		for tries := 1; ; tries++ {
 			mara := s.User("user")
 			secret := mara.Post("mfa/setup", nil).Want(200).Str("secret")
 			now := time.Now().Unix() / 30
 			answer := mara.Post("mfa/verify-setup", JSON{"code": harness.TOTP(t, secret, time.Unix((now+steps)*30, 0))})
-			return time.Now().Unix()/30 == now && answer.Want(want) != nil
-		})
+			// Another answer is excused only when the step changed while the request was on its way.
+			if answer.Status == want || time.Now().Unix()/30 == now || tries == 3 {
+				answer.Want(want)
+				break
+			}
+		}
 	}
 }
 
@@ -158,6 +161,7 @@ func TestFiveWrongCodesLimitTheUserWhereverCodesAreChecked(t *testing.T) {
 	wantLimited(t, secondStep(t, s, mara, mara.BackupCodes[0]))
 	wantLimited(t, s.Client().Login(mara, JSON{"totp_code": code}))
 	secondStep(t, s, noor, noor.Code()).Want(200)
+	wantEqual(t, "the limit is audited under the user", audited(s, "userId=%d&action=rate_limited", mara.ID) > 0, true)
 
 	s.Pass(16 * time.Minute)
 	secondStep(t, s, mara, mara.BackupCodes[0]).Want(200)

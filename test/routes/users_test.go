@@ -40,7 +40,8 @@ func TestRegisterNamesTheBadField(t *testing.T) {
 	}{
 		{"email", "not an address"}, {"email", "a@b@example.com"}, {"email", "Mara <mara@example.com>"}, {"role", "wizard"},
 		{"status", "asleep"}, {"firm_id", "many"}, {"firm_id", 1.5}, {"password", nil}, {"password", 12345678},
-		{"username", strings.Repeat("n", 255)}, {"username", "line\nbreak"}, {"fullname", "nul\x00"}, {"department", []int{1}},
+		{"username", strings.Repeat("n", 255)}, {"username", "line\nbreak"}, {"fullname", "nul\x00"},
+		{"username", "ad\u200bmin"}, {"department", []int{1}},
 	} {
 		body := JSON{"username": "mara", "password": harness.Password}
 		body[c.field] = c.value
