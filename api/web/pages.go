@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"html/template"
+	"maps"
 	"net/http"
 	"strconv"
 
@@ -36,11 +37,13 @@ var pages = map[string]page{
 
 // pageSettings is what the scripts know of the settings. Anyone can read it.
 type pageSettings struct {
-	Brand             string   `json:"brand"`
-	Mail              bool     `json:"mail"`
-	Signup            bool     `json:"signup"`
-	PasswordMinLength int      `json:"passwordMinLength"`
-	NextOrigins       []string `json:"nextOrigins"`
+	Brand             string            `json:"brand"`
+	Mail              bool              `json:"mail"`
+	Signup            bool              `json:"signup"`
+	PasswordMinLength int               `json:"passwordMinLength"`
+	NextOrigins       []string          `json:"nextOrigins"`
+	Passkeys          bool              `json:"passkeys"`
+	Providers         []config.Provider `json:"providers"`
 }
 
 func settingsOf(cfg *config.Config) pageSettings {
@@ -50,6 +53,8 @@ func settingsOf(cfg *config.Config) pageSettings {
 		Signup:            cfg.SignupOpen,
 		PasswordMinLength: cfg.Passwords.MinLength,
 		NextOrigins:       append(append([]string{cfg.PublicOrigin}, cfg.CORSOrigins...), cfg.RedirectOrigins...),
+		Passkeys:          cfg.Passkeys.Enabled(),
+		Providers:         cfg.Providers,
 	}
 }
 
@@ -62,7 +67,11 @@ func addPages(routes map[string]http.Handler, cfg *config.Config) error {
 	if err != nil {
 		return err
 	}
-	for path, p := range pages {
+	served := maps.Clone(pages)
+	for _, provider := range cfg.Providers {
+		served[provider.CallbackPath()] = page{Title: "Sign in", Script: "provider"}
+	}
+	for path, p := range served {
 		var html bytes.Buffer
 		if err := frame.Execute(&html, map[string]any{"Page": p, "Brand": cfg.Brand.Name, "Settings": string(settings)}); err != nil {
 			return err

@@ -24,7 +24,7 @@ export interface SignedIn {
   user: User;
   /** Present when the password is about to expire. */
   passwordExpiresInDays?: number;
-  /** Present once, in the result of `confirmMfaSetup`. */
+  /** Present once, in the result of `confirmMfaSetup`, or of `addPasskey` for a first second factor. */
   backupCodes?: string[];
 }
 
@@ -32,9 +32,9 @@ export interface SignedIn {
 export interface Challenge {
   status: "mfa_required" | "mfa_setup_required" | "password_change_required";
   tempToken: string;
-  /** With `mfa_required`: the factors that the user has, such as "totp" and "backup_code". */
+  /** With `mfa_required`: the factors that the user has, of "totp", "passkey" and "backup_code". */
   methods: string[];
-  /** Present once, in the result of `confirmMfaSetup`. */
+  /** Present once, in the result of `confirmMfaSetup`, or of `addPasskey` for a first second factor. */
   backupCodes?: string[];
 }
 
@@ -45,6 +45,18 @@ export interface MfaSetup {
   /** A PNG, as a data URL. */
   qrCode: string;
   otpauthUrl: string;
+}
+
+/** A row of `request("GET", "passkeys")`. */
+export interface Passkey {
+  id: number;
+  name: string;
+  backupEligible: boolean;
+  backedUp: boolean;
+  /** Since a password reset it works only as a second factor, until it has been used as one. */
+  needsPassword: boolean;
+  createdAt: string;
+  lastUsedAt: string | null;
 }
 
 export interface ClientOptions {
@@ -79,6 +91,21 @@ export interface Client {
     firstName?: string;
     lastName?: string;
   }): Promise<SignInResult>;
+  /**
+   * Signs in by a passkey alone. With `autofill` it shows no dialog, and waits until one is chosen in a field
+   * with `autocomplete="username webauthn"`. A function as `remember` is asked once the passkey is chosen.
+   */
+  loginWithPasskey(input?: { autofill?: boolean; remember?: boolean | (() => boolean) }): Promise<SignInResult>;
+  /** Answers `mfa_required` with a passkey. */
+  verifyPasskey(input: { tempToken: string; trustDevice?: boolean }): Promise<SignInResult>;
+  /** Makes a passkey: with `tempToken` for `mfa_setup_required`, or without it for a signed-in user. */
+  addPasskey(input?: { name?: string; tempToken?: string; password?: string }): Promise<SignInResult>;
+  /** Leaves the page for a provider. Keyturn's pages take over on the way back, and then go to `next`. */
+  loginWithProvider(provider: string, input?: { next?: string; remember?: boolean; firmCode?: string }): Promise<void>;
+  /** The same, to link an account there to the signed-in user. */
+  linkProvider(provider: string, input?: { next?: string; password?: string }): Promise<void>;
+  /** For whoever serves /providers/ID/callback in Keyturn's place. `query` defaults to that page's. */
+  finishProvider(provider: string, query?: string): Promise<(SignInResult | { status: "linked" }) & { next?: string }>;
   /** Ends the session in every tab. Rejects, still signed in, when Keyturn cannot be reached. */
   logout(): Promise<void>;
 
@@ -92,7 +119,8 @@ export interface Client {
 
 export class KeyturnError extends Error {
   constructor(message: string, code: string, status: number, retryAfter?: number);
-  /** Keyturn's error code; or "network" for no answer, "bad_response" for one that is not Keyturn's. */
+  /** Keyturn's error code; or "network" for no answer, "bad_response" for one that is not Keyturn's,
+   * "passkey_cancelled" and "passkey_unsupported" when the browser gives no passkey. */
   code: string;
   /** The HTTP status; 0 for no answer. */
   status: number;

@@ -8,6 +8,8 @@ const TICK_MS = 5_000;
 const SHORTEST_WAIT_MS = 500;
 const LONGEST_RETRY_MS = 30_000;
 const BACKGROUND_TIMEOUT_MS = 15_000;
+/** Shorter than the server's ceremony, so that a passkey chosen at the last moment is still good. */
+const AUTOFILL_RENEWAL_MS = 5 * 60_000;
 const CHALLENGES = /** @type {const} */ (["mfa_required", "mfa_setup_required", "password_change_required"]);
 
 export class KeyturnError extends Error {
@@ -43,6 +45,8 @@ export function createClient({ baseUrl = "" } = {}) {
   let clockGap = Date.now() - performance.now();
   let failures = 0;
   let timer = 0;
+  /** Browsers run one passkey request at a time, so each ends the one before. */
+  let passkeyTurn = new AbortController();
 
   /** @param {string} method @param {string} route @param {object} [body] @param {AbortSignal} [signal] */
   async function send(method, route, body, signal) {
@@ -174,8 +178,10 @@ export function createClient({ baseUrl = "" } = {}) {
   }
 
   /** Posts one step of a sign-in. @param {string} route @param {object} body @returns {Promise<SignInResult>} */
-  async function signInStep(route, body) {
-    const answer = await request("POST", route, body);
+  const signInStep = async (route, body) => signInResult(await request("POST", route, body));
+
+  /** @param {any} answer @returns {Promise<SignInResult>} */
+  async function signInResult(answer) {
     const backupCodes = answer.backup_codes;
     const status = CHALLENGES.find((challenge) => answer[challenge]);
     if (status) return { status, tempToken: answer.temp_token, methods: answer.methods ?? [], backupCodes };
@@ -184,6 +190,47 @@ export function createClient({ baseUrl = "" } = {}) {
     else await checkQuietly();
     const { passwordExpiresInDays } = answer;
     return { status: "signed_in", user: /** @type {User} */ (user), passwordExpiresInDays, backupCodes };
+  }
+
+  function takePasskeyTurn() {
+    passkeyTurn.abort();
+    passkeyTurn = new AbortController();
+    return passkeyTurn.signal;
+  }
+
+  /** Fetches a route's options and has the browser answer them.
+   * @param {string} route @param {object} body @param {{signal?: AbortSignal, mediation?: "conditional"}} [how] */
+  async function askPasskey(route, body, how = { signal: takePasskeyTurn() }) {
+    if (!window.PublicKeyCredential) throw new KeyturnError("This browser cannot use passkeys here.", "passkey_unsupported", 0);
+    const { ceremony, publicKey } = await request("POST", `${route}/options`, body);
+    return { ceremony, credential: await useAuthenticator(publicKey, how) };
+  }
+
+  /** Waits for a passkey to be chosen from the autofill, for however long the page stays open. */
+  async function askAutofill() {
+    const turn = takePasskeyTurn();
+    if (!(await window.PublicKeyCredential?.isConditionalMediationAvailable?.())) {
+      throw new KeyturnError("This browser cannot offer passkeys in autofill.", "passkey_unsupported", 0);
+    }
+    for (;;) {
+      const round = new AbortController();
+      const end = () => round.abort();
+      const renewal = setTimeout(end, AUTOFILL_RENEWAL_MS);
+      if (turn.aborted) end();
+      else turn.addEventListener("abort", end);
+      try {
+        return await askPasskey("passkeys/login", {}, { signal: round.signal, mediation: "conditional" });
+      } catch (error) {
+        if (turn.aborted || !round.signal.aborted) throw error;
+      } finally {
+        clearTimeout(renewal);
+      }
+    }
+  }
+
+  /** @param {string} provider @param {"login" | "link"} action @param {object} [body] */
+  async function leaveFor(provider, action, body) {
+    location.assign((await request("POST", `providers/${encodeURIComponent(provider)}/${action}`, body)).url);
   }
 
   /** @type {Client["fetch"]} */
@@ -231,6 +278,22 @@ export function createClient({ baseUrl = "" } = {}) {
     confirmMfaSetup: (input) => signInStep("mfa/verify-setup", input),
     changePassword: (input) => signInStep("change-password", input),
     setup: (input) => signInStep("setup", input),
+    async loginWithPasskey({ autofill = false, remember } = {}) {
+      const signed = await (autofill ? askAutofill() : askPasskey("passkeys/login", {}));
+      return signInStep("passkeys/login", { ...signed, remember: typeof remember === "function" ? remember() : remember });
+    },
+    async verifyPasskey({ tempToken, trustDevice }) {
+      return signInStep("passkeys/verify", { ...(await askPasskey("passkeys/verify", { tempToken })), tempToken, trustDevice });
+    },
+    async addPasskey({ name, tempToken, password } = {}) {
+      return signInStep("passkeys/register", { ...(await askPasskey("passkeys/register", { tempToken, password })), tempToken, name });
+    },
+    loginWithProvider: (provider, input) => leaveFor(provider, "login", input),
+    linkProvider: (provider, input) => leaveFor(provider, "link", input),
+    async finishProvider(provider, query = location.search) {
+      const answer = await request("POST", `providers/${encodeURIComponent(provider)}/finish`, Object.fromEntries(new URLSearchParams(query)));
+      return { ...(answer.linked ? { status: /** @type {const} */ ("linked") } : await signInResult(answer)), next: answer.next };
+    },
     async logout() {
       await send("POST", "logout");
       beginEra();
@@ -241,6 +304,7 @@ export function createClient({ baseUrl = "" } = {}) {
     fetch: fetchSignedIn,
     close() {
       lifetime.abort();
+      passkeyTurn.abort();
       clearTimeout(timer);
       listeners.clear();
       tabs.close();
@@ -251,4 +315,36 @@ export function createClient({ baseUrl = "" } = {}) {
 /** The access token's expiry in epoch milliseconds, or 0 where the cookie is absent or belongs to another host. */
 function readExpiry() {
   return Math.max(0, ...[...document.cookie.matchAll(/(?:^|; )tokenExpiry=(\d+)/g)].map((match) => Number(match[1])));
+}
+
+/** @param {string} text */
+const fromBase64Url = (text) => Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (char) => char.charCodeAt(0));
+
+/** @param {ArrayBuffer} bytes */
+const toBase64Url = (bytes) => btoa(String.fromCharCode(...new Uint8Array(bytes))).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+
+/**
+ * Makes or uses a passkey, from and to the server's JSON. The browsers' own converters are recent,
+ * and password managers' credentials often lack them.
+ * @param {any} options @param {{signal?: AbortSignal, mediation?: "conditional"}} how
+ */
+async function useAuthenticator(options, how) {
+  /** @param {{id: string}} entry */
+  const withId = (entry) => ({ ...entry, id: fromBase64Url(entry.id) });
+  const publicKey = { ...options, challenge: fromBase64Url(options.challenge) };
+  if (options.user) publicKey.user = withId(options.user);
+  for (const list of ["allowCredentials", "excludeCredentials"]) if (options[list]) publicKey[list] = options[list].map(withId);
+
+  /** @type {any} */
+  const { id, type, response } = await navigator.credentials[options.user ? "create" : "get"]({ publicKey, ...how }).catch(refusePasskey);
+  const parts = ["clientDataJSON", "attestationObject", "authenticatorData", "signature", "userHandle"].filter((part) => response[part]);
+  const encoded = Object.fromEntries(parts.map((part) => [part, toBase64Url(response[part])]));
+  return { id, rawId: id, type, response: { ...encoded, transports: response.getTransports?.() } };
+}
+
+/** @param {Error} error @returns {never} */
+function refusePasskey({ name, message }) {
+  if (name === "InvalidStateError") throw new KeyturnError("This device already has a passkey for your account.", "duplicate", 0);
+  if (name === "NotAllowedError" || name === "AbortError") throw new KeyturnError("No passkey was given. Try again, or choose another way.", "passkey_cancelled", 0);
+  throw new KeyturnError(`This browser cannot use passkeys here: ${message}`, "passkey_unsupported", 0);
 }

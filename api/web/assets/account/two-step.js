@@ -1,6 +1,6 @@
 import { auth } from "../lib/app.js";
 import { button } from "../lib/button.js";
-import { ask, openDialog, ownPasswordField, withRecentSignIn } from "../lib/dialog.js";
+import { ask, hasPassword, openDialog, ownPasswordField, withRecentSignIn } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
 import { region, toast } from "../lib/feedback.js";
 import { count } from "../lib/format.js";
@@ -11,7 +11,7 @@ import { ENROLMENT_ADVICE, totpEnrolment } from "../signin/totp-enrolment.js";
 const FEW_CODES = 3;
 
 /** @param {string[]} codes */
-function showCodes(codes) {
+export function showCodes(codes) {
   const dialog = openDialog("Save your backup codes");
   dialog.show(h("p", null, BACKUP_CODES_ADVICE), backupCodes(codes, dialog.close));
 }
@@ -30,59 +30,67 @@ async function enrol(reload) {
   dialog.show(h("p", null, ENROLMENT_ADVICE), totpEnrolment(setup, confirmCode));
 }
 
+/** Asks for the password even after a recent sign-in, if there is one.
+ * @param {Parameters<typeof ask<any>>[0]} options */
+async function askWithProof(options) {
+  if (await hasPassword()) ask(options, ownPasswordField());
+  else ask({ ...options, action: () => withRecentSignIn(() => options.action({})) });
+}
+
 /** @param {() => unknown} reload */
 const turnOff = (reload) =>
-  ask(
-    {
-      title: "Turn off the authenticator app?",
-      text: "Its codes and your backup codes will stop working.",
-      submit: "Turn off",
-      danger: true,
-      action: (proof) => auth.request("POST", "mfa/disable", proof),
-      onDone() {
-        toast("The authenticator app is off.");
-        reload();
-      },
+  askWithProof({
+    title: "Turn off the authenticator app?",
+    text: "Its codes will stop working. So will your backup codes, unless you have a passkey.",
+    submit: "Turn off",
+    danger: true,
+    action: (proof) => auth.request("POST", "mfa/disable", proof),
+    onDone() {
+      toast("The authenticator app is off.");
+      reload();
     },
-    ownPasswordField(),
-  );
+  });
 
 /** @param {() => unknown} reload */
 const renewCodes = (reload) =>
-  ask(
-    {
-      title: "Make new backup codes?",
-      text: "The ones that you have now will stop working.",
-      submit: "Make new codes",
-      action: (proof) => auth.request("POST", "mfa/backup-codes", proof),
-      onDone(answer) {
-        showCodes(answer.backup_codes);
-        reload();
-      },
+  askWithProof({
+    title: "Make new backup codes?",
+    text: "The ones that you have now will stop working.",
+    submit: "Make new codes",
+    action: (proof) => auth.request("POST", "mfa/backup-codes", proof),
+    onDone(answer) {
+      showCodes(answer.backup_codes);
+      reload();
     },
-    ownPasswordField(),
-  );
+  });
 
 /** @param {() => unknown} reload */
 async function factors(reload) {
-  const { totp, required, backup_codes_remaining: remaining } = await auth.request("GET", "mfa");
+  const [status, passkeys] = await Promise.all([auth.request("GET", "mfa"), auth.request("GET", "passkeys?limit=1")]);
+  const { enabled, totp, required, backup_codes_remaining: remaining } = status;
+  const needed = required && passkeys.total === 0;
   return list(
     item({
       icon: "phone",
       title: ["Authenticator app", totp ? badge("On", "success") : badge("Off")],
       detail: required ? "Your organisation requires a second step." : "A 6-digit code from an app on your phone.",
-      action: totp ? !required && button("Turn off", () => turnOff(reload)) : button("Set up", () => enrol(reload), { kind: "primary" }),
+      action: totp ? !needed && button("Turn off", () => turnOff(reload)) : button("Set up", () => enrol(reload), { kind: "primary" }),
     }),
-    totp &&
+    enabled &&
       item({
         icon: "key",
         title: ["Backup codes", remaining <= FEW_CODES && badge("Running low", "warning")],
-        detail: `${count(remaining, "code")} left, for when you cannot use the app.`,
+        detail: `${count(remaining, "code")} left, for when you have no other second step at hand.`,
         action: button("New codes", () => renewCodes(reload)),
       }),
   );
 }
 
+/** The card's content, which adding or removing a passkey also changes. @type {ReturnType<typeof region> | undefined} */
+export let twoStepRegion;
+
 /** @type {import("../lib/types.js").Section} */
-export const twoStep = () =>
-  card({ title: "Two-step verification", text: "With a second step, your password alone lets nobody in." }, region(factors).element);
+export function twoStep() {
+  twoStepRegion = region(factors);
+  return card({ title: "Two-step verification", text: "With a second step, your password alone lets nobody in." }, twoStepRegion.element);
+}

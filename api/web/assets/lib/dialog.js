@@ -62,8 +62,12 @@ export function ask({ title, text, submit, danger, action, onDone, onCancel }, .
 /** The signed-in user's password, as the field `password`. */
 export const ownPasswordField = () => [accountHint(auth.user?.username ?? ""), passwordField("Your password", "password")];
 
+/** Somebody who signed up through a provider has none. @returns {Promise<boolean>} */
+export const hasPassword = async () => (await auth.request("GET", "identities")).hasPassword;
+
 /**
  * Runs an action that needs a recent sign-in; when the last one is too old, asks for the password and runs it again.
+ * Without a password, the only proof is a new sign-in, which leads back to this page.
  * @template Result @param {(proof: {password?: string}) => Promise<Result>} action @returns {Promise<Result>}
  */
 export async function withRecentSignIn(action) {
@@ -72,8 +76,14 @@ export async function withRecentSignIn(action) {
   } catch (error) {
     if (!hasCode(error, "reauthentication_required")) throw error;
   }
+  const text = "It has been a while since you signed in.";
+  if (!(await hasPassword())) {
+    return new Promise((_, reject) => {
+      const onCancel = () => reject(new Error("Nothing was changed: this step needs a recent sign-in."));
+      ask({ title: "Confirm it’s you", text, submit: "Sign in again", action: () => auth.logout(), onCancel });
+    });
+  }
   return new Promise((onDone, reject) => {
-    const text = "It has been a while since you signed in.";
     const onCancel = () => reject(new Error("Nothing was changed: this step needs your password."));
     ask({ title: "Confirm it’s you", text, submit: "Confirm", action, onDone, onCancel }, ownPasswordField());
   });

@@ -9,6 +9,22 @@ export interface Settings {
   signup: boolean;
   passwordMinLength: number;
   nextOrigins: string[];
+  passkeys: boolean;
+  providers: Provider[];
+}
+
+export interface Provider {
+  id: string;
+  name: string;
+}
+
+/** An account at a provider, linked to the viewer. */
+export interface Identity {
+  id: number;
+  provider: string;
+  issuer: string;
+  label: string;
+  lastUsedAt: string | null;
 }
 
 export interface Role {

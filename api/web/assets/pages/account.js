@@ -1,6 +1,8 @@
 import { apiKeys } from "../account/api-keys.js";
+import { passkeys } from "../account/passkeys.js";
 import { password } from "../account/password.js";
 import { membership, profile } from "../account/profile.js";
+import { linkedAccounts } from "../account/providers.js";
 import { sessions } from "../account/sessions.js";
 import { trustedDevices } from "../account/trusted-devices.js";
 import { twoStep } from "../account/two-step.js";
@@ -8,7 +10,7 @@ import { startShell } from "../lib/shell.js";
 
 await startShell({
   profile: [profile, membership],
-  security: [twoStep, password],
+  security: [twoStep, passkeys, linkedAccounts, password],
   sessions: [sessions, trustedDevices],
   keys: [apiKeys],
 });

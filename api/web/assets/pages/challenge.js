@@ -1,11 +1,14 @@
 // The steps between a correct password and a session.
 
 import { auth, hasCode } from "../lib/app.js";
+import { button } from "../lib/button.js";
 import { h } from "../lib/dom.js";
 import { failure } from "../lib/feedback.js";
 import { form, newPasswordFields, newPasswordFrom } from "../lib/form.js";
+import { deviceName } from "../lib/format.js";
 import { continueSignIn, forgetChallenge, pendingChallenge } from "../signin/flow.js";
 import { withNext } from "../signin/next.js";
+import { otherWays, passkeysWork } from "../signin/other-ways.js";
 import { backToSignIn, showPanel } from "../signin/panel.js";
 import { askSecondFactor } from "../signin/second-factor.js";
 import { ENROLMENT_ADVICE, totpEnrolment } from "../signin/totp-enrolment.js";
@@ -31,7 +34,9 @@ function enrol(challenge) {
     .startMfaSetup({ tempToken })
     .then((setup) => {
       const enrolment = totpEnrolment(setup, (code) => submit(auth.confirmMfaSetup({ tempToken, code })));
-      showPanel(title, ENROLMENT_ADVICE, enrolment, backToSignIn());
+      const addPasskey = () => submit(auth.addPasskey({ tempToken, name: deviceName(navigator.userAgent) }));
+      const passkey = passkeysWork && button("Use a passkey instead", addPasskey, { icon: "passkey" });
+      showPanel(title, ENROLMENT_ADVICE, enrolment, otherWays(passkey), backToSignIn());
     }, restartIfExpired)
     .catch((error) => showPanel(title, null, failure(error, () => enrol(challenge)), backToSignIn()));
 }

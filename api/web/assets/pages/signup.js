@@ -1,6 +1,7 @@
 import { auth, settings } from "../lib/app.js";
 import { fill, h } from "../lib/dom.js";
-import { EMAIL, field, form, newPasswordFields, newPasswordFrom, select, VERBATIM } from "../lib/form.js";
+import { EMAIL, field, form, newPasswordFields, newPasswordFrom, select, valuesOf, VERBATIM } from "../lib/form.js";
+import { otherWays, providerButtons } from "../signin/other-ways.js";
 import { backToSignIn, showPanel } from "../signin/panel.js";
 
 /** @param {import("../lib/form.js").FieldOptions} options */
@@ -27,6 +28,12 @@ async function onSubmit(values) {
   showPanel("Request received", `You can sign in once an administrator has approved your account.${mail}`, backToSignIn());
 }
 
+function firmForProvider() {
+  const { firm, firmCode } = valuesOf(document.forms[0]);
+  if (firm === "new") throw new Error("To register a new firm, sign up with the form. You can link another account afterwards.");
+  return { firmCode };
+}
+
 if (settings.signup) {
   showPanel(
     "Create an account",
@@ -38,6 +45,7 @@ if (settings.signup) {
       newPasswordFields("Password"),
       firmFields(),
     ),
+    otherWays(providerButtons(firmForProvider)),
     backToSignIn(),
   );
 } else {

@@ -1,6 +1,7 @@
 import { auth } from "../lib/app.js";
 import { h } from "../lib/dom.js";
 import { checkbox, field, form, VERBATIM } from "../lib/form.js";
+import { passkeysWork } from "./other-ways.js";
 import { backToSignIn, footnote, showPanel } from "./panel.js";
 import { totpField } from "./totp-enrolment.js";
 
@@ -13,10 +14,18 @@ const verifyCode = (tempToken, { code, trust }) => auth.verifyMfa({ tempToken, c
 
 /**
  * The ways to answer, by the server's name for each, in the order in which they are preferred.
- * @type {{name: string, offer: string, text: string, fields: () => Child,
+ * @type {{name: string, offer: string, text: string, submit?: string, fields: () => Child,
  *   verify: (tempToken: string, values: Values) => Promise<SignInResult>}[]}
  */
 const METHODS = [
+  {
+    name: "passkey",
+    offer: "Use a passkey",
+    text: "Confirm with one of your passkeys.",
+    submit: "Use my passkey",
+    fields: () => null,
+    verify: (tempToken, { trust }) => auth.verifyPasskey({ tempToken, trustDevice: Boolean(trust) }),
+  },
   {
     name: "totp",
     offer: "Use your authenticator app",
@@ -35,7 +44,7 @@ const METHODS = [
 
 /** @param {Challenge} challenge @param {(step: Promise<SignInResult>) => Promise<void>} submit */
 export function askSecondFactor({ tempToken, methods }, submit) {
-  const offered = METHODS.filter((method) => methods.includes(method.name));
+  const offered = METHODS.filter((method) => methods.includes(method.name) && (method.name !== "passkey" || passkeysWork));
 
   /** @param {(typeof METHODS)[number]} method */
   function show(method) {
@@ -44,7 +53,7 @@ export function askSecondFactor({ tempToken, methods }, submit) {
       "Two-step verification",
       method.text,
       form(
-        { submit: "Verify", onSubmit: (values) => submit(method.verify(tempToken, values)) },
+        { submit: method.submit ?? "Verify", onSubmit: (values) => submit(method.verify(tempToken, values)) },
         method.fields(),
         checkbox("Remember this device for 30 days", "trust"),
       ),
