@@ -78,6 +78,27 @@ func TestAPasskeyPassesForcedEnrolment(t *testing.T) {
 	s.Client().Login(u).WantField("methods", []string{"passkey", "backup_code"})
 }
 
+func TestTheClientUsesPasskeysFromAnotherOrigin(t *testing.T) {
+	site := startSite(t, nil)
+	s := harness.Start(t, harness.Env{"CORS_ORIGINS": site})
+	u := s.Register("user")
+	b := openBrowser(t, s.URL)
+	b.plugInAuthenticator()
+	b.startClient(site, s.URL)
+	got := eval[string](b, `(async (credentials) => {
+		await auth.login(credentials);
+		const { backupCodes } = await auth.addPasskey();
+		await auth.logout();
+		const challenge = await auth.login(credentials);
+		const verified = await auth.verifyPasskey(challenge);
+		await auth.logout();
+		return [backupCodes.length, challenge.status, verified.status, (await auth.loginWithPasskey()).user.username].join();
+	})(%s)`, harness.JSON{"username": u.Username, "password": u.Password})
+	if want := "10,mfa_required,signed_in," + u.Username; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestWaysThatAreNotConfiguredHaveNoButtons(t *testing.T) {
 	s := harness.New(t)
 	s.Start(harness.Env{"PUBLIC_URL": "http://" + s.Addr})

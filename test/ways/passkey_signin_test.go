@@ -184,6 +184,15 @@ func TestAPasskeyPassesTheGate(t *testing.T) {
 	u.Get("passkeys").WantField("total", 0)
 }
 
+func TestAStrangersWrongPasswordsDoNotShutOutAPasskey(t *testing.T) {
+	s := harness.Start(t, harness.Env{"AUTH_RATE_LIMIT_PER_MIN": "0", "LOCKOUT_MAX_FAILURES": "1"})
+	u := s.User("user")
+	a := addPasskey(s, u.Client)
+	s.Client().Login(u, JSON{"password": "not the password"}).Want(401)
+	s.Client().Login(u).Want(401)
+	a.login(s.Client()).WantField("success", true)
+}
+
 func TestAfterAResetAPasskeyNeedsTheNewPassword(t *testing.T) {
 	s := harness.Start(t)
 	u := s.User("user")
