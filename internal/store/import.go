@@ -2,6 +2,8 @@ package store
 
 import (
 	"cmp"
+	"slices"
+	"strings"
 
 	"gorm.io/gorm"
 )
@@ -86,8 +88,22 @@ func (tx *Tx) ImportUsers(users []*User, floor ID) error {
 
 // UsersByKeys returns the id, names and status of everyone whose username or address has one of these keys.
 func (r Reader) UsersByKeys(keys []string) ([]User, error) {
-	return all[User](r.usersIn(Everything).Select("id, username, username_key, email, email_key, status").
-		Where("username_key IN ? OR email_key IN ?", keys, keys))
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	values := make([]any, len(keys))
+	for i, key := range keys {
+		values[i] = key
+	}
+	// A subquery for each key keeps PostgreSQL on its indexes; given a long IN, it reads the whole table.
+	query := `SELECT COALESCE((SELECT id FROM users WHERE email_key = wanted.column1), (SELECT id FROM users WHERE username_key = wanted.column1), 0)
+		FROM (VALUES (?)` + strings.Repeat(", (?)", len(keys)-1) + ") AS wanted"
+	var ids []int64
+	if err := r.query().Raw(query, values...).Scan(&ids).Error; err != nil {
+		return nil, failure(err)
+	}
+	slices.Sort(ids)
+	return all[User](r.usersIn(Everything).Select("id, username, username_key, email, email_key, status").Where("id IN ?", slices.Compact(ids)))
 }
 
 // UsedUserIDs returns those of the ids that a user has, or that the audit log shows one had.
