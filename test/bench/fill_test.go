@@ -1,0 +1,95 @@
+package bench
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/test/harness"
+)
+
+const (
+	firms          = 100
+	entriesPerUser = 10
+	history        = 100 * 24 * time.Hour
+	usersPerWrite  = 10_000
+)
+
+func filledName(i int) string { return fmt.Sprintf("person%d@example.com", i) }
+
+// fill gives a stopped server's database this many users, a session for every tenth, and a real
+// audit chain of ten entries each over the last 100 days. Half of it all is the first firm's.
+func fill(b *testing.B, s *harness.Server, users int) {
+	cfg, err := config.From(map[string]string{"DATA_DIR": s.DataDir, "DATABASE_URL": s.Setting("DATABASE_URL")})
+	if err != nil {
+		b.Fatal(err)
+	}
+	a, err := app.Open(b.Context(), cfg, store.Options{})
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer a.Close()
+	hash, err := a.Hasher.Accept(b.Context(), "password", harness.Password)
+	for i := 0; err == nil && i < firms; i++ {
+		err = a.DB.Write(func(tx *store.Tx) error {
+			return tx.CreateFirm(&store.Firm{Name: "Firm", Code: fmt.Sprint("f", i), Status: store.Approved})
+		})
+	}
+	for first := 0; err == nil && first < users; first += usersPerWrite {
+		err = a.DB.Write(func(tx *store.Tx) error { return fillUsers(a, tx, first, hash) })
+	}
+	random, entries := rand.New(rand.NewPCG(1, 2)), users*entriesPerUser
+	start := a.DB.Now().Add(-history)
+	for first := 0; err == nil && first < entries; first += usersPerWrite * entriesPerUser {
+		err = a.DB.Write(func(tx *store.Tx) (err error) {
+			for i := first; err == nil && i < first+usersPerWrite*entriesPerUser; i++ {
+				tx.Now = start.Add(history / time.Duration(entries) * time.Duration(i))
+				err = a.Audit.Record(tx, pastEvent(random, users))
+			}
+			return err
+		})
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+}
+
+func firmOf(i int) store.ID { return store.ID(1 + i%2*(1+i/2%(firms-1))) }
+
+func fillUsers(a *app.App, tx *store.Tx, first int, hash string) (err error) {
+	for i := first; err == nil && i < first+usersPerWrite; i++ {
+		user := &store.User{
+			Username: filledName(i), Email: filledName(i), Fullname: fmt.Sprint("Given Family", i), Department: fmt.Sprint("Department ", i%37),
+			Role: "user", Status: store.Active, FirmID: firmOf(i), PasswordHash: hash, PasswordChangedAt: tx.Now,
+		}
+		if i%101 == 100 {
+			user.Role = "manager"
+		}
+		if err = tx.CreateUser(user); err == nil && i%10 == 0 {
+			_, err = a.Sessions.Open(tx, access.Origin{}, user, []string{"pwd"}, true)
+		}
+	}
+	return err
+}
+
+func pastEvent(random *rand.Rand, users int) audit.Event {
+	i := random.IntN(users)
+	user := &store.User{ID: store.ID(i + 1), FirmID: firmOf(i)}
+	origin := access.Origin{IP: fmt.Sprintf("198.18.%d.%d", i>>8&255, i&255), UserAgent: "Mozilla/5.0 (X11; Linux x86_64)"}
+	event := audit.Event{Action: audit.TokenRefresh, By: access.Actor{Origin: origin, User: user}, User: user}
+	switch kind := random.IntN(1000); {
+	case kind == 0:
+		event.Action = audit.RoleChange
+	case kind < 20:
+		event.Action, event.Reason = audit.Login, "wrong_password"
+	case kind < 100:
+		event.Action = audit.Login
+	}
+	return event
+}
