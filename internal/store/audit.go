@@ -1,11 +1,6 @@
 package store
 
-import (
-	"errors"
-	"time"
-
-	"gorm.io/gorm"
-)
+import "errors"
 
 // The statuses of an audit entry.
 const (
@@ -91,69 +86,4 @@ func (tx *Tx) PruneAudit(anchor AuditAnchor) error {
 // AuditAfter returns up to limit entries in the chain's order.
 func (r Reader) AuditAfter(id int64, limit int) ([]AuditLog, error) {
 	return all[AuditLog](r.query().Where("id > ?", id).Order("id").Limit(limit))
-}
-
-// AuditFilter narrows a list of entries; zero fields match all. From and To are inclusive.
-type AuditFilter struct {
-	UserID  ID
-	ActorID ID
-	FirmID  ID
-	Action  string
-	Status  string
-	IP      string
-	From    Time
-	To      Time
-}
-
-func (r Reader) auditMatching(scope Scope, filter AuditFilter) *gorm.DB {
-	query := whereSet(scope.apply(r.query().Table("audit_logs"), "firm_id"), "firm_id", filter.FirmID)
-	query = whereSet(query, "user_id", filter.UserID)
-	query = whereSet(query, "actor_id", filter.ActorID)
-	query = whereSet(query, "action", filter.Action)
-	query = whereSet(query, "ip", filter.IP)
-	if filter.Status == Failure {
-		// Spelled out, so that the partial index applies.
-		query = query.Where("status = 'failure'")
-	} else {
-		query = whereSet(query, "status", filter.Status)
-	}
-	if filter.From != 0 {
-		query = query.Where("timestamp >= ?", filter.From)
-	}
-	if filter.To != 0 {
-		query = query.Where("timestamp <= ?", filter.To)
-	}
-	return query
-}
-
-func (r Reader) auditListing(scope Scope, filter AuditFilter) listing[AuditLog] {
-	return listing[AuditLog]{
-		matches:     func() *gorm.DB { return r.auditMatching(scope, filter) },
-		order:       []string{"timestamp", "id"},
-		newestFirst: true,
-		position:    func(e *AuditLog) []int64 { return []int64{int64(e.Timestamp), e.ID} },
-	}
-}
-
-// AuditLogs lists the entries within scope, newest first.
-func (r Reader) AuditLogs(scope Scope, filter AuditFilter, window Window) (Page[AuditLog], error) {
-	return r.auditListing(scope, filter).page(r, window)
-}
-
-// EachAuditLog visits every match within scope, newest first, in constant memory.
-func (r Reader) EachAuditLog(scope Scope, filter AuditFilter, visit func(*AuditLog) error) error {
-	return r.auditListing(scope, filter).each(visit)
-}
-
-// AuditCount is how many entries of one status fall in the interval that begins at Start.
-type AuditCount struct {
-	Start   Time
-	Status  string
-	Entries int64
-}
-
-// CountAudit groups the matches within scope by interval and status.
-func (r Reader) CountAudit(scope Scope, filter AuditFilter, interval time.Duration) ([]AuditCount, error) {
-	return all[AuditCount](r.auditMatching(scope, filter).
-		Select("timestamp - timestamp % ? AS start, status, count(*) AS entries", interval.Milliseconds()).Group("start, status"))
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/base64"
 	"encoding/json"
 	"strings"
@@ -66,10 +67,19 @@ type listing[T any] struct {
 	order       []string
 	newestFirst bool
 	position    func(*T) []int64
+	// maxTotal keeps counting from outlasting the page that it is for; zero means the default.
+	maxTotal int64
 }
 
-// maxTotal keeps counting from outlasting the page that it is for.
-const maxTotal = 200_000
+const defaultMaxTotal = 200_000
+
+// tableBy starts a query of a table. SQLite, which has no statistics here, is told the index to use.
+func (r Reader) tableBy(table, index string) *gorm.DB {
+	if r.orm.Name() == "sqlite" {
+		table += " INDEXED BY " + index
+	}
+	return r.query().Table(table)
+}
 
 func (l listing[T]) page(r Reader, window Window) (Page[T], error) {
 	page, err := l.rows(window)
@@ -80,7 +90,8 @@ func (l listing[T]) page(r Reader, window Window) (Page[T], error) {
 		page.Total = int64(len(page.Items))
 		return page, nil
 	}
-	err = r.query().Raw("SELECT count(*) FROM (?) AS matches", l.matches().Select("1").Limit(maxTotal+1)).Scan(&page.Total).Error
+	maxTotal := cmp.Or(l.maxTotal, defaultMaxTotal)
+	err = r.query().Raw("SELECT count(*) FROM (?) AS matches", l.matches().Select("1").Limit(int(maxTotal)+1)).Scan(&page.Total).Error
 	page.TotalCapped, page.Total = page.Total > maxTotal, min(page.Total, maxTotal)
 	return page, failure(err)
 }

@@ -87,10 +87,11 @@ func withFirm(users *gorm.DB) *gorm.DB {
 	return users.Select("users.*, " + firmColumns).Joins("LEFT JOIN firms ON firms.id = users.firm_id")
 }
 
-func (r Reader) usersIn(scope Scope) *gorm.DB {
-	query := scope.apply(r.query().Table("users"), "users.firm_id")
-	query = whereSet(query, "users.department_key", ident.Key(scope.Department))
-	return whereSet(query, "users.id", scope.UserID)
+func (r Reader) usersIn(scope Scope) *gorm.DB { return scope.applyToUsers(r.query().Table("users")) }
+
+func (s Scope) applyToUsers(query *gorm.DB) *gorm.DB {
+	query = whereSet(s.apply(query, "users.firm_id"), "users.department_key", ident.Key(s.Department))
+	return whereSet(query, "users.id", s.UserID)
 }
 
 // User returns a user within scope.
@@ -141,7 +142,12 @@ func (r Reader) EachUser(visit func(*User) error) error {
 func (r Reader) userListing(scope Scope, filter UserFilter) listing[User] {
 	return listing[User]{
 		matches: func() *gorm.DB {
-			query := whereSet(r.usersIn(scope), "users.firm_id", filter.FirmID)
+			query := r.query().Table("users")
+			// Left alone, SQLite would search the table itself, which is already in the wanted order.
+			if scope.Everything && filter.Search != "" && filter == (UserFilter{Search: filter.Search}) {
+				query = r.tableBy("users", "users_for_search")
+			}
+			query = whereSet(scope.applyToUsers(query), "users.firm_id", filter.FirmID)
 			query = whereSet(query, "users.role", ident.Key(filter.Role))
 			query = whereSet(query, "users.status", filter.Status)
 			query = whereSet(query, "users.department_key", ident.Key(filter.Department))

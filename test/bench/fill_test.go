@@ -21,7 +21,7 @@ const (
 	usersPerWrite  = 10_000
 )
 
-func filledName(i int) string { return fmt.Sprintf("person%d@example.com", i) }
+func filledName(i int) string { return fmt.Sprintf("member%d@example.com", i) }
 
 // fill gives a stopped server's database this many users, a session for every tenth, and a real
 // audit chain of ten entries each over the last 100 days. Half of it all is the first firm's.

@@ -72,7 +72,7 @@ func firstPages(b *testing.B, s *harness.Server) {
 	readers := []*harness.User{s.SuperAdmin(), s.User("admin", harness.JSON{"firm_id": 1}), s.User("admin", harness.JSON{"firm_id": 2})}
 	fmt.Printf("%-52s %12s %12s %12s\n", "first page, ms", "super admin", "half's admin", "small firm's")
 	for _, path := range []string{
-		"users", "users?q=person", "users?q=family77776", "users?q=nobody", "users?role=user", "users?role=manager", "users?role=admin",
+		"users", "users?q=member", "users?q=family77776", "users?q=nobody", "users?role=user", "users?role=manager", "users?role=admin",
 		"users?status=active", "users?status=pending", "users?firm_id=2", "users?department=Department+5",
 		"audit-logs", "audit-logs?userId=77777", "audit-logs?actorId=77777", "audit-logs?firm_id=2", "audit-logs?ip=198.18.1.2",
 		"audit-logs?action=token_refresh", "audit-logs?action=login", "audit-logs?action=role_change", "audit-logs?action=token_reuse",

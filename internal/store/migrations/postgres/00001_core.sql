@@ -50,10 +50,15 @@ CREATE TABLE users (
     created_at           BIGINT NOT NULL,
     created_by           BIGINT
 );
-CREATE INDEX users_by_firm ON users (firm_id, id);
+CREATE INDEX users_by_firm ON users (firm_id, id, search_text);
 CREATE INDEX users_by_role ON users (role, id);
 CREATE INDEX users_by_status ON users (status, id);
 CREATE INDEX users_by_department ON users (department_key, id);
+CREATE INDEX users_by_firm_role ON users (firm_id, role, id);
+CREATE INDEX users_by_firm_status ON users (firm_id, status, id);
+CREATE INDEX users_by_firm_department ON users (firm_id, department_key, id);
+-- A search reads every user, and this is far less to read than the table.
+CREATE INDEX users_for_search ON users (id, search_text);
 
 CREATE TABLE sessions (
     id         TEXT PRIMARY KEY,
@@ -106,9 +111,12 @@ CREATE INDEX audit_logs_by_time ON audit_logs (timestamp, id);
 CREATE INDEX audit_logs_by_user ON audit_logs (user_id, timestamp, id);
 CREATE INDEX audit_logs_by_actor ON audit_logs (actor_id, timestamp, id);
 CREATE INDEX audit_logs_by_firm ON audit_logs (firm_id, timestamp, id);
-CREATE INDEX audit_logs_by_action ON audit_logs (action, timestamp, id);
+CREATE INDEX audit_logs_by_action ON audit_logs (action, timestamp, id, status);
 CREATE INDEX audit_logs_by_ip ON audit_logs (ip, timestamp, id);
-CREATE INDEX audit_logs_failures ON audit_logs (timestamp, id) WHERE status = 'failure';
+-- These leave out refreshes, which are most of the log and must stay cheap to write.
+CREATE INDEX audit_logs_by_firm_action ON audit_logs (firm_id, action, timestamp, id, status) WHERE action <> 'token_refresh';
+CREATE INDEX audit_logs_failures ON audit_logs (timestamp, id, action) WHERE status = 'failure';
+CREATE INDEX audit_logs_firm_failures ON audit_logs (firm_id, timestamp, id, action) WHERE status = 'failure';
 
 CREATE TABLE audit_anchors (
     entry_id  BIGINT PRIMARY KEY,
