@@ -1,0 +1,48 @@
+package faults
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/keyturn/keyturn/test/harness"
+)
+
+const diskSize = 8 << 20
+
+func TestFullDiskGives503AndRecovers(t *testing.T) {
+	t.Parallel()
+	disk := t.TempDir()
+	if err := unix.Mount("tmpfs", disk, "tmpfs", 0, fmt.Sprint("size=", diskSize)); err != nil {
+		t.Skipf("a small disk cannot be mounted here (%v); the test of a file-size limit stands in", err)
+	}
+	t.Cleanup(func() { must(t, unix.Unmount(disk, unix.MNT_DETACH)) })
+	s := harness.Start(t, outageSettings, Env{"DATA_DIR": filepath.Join(disk, "data")})
+	wantOutageSurvived(t, s, func() func() {
+		ballast := filepath.Join(disk, "ballast")
+		if err := os.WriteFile(ballast, make([]byte, diskSize), 0o600); !errors.Is(err, unix.ENOSPC) {
+			t.Fatalf("filling the disk gave %v", err)
+		}
+		return func() { must(t, os.Remove(ballast)) }
+	})
+}
+
+func TestFileSizeLimitGives503AndRecovers(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t, outageSettings)
+	wantOutageSurvived(t, s, func() func() { return stopGrowth(t, s) })
+}
+
+// stopGrowth keeps the server's write-ahead log, to which every commit appends, at its present size.
+func stopGrowth(t *testing.T, s *harness.Server) (end func()) {
+	log, err := os.Stat(s.DatabasePath() + "-wal")
+	must(t, err)
+	var usual unix.Rlimit
+	must(t, unix.Prlimit(s.PID(), unix.RLIMIT_FSIZE, nil, &usual))
+	must(t, unix.Prlimit(s.PID(), unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: uint64(log.Size()), Max: usual.Max}, nil))
+	return func() { must(t, unix.Prlimit(s.PID(), unix.RLIMIT_FSIZE, &usual, nil)) }
+}
