@@ -59,7 +59,7 @@ func FuzzAccessToken(f *testing.F) {
 	issuer, authentic := fuzzIssuer(f), signedWith([]byte(fuzzSecret), fuzzHeader, fuzzClaims)
 	unsigned := signedWith(nil, `{"alg":"none"}`, fuzzClaims)
 	for _, text := range []string{
-		authentic, authentic + "=", authentic + ".", signedWith(nil, fuzzHeader, fuzzClaims), unsigned[:strings.LastIndex(unsigned, ".")+1],
+		authentic, authentic + "=", authentic + "\n", authentic + ".", signedWith(nil, fuzzHeader, fuzzClaims), unsigned[:strings.LastIndex(unsigned, ".")+1],
 		signedWith([]byte("mine"), `{"alg":"HS256","jwk":{"kty":"oct","k":"bWluZQ"}}`, fuzzClaims), signedWith(nil, `{"alg":"HS256","kid":[]}`, "null"), "..",
 	} {
 		f.Add(text)

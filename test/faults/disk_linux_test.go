@@ -37,6 +37,20 @@ func TestFileSizeLimitGives503AndRecovers(t *testing.T) {
 	wantOutageSurvived(t, s, func() func() { return stopGrowth(t, s) })
 }
 
+// Failures go uncounted on a full disk, so a right guess must not be told from the wrong ones.
+func TestFullDiskRevealsNoPassword(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t, Env{"DATABASE_URL": ""})
+	suspended, mara := s.Register("user", JSON{"status": "suspended"}), s.User("user")
+	mara.EnrolTOTP()
+	defer stopGrowth(t, s)()
+	for _, guess := range []string{"not the password", harness.Password, harness.Password} {
+		s.Client().Login(suspended, JSON{"password": guess}).WantError(503, "unavailable")
+		s.Client().Login(mara, JSON{"password": guess, "totp_code": "-"}).WantError(503, "unavailable")
+		mara.Post("change-password", JSON{"current_password": guess, "new_password": "short"}).WantError(503, "unavailable")
+	}
+}
+
 // stopGrowth keeps the server's write-ahead log, to which every commit appends, at its present size.
 func stopGrowth(t *testing.T, s *harness.Server) (end func()) {
 	log, err := os.Stat(s.DatabasePath() + "-wal")

@@ -131,3 +131,31 @@ func TestEndlessRequestsAreCutOff(t *testing.T) {
 	s.Client().Get("/readyz").Want(200)
 	wantPeakUnder(t, s, 150)
 }
+
+// Logins wait in a queue, each with its headers and body, so the heaviest that are allowed set the ceiling.
+func TestHeavyLoginsStayInBoundedMemory(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t, noLimits, Env{"PASSWORD_HASH": "", "GOMAXPROCS": "2"})
+	login := func(i, headers, keys int) string {
+		var head, body strings.Builder
+		for n := range headers {
+			fmt.Fprintf(&head, "%x:%s\r\n", n, strings.Repeat("a", max(0, 30<<10/headers-8)))
+		}
+		for n := range keys {
+			fmt.Fprintf(&body, `"%x":"%s",`, n, strings.Repeat("a", max(0, 60<<10/keys-10)))
+		}
+		content := fmt.Sprintf(`{%s"username":"stranger%d","password":"not the password"}`, &body, i)
+		return fmt.Sprintf("%s%sConnection: close\r\nContent-Length: %d\r\n\r\n%s", loginStart, &head, len(content), content)
+	}
+	for status, request := range map[string]string{"431": login(0, 3000, 0), "400": login(0, 0, 6000), "401": login(0, 250, 250)} {
+		if e := feed(t, s, request, "", 0, 0); !strings.Contains(e.statusLine, status) {
+			t.Errorf("got %+v, want %s", e, status)
+		}
+	}
+	for _, e := range harness.AtOnce(500, func(i int) exchange { return feed(t, s, login(i, 250, 250), "", 0, 0) }) {
+		if !strings.Contains(e.statusLine, "401") && !strings.Contains(e.statusLine, "503") {
+			t.Fatalf("got %+v", e)
+		}
+	}
+	wantPeakUnder(t, s, 250)
+}

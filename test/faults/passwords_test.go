@@ -1,0 +1,94 @@
+package faults
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/trustelem/zxcvbn/frequency"
+
+	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/test/harness"
+)
+
+func TestCommonestPasswordsOfAllowedLengthAreRefused(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, t.TempDir())
+	defer n.close(t)
+	refused := 0
+	for _, password := range frequency.FrequencyLists["passwords"] {
+		if len(password) < 8 || refused == 3000 {
+			continue
+		}
+		if _, err := n.app.Hasher.Accept(context.Background(), "password", password); !fault.IsKind(err, fault.Invalid) {
+			t.Fatalf("%q gave %v", password, err)
+		}
+		refused++
+	}
+	if refused < 3000 {
+		t.Errorf("the list has only %d passwords of 8 characters or more", refused)
+	}
+}
+
+func TestPasswordsNeedLengthButNoKindOfCharacter(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	for _, password := range []string{"wrenmoss", "80417395", "        .", "鍵を回して扉を開ける", strings.Repeat("sixteen letters ", 4)} {
+		s.User("user", JSON{"password": password})
+	}
+	for _, password := range []string{"Wr3n-m!", "Keyturn2031!", "PASSWORD1"} {
+		s.SuperAdmin().Post("register", JSON{"username": "mara", "password": password}).WantError(400, "weak_password")
+	}
+}
+
+func TestPasswordsDoNotExpireByDefault(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, t.TempDir())
+	defer n.close(t)
+	n.clock.Add(int64(20 * 365 * 24 * time.Hour))
+	n.call(bearer(n.login(rootName, harness.Password).Token), http.MethodGet, "me", nil).want(t, 200, "")
+}
+
+func TestNoAccountComesReadyMade(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	if users := s.QueryInt("SELECT count(*) FROM users"); users != 0 {
+		t.Errorf("a new database has %d users", users)
+	}
+	if seeding := s.NewNode(Env{"APP_ENV": "production"}).Run("seed"); seeding.Code != 1 || s.QueryInt("SELECT count(*) FROM users") != 0 {
+		t.Errorf("seed ran in production: %s", seeding.Output())
+	}
+}
+
+func TestNoHintOrQuestionCanBeStored(t *testing.T) {
+	t.Parallel()
+	for _, column := range harness.Start(t).Columns() {
+		for _, word := range []string{"hint", "question", "answer"} {
+			if strings.Contains(column.Table+column.Name, word) {
+				t.Errorf("the database has %s.%s", column.Table, column.Name)
+			}
+		}
+	}
+}
+
+func TestPromotionDoesNotSkipARequiredSecondFactor(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t, Env{"MFA_REQUIRED": "admins"})
+	mara := s.User("user")
+	s.SuperAdmin().Put(fmt.Sprintf("users/%d/role", mara.ID), JSON{"role": "admin"}).Want(200)
+	s.Bearer(mara.Token).Get("users").Want(401)
+	mara.Post("api-keys", JSON{"name": "mine", "scopes": []string{"users:write"}}).Want(401)
+	mara.Login(mara).WantField("mfa_setup_required", true)
+}
+
+func TestInvisibleCharactersMakeNoLookAlikeName(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t, noLimits, Env{"REGISTRATION": "approval"})
+	for _, name := range []string{"admin\u200b", "\u202enimda", "ad\ufeffmin", "ad\u2028min"} {
+		application := JSON{"username": name, "email": "a@example.com", "password": harness.Password, "firm_code": "default"}
+		s.Client().Post("signup", application).WantError(400, "invalid_input")
+	}
+}
