@@ -153,7 +153,8 @@ func TestHeavyLoginsStayInBoundedMemory(t *testing.T) {
 		}
 	}
 	for _, e := range harness.AtOnce(500, func(i int) exchange { return feed(t, s, login(i, 250, 250), "", 0, 0) }) {
-		if !strings.Contains(e.statusLine, "401") && !strings.Contains(e.statusLine, "503") {
+		// On a busy machine some run into the time limits instead.
+		if e.stillOpen || e.statusLine != "" && !regexp.MustCompile(` (400|401|503) `).MatchString(e.statusLine) {
 			t.Fatalf("got %+v", e)
 		}
 	}

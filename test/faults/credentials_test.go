@@ -92,3 +92,18 @@ func TestInvisibleCharactersMakeNoLookAlikeName(t *testing.T) {
 		s.Client().Post("signup", application).WantError(400, "invalid_input")
 	}
 }
+
+func TestALinkSentInParallelWorksOnce(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	_, link, _ := strings.Cut(s.SuperAdmin().Post("invitations", JSON{"email": "mara@example.com"}).Want(201).Str("setup_url"), "#")
+	count := map[int]int{}
+	for _, answer := range harness.AtOnce(8, func(i int) *harness.Response {
+		return s.Client().Post("setup", JSON{"token": link, "password": numberedPassword(int64(i))})
+	}) {
+		count[answer.Status]++
+	}
+	if count[200] != 1 || count[400] != 7 {
+		t.Errorf("the statuses are %v", count)
+	}
+}
