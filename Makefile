@@ -3,7 +3,7 @@
 # RACE=-race puts the tests, and the binary that they start, under the race detector.
 RACE ?=
 TEST = KEYTURN_BIN="$(CURDIR)/bin/keyturn-test" scripts/test.sh $(RACE)
-BENCH = KEYTURN_BIN="$(CURDIR)/bin/keyturn" go test -run '^$$' -benchtime 1x -timeout 60m
+BENCH = KEYTURN_BIN="$(CURDIR)/bin/keyturn-bench" go test -run '^$$' -benchtime 1x -timeout 60m
 
 build:
 	go build -o bin/keyturn ./cmd/keyturn
@@ -33,11 +33,15 @@ lint:
 	npx eslint .
 	npx tsc -p .
 
+# A copy, as an installed binary is: Linux may count all of a freshly linked file as resident.
+bin/keyturn-bench: build
+	rm -f $@ && cp bin/keyturn $@
+
 # POCKETBASE=path measures that binary in the same run.
-bench: build
+bench: bin/keyturn-bench
 	$(BENCH) -bench 'Speed|Login' ./test/bench
 
-bench-growth: build
+bench-growth: bin/keyturn-bench
 	$(BENCH) -bench Growth ./test/bench
 
 dist:

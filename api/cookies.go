@@ -39,8 +39,13 @@ func (c *call) setCookie(name, value string, lifetime time.Duration) {
 		Name: name, Value: value, Path: "/", Domain: settings.Domain, SameSite: settings.SameSite,
 		MaxAge:   int(lifetime.Round(time.Second) / time.Second),
 		HttpOnly: name != config.ExpiryCookie,
-		Secure:   settings.Secure == "true" || settings.Secure == "auto" && (c.Config.Production || c.overHTTPS(c.request)),
+		Secure:   c.secureCookies(),
 	})
+}
+
+func (c *call) secureCookies() bool {
+	mode := c.Config.Cookies.Secure
+	return mode == "true" || mode == "auto" && (c.Config.Production || c.overHTTPS(c.request))
 }
 
 // setSessionCookies replaces any that the answer has so far.

@@ -26,7 +26,7 @@ func (c *call) providerCookie() *http.Cookie {
 	settings := &c.Config.Cookies
 	cookie := &http.Cookie{
 		Name: config.ProviderCookie, Path: "/", HttpOnly: true, SameSite: settings.SameSite, MaxAge: int(ceremony.Lifetime / time.Second),
-		Secure: settings.Secure == "true" || settings.Secure == "auto" && (c.Config.Production || c.overHTTPS(c.request)),
+		Secure: c.secureCookies(),
 	}
 	if cookie.Secure {
 		cookie.Name = "__Host-" + cookie.Name

@@ -50,7 +50,7 @@ func serve(ctx context.Context, a *app.App, measured *metrics.Metrics) error {
 	for _, warning := range a.Config.Warnings() {
 		slog.Warn(warning)
 	}
-	tuneRuntime(a.Hasher.Slots())
+	tuneRuntime(ctx, a.Hasher.Slots())
 	var observe api.Observer
 	if a.Config.MetricsAddr != "" {
 		observe = measured.Request

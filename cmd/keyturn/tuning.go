@@ -1,8 +1,12 @@
 package main
 
 import (
+	"context"
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/password"
 )
@@ -10,16 +14,30 @@ import (
 const (
 	gcPercent = 400
 	// baseMemory is for the caches and the connections.
-	baseMemory = 64 << 20
+	baseMemory = 47 << 20
 )
 
-// tuneRuntime collects garbage rarely while the heap is small, and harder near a ceiling that
-// leaves room for the hashes in progress. GOGC and GOMEMLIMIT overrule it.
-func tuneRuntime(hashSlots int) {
+// tuneRuntime sets up Go's scheduler and collector, except where the operator's own variables do.
+func tuneRuntime(ctx context.Context, hashSlots int) {
+	if os.Getenv("GOMAXPROCS") == "" {
+		// With a thread to spare, a request need not wait for Go to interrupt a password hash.
+		runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
+	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(baseMemory + int64(hashSlots)*password.SlotMemory*5/4)
+		go keepMemoryLow(ctx, int64(hashSlots)*password.SlotMemory)
+	}
+}
+
+// keepMemoryLow makes the collector work harder near a ceiling. The ceiling rises with memory that
+// is really in use, as under thousands of connections, or the collector would run without pause.
+func keepMemoryLow(ctx context.Context, forHashes int64) {
+	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}}
+	for tick := time.Tick(time.Second); ctx.Err() == nil; <-tick {
+		metrics.Read(samples)
+		live, stacks := int64(samples[0].Value.Uint64()), int64(samples[1].Value.Uint64())
+		debug.SetMemoryLimit(forHashes + max(baseMemory, 2*max(live-forHashes, 0)+stacks))
 	}
 }

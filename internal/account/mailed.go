@@ -18,9 +18,12 @@ import (
 // mailsPerAccount keeps anybody from filling one person's inbox.
 var mailsPerAccount = limit.Rule{Name: "mails", Limit: 3, Window: 15 * time.Minute}
 
-// forgotTakes is how long every answer to ForgotPassword takes, which hides the little more
-// that is written for a known address.
-const forgotTakes = 100 * time.Millisecond
+// evenTime returns a function that waits until a fixed time has passed, which hides that more or
+// less is written for an address that is known.
+func evenTime() (wait func()) {
+	over := time.After(100 * time.Millisecond)
+	return func() { <-over }
+}
 
 // ForgotPassword mails a reset link if the address belongs to somebody who may sign in.
 // Neither the answer nor its timing says whether it did.
@@ -32,8 +35,7 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 	if err != nil {
 		return err
 	}
-	padding := time.After(forgotTakes)
-	defer func() { <-padding }()
+	defer evenTime()()
 	event := audit.Event{Action: audit.PasswordForgot, By: access.Stranger(origin)}
 	wait := s.counters.Take(ctx, s.perAddress("forgot"), origin.Network())
 	if wait == 0 {

@@ -50,6 +50,7 @@ func (s *Service) SignUp(ctx context.Context, origin access.Origin, signup Signu
 	if wait := s.counters.Take(ctx, rule, origin.Network()); wait > 0 {
 		return fault.TooMany(wait)
 	}
+	defer evenTime()()
 	return s.db.Write(func(tx *store.Tx) error { return s.storeApplicant(tx, access.Stranger(origin), user, firm) })
 }
 

@@ -67,19 +67,35 @@ func (h *Hasher) run(ctx context.Context, memory int64, work func()) error {
 	}
 	defer h.free.Release(slots)
 	work()
+	// Argon2 allocates its memory anew each time. Collecting it before the slot is passed on lets
+	// the next hash reuse the same pages; left to itself, the heap would hold twice as much or more.
+	if memory >= SlotMemory/2 {
+		runtime.GC()
+	}
 	return nil
 }
 
+// ownMemory is what a hash of the configured scheme takes.
+func (h *Hasher) ownMemory() int64 {
+	if h.scheme.Name == "bcrypt" {
+		return 0
+	}
+	return SlotMemory
+}
+
 func (h *Hasher) make(ctx context.Context, password string) (made string, err error) {
-	busy := h.run(ctx, SlotMemory, func() { made, err = h.scheme.Make(password) })
+	busy := h.run(ctx, h.ownMemory(), func() { made, err = h.scheme.Make(password) })
 	return made, errors.Join(busy, err)
 }
 
 // Verify reports whether password is the one behind stored. Without a usable hash it does the
 // same work and says no, so that the time taken does not tell who has an account.
 func (h *Hasher) Verify(ctx context.Context, stored, password string) (matches bool, err error) {
-	usable := hash.Check(stored) == nil
-	busy := h.run(ctx, hash.Memory(stored), func() {
+	usable, memory := hash.Check(stored) == nil, h.ownMemory()
+	if usable {
+		memory = hash.Memory(stored)
+	}
+	busy := h.run(ctx, memory, func() {
 		if !usable {
 			stored, err = h.decoy()
 		}
