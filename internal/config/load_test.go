@@ -61,16 +61,20 @@ func TestTheExampleFileHoldsTheDefaults(t *testing.T) {
 }
 
 func TestEverySettingIsInTheManual(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/settings.md")
-	if err != nil {
-		t.Fatal(err)
+	var manual []byte
+	for _, page := range []string{"settings.md", "providers.md"} {
+		text, err := os.ReadFile("../../docs/" + page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		manual = append(manual, text...)
 	}
 	sources, _ := filepath.Glob("*.go")
 	for _, source := range sources {
 		code, _ := os.ReadFile(source)
 		for _, name := range regexp.MustCompile(`"([A-Z]+(?:_[A-Z]+)+)"`).FindAllSubmatch(code, -1) {
 			if !strings.HasSuffix(source, "_test.go") && !strings.Contains(string(manual), string(name[1])) {
-				t.Errorf("%s, read in %s, is not in docs/settings.md", name[1], source)
+				t.Errorf("%s, read in %s, is not in the manual", name[1], source)
 			}
 		}
 	}
