@@ -33,8 +33,8 @@ func (c *cli) settings() (*config.Config, error) {
 	return cfg, err
 }
 
-// Whether a command may make the database. One that only looks must not: run in the wrong
-// folder, it would report on a new, empty one.
+// Whether a command may make the database. One that checks or copies it must not: run in the
+// wrong folder, it would vouch for a new, empty one.
 const (
 	mayCreate = true
 	mustExist = false
@@ -46,11 +46,13 @@ type action func(ctx context.Context, a *app.App, args []string) error
 func (c *cli) withApp(create bool, run action) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		cfg, err := c.settings()
-		if err == nil && !create {
-			err = requireDatabase(cfg)
-		}
 		if err != nil {
 			return err
+		}
+		if absent := requireDatabase(cfg); absent != nil && !create {
+			return absent
+		} else if absent != nil {
+			fmt.Fprintf(os.Stderr, "Making a new database at %s.\n", cfg.DatabasePath)
 		}
 		a, err := app.Open(command.Context(), cfg, store.Options{})
 		if err != nil {

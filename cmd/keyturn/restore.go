@@ -67,6 +67,8 @@ type findings struct {
 	chain        audit.Verdict
 	laterEntries int
 	idsSkipped   bool
+	// entriesLeft says that the replaced database has entries which could not be kept.
+	entriesLeft bool
 }
 
 func (f *findings) prepare(ctx context.Context, a *app.App, pending *store.Restore, name string) (err error) {
@@ -82,6 +84,15 @@ func (f *findings) prepare(ctx context.Context, a *app.App, pending *store.Resto
 		sequences, err = replaced.Sequences()
 		f.idsSkipped = err == nil
 		if f.laterEntries, err = a.Audit.ContinueFrom(replaced); err != nil {
+			return err
+		}
+		err = a.DB.Write(func(tx *store.Tx) error {
+			end, err := tx.ChainEnd()
+			rest, unreadable := replaced.AuditAfter(end.ID, 1)
+			f.entriesLeft = len(rest) > 0 || unreadable != nil
+			return err
+		})
+		if err != nil {
 			return err
 		}
 	}
@@ -102,6 +113,9 @@ func (f *findings) print(kept string) {
 	}
 	if kept != "" {
 		fmt.Printf("Kept %d later audit entries of the replaced database, which is now %s.\n", f.laterEntries, kept)
+	}
+	if f.entriesLeft {
+		fmt.Fprintln(os.Stderr, "warning: the replaced database has further audit entries that were not kept: they are damaged, belong to another chain, or need a newer AUDIT_KEY")
 	}
 	if !f.idsSkipped {
 		fmt.Fprintln(os.Stderr, "warning: with no readable database to tell them, any ids given out since the backup will be given out again")

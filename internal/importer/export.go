@@ -38,10 +38,11 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 		return summary, err
 	}
 	db, firms, out := s.db.Read(ctx), newFirmPlan(), bufio.NewWriter(to)
-	write, end := jsonList(out)
+	begin := jsonList
 	if options.CSV {
-		write, end = csvList(out, s.fieldsOf(&store.User{}, &store.Firm{}, "", options))
+		begin = csvList
 	}
+	write, end := begin(out, s.fieldsOf(&store.User{}, &store.Firm{}, "", options))
 	err = db.EachUser(func(user *store.User) (err error) {
 		firm, secret := &store.Firm{}, ""
 		if user.FirmID != 0 {
@@ -91,7 +92,7 @@ func (s *Service) fieldsOf(u *store.User, firm *store.Firm, totpSecret string, o
 }
 
 // jsonList writes an array with one user on each line.
-func jsonList(out io.Writer) (write func([]field) error, end func() error) {
+func jsonList(out io.Writer, _ []field) (write func([]field) error, end func() error) {
 	fmt.Fprint(out, "[")
 	separator := "\n"
 	write = func(fields []field) error {

@@ -35,6 +35,9 @@ func TestExportWritesWhatImportReads(t *testing.T) {
 	}
 
 	table := from.Run("export", "--format", "csv", "--without-secrets").Want(0, `"'=SUM(A1), Zoë"`).Stdout
+	if !strings.HasPrefix(table, "id,username,email,") {
+		t.Errorf("the table starts with %.30q", table)
+	}
 	if strings.Contains(table, coded.TOTPSecret) || strings.Contains(table, "$") {
 		t.Errorf("a secret is in\n%s", table)
 	}

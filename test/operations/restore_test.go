@@ -45,6 +45,15 @@ func TestRestoreReplacesOnlyWhenToldAndStopped(t *testing.T) {
 	s.SuperAdmin().Get("audit-logs?action=database_restore").Want(200).WantField("total", 1).WantField("logs.0.details.file", "backup.db")
 }
 
+func TestRestoreSaysWhenLaterEntriesCannotBeKept(t *testing.T) {
+	s := harness.Start(t, onSQLite)
+	file := backUp(t, s)
+	s.User("user")
+	s.Stop()
+	s.Exec("UPDATE audit_logs SET ip = 'altered' WHERE id = (SELECT max(id) FROM audit_logs)")
+	s.Run("restore", "--force", file).Want(0, "further audit entries that were not kept")
+}
+
 func replaced(t *testing.T, s *harness.Server) string {
 	t.Helper()
 	kept, _ := filepath.Glob(s.DatabasePath() + ".replaced-*Z")
