@@ -67,6 +67,7 @@ func list[T any](c *call, name string, q *query, read func(store.Window) (store.
 func writeError(g *gin.Context, status int, code, message string) {
 	encoded, _ := json.Marshal(fields{"success": false, "error": message, "message": message, "code": code})
 	g.Abort()
+	g.Header("Content-Length", strconv.Itoa(len(encoded)))
 	writeEncoded(g, status, encoded)
 }
 
@@ -99,6 +100,10 @@ func (c *call) fail(err error) {
 	c.auditRefusal(err)
 	if known.RetryAfter > 0 {
 		c.g.Header("Retry-After", strconv.Itoa(int((known.RetryAfter+time.Second-1)/time.Second)))
+	}
+	if known.Kind == fault.TooLarge {
+		c.g.Header("Connection", "close")
+		defer c.linger()
 	}
 	writeError(c.g, statuses[known.Kind], known.Code, known.Message)
 }

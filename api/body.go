@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -50,6 +51,16 @@ func (c *call) readBody(mediaType string) ([]byte, error) {
 		return nil, fault.New(fault.UnsupportedMedia, "unsupported_media_type", "Content-Type must be "+mediaType)
 	}
 	return raw, nil
+}
+
+// linger sends the answer to a body that is too large, then discards a bounded part of the rest.
+// Closing at once would reset the connection under a client that reads only after it has sent all.
+func (c *call) linger() {
+	const maxBytes, maxTime = 8 << 20, time.Second
+	connection := http.NewResponseController(c.g.Writer)
+	if connection.EnableFullDuplex() == nil && connection.Flush() == nil && connection.SetReadDeadline(time.Now().Add(maxTime)) == nil {
+		_, _ = io.CopyN(io.Discard, c.request.Body, maxBytes)
+	}
 }
 
 func (c *call) readJSON() error {
