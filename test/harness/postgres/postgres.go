@@ -3,6 +3,7 @@ package postgres
 
 import (
 	"database/sql"
+	"flag"
 	"fmt"
 	"io"
 	"os"
@@ -171,7 +172,7 @@ func (c *Cluster) erase() {
 
 func (c *Cluster) start() error {
 	options := fmt.Sprintf("-p %d -c listen_addresses=127.0.0.1 -c unix_socket_directories= "+
-		"-c fsync=off -c max_connections=400 -c shared_buffers=64MB", c.port)
+		"-c fsync=%t -c max_connections=400 -c shared_buffers=64MB", c.port, benchmarking())
 	log := filepath.Join(c.dir, "log")
 	if err := c.run("pg_ctl", "start", "-w", "-t", "120", "-D", c.dataDir(), "-l", log, "-o", options); err != nil {
 		text, _ := os.ReadFile(log)
@@ -219,4 +220,10 @@ func (c *Cluster) command(path string, args ...string) *exec.Cmd {
 	// A process group of its own keeps Ctrl-C from killing the watchdog before it has cleaned up.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: c.owner, Setpgid: true}
 	return cmd
+}
+
+// benchmarking reports whether commits must reach the disk, which tests can do without.
+func benchmarking() bool {
+	pattern := flag.Lookup("test.bench")
+	return pattern != nil && pattern.Value.String() != ""
 }
