@@ -85,5 +85,8 @@ func (tx *Tx) PruneAudit(anchor AuditAnchor) error {
 
 // AuditAfter returns up to limit entries in the chain's order.
 func (r Reader) AuditAfter(id int64, limit int) ([]AuditLog, error) {
+	if err := r.abandoned(); err != nil {
+		return nil, err
+	}
 	return all[AuditLog](r.query().Where("id > ?", id).Order("id").Limit(limit))
 }

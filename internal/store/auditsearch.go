@@ -98,7 +98,7 @@ func (r Reader) AuditLogs(scope Scope, filter AuditFilter, window Window) (Page[
 
 // EachAuditLog visits every match within scope, newest first, in constant memory.
 func (r Reader) EachAuditLog(scope Scope, filter AuditFilter, visit func(*AuditLog) error) error {
-	return r.auditListing(scope, filter).each(visit)
+	return r.auditListing(scope, filter).each(r, visit)
 }
 
 // AuditCount is how many entries of one status fall in the interval that begins at Start.

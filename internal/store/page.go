@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"github.com/keyturn/keyturn/internal/fault"
 )
@@ -86,21 +87,39 @@ func (l listing[T]) page(r Reader, window Window) (Page[T], error) {
 	if err != nil {
 		return page, err
 	}
-	if page.NextCursor == "" && window.Cursor == "" && window.Offset == 0 {
-		page.Total = int64(len(page.Items))
-		return page, nil
+	uncounted := l.matches()
+	// Counting goes on from where a first page stopped, so that no row is searched twice.
+	if window.Cursor == "" && window.Offset == 0 {
+		if page.Total = int64(len(page.Items)); page.NextCursor == "" {
+			return page, nil
+		}
+		uncounted = l.beyond(uncounted, l.position(&page.Items[len(page.Items)-1]))
 	}
-	maxTotal := cmp.Or(l.maxTotal, defaultMaxTotal)
-	err = r.query().Raw("SELECT count(*) FROM (?) AS matches", l.matches().Select("1").Limit(int(maxTotal)+1)).Scan(&page.Total).Error
-	page.TotalCapped, page.Total = page.Total > maxTotal, min(page.Total, maxTotal)
+	var more int64
+	err = r.query().Raw("SELECT count(*) FROM (?) AS matches", uncounted.Select("1").Limit(int(l.countLimit())+1)).Scan(&more).Error
+	page.TotalCapped, page.Total = page.Total+more > l.countLimit(), min(page.Total+more, l.countLimit())
 	return page, failure(err)
+}
+
+func (l listing[T]) countLimit() int64 { return cmp.Or(l.maxTotal, defaultMaxTotal) }
+
+// beyond puts its condition before the others. Of two bounds on a column SQLite seeks to the first,
+// and would otherwise pass over every earlier page again.
+func (l listing[T]) beyond(query *gorm.DB, position []int64) *gorm.DB {
+	comparison := ">"
+	if l.newestFirst {
+		comparison = "<"
+	}
+	others, _ := query.Statement.Clauses["WHERE"].Expression.(clause.Where)
+	delete(query.Statement.Clauses, "WHERE")
+	return query.Where("("+strings.Join(l.order, ", ")+") "+comparison+" ?", position).Clauses(others)
 }
 
 // rows reads a page without its total.
 func (l listing[T]) rows(window Window) (page Page[T], err error) {
-	query, direction, beyond := l.matches(), "", ">"
+	query, direction := l.matches(), ""
 	if l.newestFirst {
-		direction, beyond = " DESC", "<"
+		direction = " DESC"
 	}
 	if window.Cursor == "" {
 		query = query.Offset(window.Offset)
@@ -110,23 +129,31 @@ func (l listing[T]) rows(window Window) (page Page[T], err error) {
 		if err != nil || json.Unmarshal(raw, &position) != nil || len(position) != len(l.order) {
 			return page, fault.Input("cursor must be a nextCursor that this list returned")
 		}
-		query = query.Where("("+strings.Join(l.order, ", ")+") "+beyond+" ?", position)
+		query = l.beyond(query, position)
 	}
 	if l.load != nil {
 		query = l.load(query)
 	}
 	page.Items, err = all[T](query.Order(strings.Join(l.order, direction+", ") + direction).Limit(window.Limit + 1))
 	if len(page.Items) > window.Limit {
-		page.Items = page.Items[:window.Limit]
-		raw, _ := json.Marshal(l.position(&page.Items[window.Limit-1]))
-		page.NextCursor = base64.RawURLEncoding.EncodeToString(raw)
+		l.endAt(&page, window.Limit)
 	}
 	return page, err
 }
 
+// endAt cuts a page that has more after it.
+func (l listing[T]) endAt(page *Page[T], limit int) {
+	page.Items = page.Items[:limit]
+	raw, _ := json.Marshal(l.position(&page.Items[limit-1]))
+	page.NextCursor = base64.RawURLEncoding.EncodeToString(raw)
+}
+
 // each visits every row a page at a time, so that a slow visitor holds no connection.
-func (l listing[T]) each(visit func(*T) error) error {
+func (l listing[T]) each(r Reader, visit func(*T) error) error {
 	for window := (Window{Limit: 1000}); ; {
+		if err := r.abandoned(); err != nil {
+			return err
+		}
 		page, err := l.rows(window)
 		for i := 0; err == nil && i < len(page.Items); i++ {
 			err = visit(&page.Items[i])

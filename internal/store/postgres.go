@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"time"
@@ -42,10 +43,15 @@ func openPostgres(url string, use connectionUse, watch *watchdog) (*sql.DB, erro
 		settings.ConnectTimeout = connectLimit
 	}
 	settings.DialFunc = watch.dialer(settings.Config.Copy(), use == forMigrating)
-	pool := stdlib.OpenDB(*settings)
-	if use == forReading {
-		pool.SetMaxOpenConns(postgresReaders)
-		pool.SetMaxIdleConns(postgresReaders)
+	if use != forReading {
+		return stdlib.OpenDB(*settings), nil
 	}
+	pool := stdlib.OpenDB(*settings, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+		// Compiling a query, or starting workers for it, takes longer than reading any page.
+		_, err := conn.Exec(ctx, "SET jit = off; SET max_parallel_workers_per_gather = 0")
+		return err
+	}))
+	pool.SetMaxOpenConns(postgresReaders)
+	pool.SetMaxIdleConns(postgresReaders)
 	return pool, nil
 }

@@ -32,6 +32,13 @@ type Options struct {
 	OnBatch func(writes int, took time.Duration)
 }
 
+func (o Options) dialect() dialect {
+	if o.URL != "" {
+		return postgresAt(o.URL)
+	}
+	return sqliteAt(o.Path)
+}
+
 // DB is an open, migrated database.
 type DB struct {
 	dialect     dialect
@@ -65,10 +72,7 @@ const (
 
 // Open connects, and brings the schema up to date.
 func Open(ctx context.Context, options Options) (*DB, error) {
-	db := &DB{dialect: sqliteAt(options.Path), now: options.Now}
-	if options.URL != "" {
-		db.dialect = postgresAt(options.URL)
-	}
+	db := &DB{dialect: options.dialect(), now: options.Now}
 	if db.now == nil {
 		db.now = time.Now
 	}
@@ -120,15 +124,26 @@ type Reader struct {
 	ctx         context.Context
 	orm         *gorm.DB
 	liveSession *sql.Stmt
+	// caller is the context that ctx was cut off from, if it was.
+	caller context.Context
 }
 
 // Read returns a Reader of committed data.
 func (db *DB) Read(ctx context.Context) Reader {
+	r := Reader{ctx: ctx, orm: db.orm, liveSession: db.liveSession}
 	if !db.dialect.remote {
 		// A context that can be cancelled costs SQLite a goroutine for each row.
-		ctx = context.WithoutCancel(ctx)
+		r.ctx, r.caller = context.WithoutCancel(ctx), ctx
 	}
-	return Reader{ctx: ctx, orm: db.orm, liveSession: db.liveSession}
+	return r
+}
+
+// abandoned lets a walk over a whole table stop between batches, once nobody waits for it.
+func (r Reader) abandoned() error {
+	if r.caller == nil {
+		return nil
+	}
+	return r.caller.Err()
 }
 
 func (r Reader) query() *gorm.DB { return r.orm.WithContext(r.ctx) }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -211,4 +212,25 @@ func TestANewerSchemaIsRefused(t *testing.T) {
 			t.Errorf("got %v", err)
 		}
 	})
+}
+
+func TestWalksStopOnceNobodyWaits(t *testing.T) {
+	db, err := Open(t.Context(), Options{Path: filepath.Join(t.TempDir(), "keyturn.db")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer db.Close()
+	ctx, cancel := context.WithCancel(t.Context())
+	r := db.Read(ctx)
+	cancel()
+	_, chain := r.AuditAfter(0, 1)
+	for walk, err := range map[string]error{
+		"users":   r.EachUser(func(*User) error { return nil }),
+		"entries": r.EachAuditLog(Everything, AuditFilter{}, func(*AuditLog) error { return nil }),
+		"chain":   chain,
+	} {
+		if !errors.Is(err, context.Canceled) {
+			t.Errorf("%s: got %v", walk, err)
+		}
+	}
 }

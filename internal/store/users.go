@@ -120,45 +120,6 @@ func (r Reader) AnyActiveUser(roles []string, except ID) (bool, error) {
 	return exists(r.usersIn(Everything).Where("role IN ? AND status || '' = ? AND id <> ?", roles, Active, int64(except)))
 }
 
-// UserFilter narrows a list of users; zero fields match all.
-type UserFilter struct {
-	Search     string
-	Role       string
-	Status     string
-	Department string
-	FirmID     ID
-}
-
-// Users lists the users within scope, oldest first.
-func (r Reader) Users(scope Scope, filter UserFilter, window Window) (Page[User], error) {
-	return r.userListing(scope, filter).page(r, window)
-}
-
-// EachUser visits every user, oldest first, in constant memory.
-func (r Reader) EachUser(visit func(*User) error) error {
-	return r.userListing(Everything, UserFilter{}).each(visit)
-}
-
-func (r Reader) userListing(scope Scope, filter UserFilter) listing[User] {
-	return listing[User]{
-		matches: func() *gorm.DB {
-			query := r.query().Table("users")
-			// Left alone, SQLite would search the table itself, which is already in the wanted order.
-			if scope.Everything && filter.Search != "" && filter == (UserFilter{Search: filter.Search}) {
-				query = r.tableBy("users", "users_for_search")
-			}
-			query = whereSet(scope.applyToUsers(query), "users.firm_id", filter.FirmID)
-			query = whereSet(query, "users.role", ident.Key(filter.Role))
-			query = whereSet(query, "users.status", filter.Status)
-			query = whereSet(query, "users.department_key", ident.Key(filter.Department))
-			return whereContains(query, "users.search_text", ident.Key(filter.Search))
-		},
-		load:     withFirm,
-		order:    []string{"users.id"},
-		position: func(u *User) []int64 { return []int64{int64(u.ID)} },
-	}
-}
-
 // CreateUser stores a user and fills in the id.
 func (tx *Tx) CreateUser(user *User) error {
 	user.CreatedAt, user.ClaimsVersion = tx.Now, 1

@@ -165,6 +165,24 @@ func TestListsPageByOffsetAndCursor(t *testing.T) {
 	wantEqual(t, "the default limit", len(root.Get("audit-logs").List("logs")), 50)
 }
 
+func TestASearchPagesThroughEveryMatchOnce(t *testing.T) {
+	s := start(t)
+	root := s.SuperAdmin()
+	for _, name := range strings.Fields("old-1x old-2x old-3x old-4 new-1x new-2 new-3x new-4") {
+		s.Register("user", JSON{"username": name, "email": ""})
+	}
+	for search, want := range map[string]string{"old-": "old-1x old-2x old-3x old-4", "new-": "new-1x new-2 new-3x new-4", "-3x": "old-3x new-3x", "-2": "old-2x new-2"} {
+		for limit := 1; limit <= 5; limit++ {
+			var got []string
+			for cursor, more := "", true; more && len(got) < 10; more = cursor != "" {
+				page := root.Get(fmt.Sprintf("users?q=%s&limit=%d&cursor=%s", search, limit, cursor)).WantField("total", len(strings.Fields(want)))
+				got, cursor = append(got, column(page, "users", "username")), page.Str("nextCursor")
+			}
+			wantEqual(t, fmt.Sprint(search, " by ", limit), strings.Join(got, " "), want)
+		}
+	}
+}
+
 func TestCustomRoles(t *testing.T) {
 	s := start(t, Env{"ROLES": "Partner:admin, Clerk:user, ADMIN:admin"})
 	partner, clerk := s.User("partner"), s.User("CLERK")
