@@ -13,8 +13,8 @@ import (
 
 const (
 	gcPercent = 400
-	// baseMemory is for the caches and the connections.
-	baseMemory = 47 << 20
+	// baseMemory is for the caches, the connections and what finished hashes leave behind.
+	baseMemory = 22<<20 + password.MaxGarbage
 )
 
 // tuneRuntime sets up Go's scheduler and collector, except where the operator's own variables do.
@@ -29,6 +29,8 @@ func tuneRuntime(ctx context.Context, hashSlots int) {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		go keepMemoryLow(ctx, int64(hashSlots)*password.SlotMemory)
 	}
+	// An idle server would keep the garbage of its start for minutes.
+	debug.FreeOSMemory()
 }
 
 // keepMemoryLow makes the collector work harder near a ceiling. The ceiling rises with memory that

@@ -4,10 +4,8 @@ package password
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"runtime"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -24,6 +22,8 @@ const (
 	maxSlots   = 16
 	maxWaiting = 256
 	maxWait    = 20 * time.Second
+	// longQueue is where the waiting requests begin to need the memory that garbage takes.
+	longQueue = 64
 )
 
 // Hasher makes and checks hashes.
@@ -33,17 +33,15 @@ type Hasher struct {
 	slots    int64
 	free     *semaphore.Weighted
 	waiting  atomic.Int64
-	decoy    func() (string, error)
+	garbage  garbage
+	decoy    string
 }
 
 // NewHasher returns a hasher with a slot for each processor.
 func NewHasher(settings config.Passwords) *Hasher {
 	slots := int64(min(runtime.GOMAXPROCS(0), maxSlots))
 	scheme := hash.Scheme{Name: settings.Hash, BcryptCost: settings.BcryptCost}
-	return &Hasher{
-		settings: settings, scheme: scheme, slots: slots, free: semaphore.NewWeighted(slots),
-		decoy: sync.OnceValues(func() (string, error) { return scheme.Make(rand.Text()) }),
-	}
+	return &Hasher{settings: settings, scheme: scheme, slots: slots, free: semaphore.NewWeighted(slots), decoy: scheme.Decoy()}
 }
 
 // Slots returns how many hashes run at once.
@@ -67,41 +65,35 @@ func (h *Hasher) run(ctx context.Context, memory int64, work func()) error {
 	}
 	defer h.free.Release(slots)
 	work()
-	// Argon2 allocates its memory anew each time. Collecting it before the slot is passed on lets
-	// the next hash reuse the same pages; left to itself, the heap would hold twice as much or more.
-	if memory >= SlotMemory/2 {
-		runtime.GC()
-	}
+	// Before the slot is passed on, so that the next hash reuses the same pages.
+	h.finished(memory)
 	return nil
 }
 
-// ownMemory is what a hash of the configured scheme takes.
-func (h *Hasher) ownMemory() int64 {
-	if h.scheme.Name == "bcrypt" {
-		return 0
+// finished counts one hash's memory as garbage, and collects if there is too much.
+func (h *Hasher) finished(memory int64) {
+	allowed := int64(MaxGarbage)
+	if h.Waiting() > longQueue {
+		allowed -= SlotMemory
 	}
-	return SlotMemory
+	h.garbage.leave(memory, allowed)
 }
 
 func (h *Hasher) make(ctx context.Context, password string) (made string, err error) {
-	busy := h.run(ctx, h.ownMemory(), func() { made, err = h.scheme.Make(password) })
+	busy := h.run(ctx, hash.Memory(h.decoy), func() { made, err = h.scheme.Make(password) })
 	return made, errors.Join(busy, err)
 }
 
 // Verify reports whether password is the one behind stored. Without a usable hash it does the
 // same work and says no, so that the time taken does not tell who has an account.
 func (h *Hasher) Verify(ctx context.Context, stored, password string) (matches bool, err error) {
-	usable, memory := hash.Check(stored) == nil, h.ownMemory()
-	if usable {
-		memory = hash.Memory(stored)
+	usable := hash.Check(stored) == nil
+	if !usable {
+		stored = h.decoy
 	}
+	memory := hash.Memory(stored)
 	busy := h.run(ctx, memory, func() {
-		if !usable {
-			stored, err = h.decoy()
-		}
-		if err == nil {
-			matches, err = hash.Verify(stored, password)
-		}
+		matches, err = hash.Verify(stored, password, func() { h.finished(memory) })
 	})
 	return matches && usable, errors.Join(busy, err)
 }

@@ -50,7 +50,7 @@ func hashAlone(b *testing.B) float64 {
 	for range runtime.NumCPU() {
 		all.Go(func() {
 			for time.Since(started) < roundLength {
-				if ok, _ := hash.Verify(stored, harness.Password); ok {
+				if ok, _ := hash.Verify(stored, harness.Password, nil); ok {
 					checked.Add(1)
 				}
 			}
@@ -70,6 +70,7 @@ func BenchmarkLogin(b *testing.B) {
 	var alone, served []float64
 	for range rounds {
 		alone = append(alone, hashAlone(b))
+		drive(b, s.Addr, warmUp, logins).allServed(b)
 		served = append(served, drive(b, s.Addr, roundLength, logins).allServed(b).perSecond)
 	}
 

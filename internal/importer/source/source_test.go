@@ -120,7 +120,7 @@ func TestExports(t *testing.T) {
 		t.Run(c.file, func(t *testing.T) {
 			users := mustRead(t, sample(t, c.file), Options{Firebase: firebase})
 			wantUsers(t, users, c.want...)
-			if ok, err := hash.Verify(users[0].PasswordHash, c.firstPassword); !ok {
+			if ok, err := hash.Verify(users[0].PasswordHash, c.firstPassword, nil); !ok {
 				t.Errorf("the first user's password does not verify: %v", err)
 			}
 		})

@@ -15,6 +15,9 @@ const (
 	maxArgon2Lanes = 16
 	// Each pass starts goroutines, which costs time however small the memory.
 	maxArgon2Passes = 256
+
+	argon2SaltLength = 16
+	argon2KeyLength  = 32
 )
 
 type argon2Costs struct {
@@ -32,8 +35,11 @@ type argon2Hash struct {
 // Argon2idWithSalt hashes the NFC form of secret at Keyturn's own costs.
 // Secrets that share a salt can all be checked for the price of one hash.
 func Argon2idWithSalt(secret string, salt []byte) string {
+	return formatArgon2id(salt, ownArgon2.derive(norm.NFC.String(secret), salt, argon2KeyLength))
+}
+
+func formatArgon2id(salt, key []byte) string {
 	c := ownArgon2
-	key := c.derive(norm.NFC.String(secret), salt, 32)
 	return fmt.Sprintf("$%s$v=19$m=%d,t=%d,p=%d$%s$%s",
 		c.variant, c.kib, c.passes, c.lanes, encodeBase64(salt), encodeBase64(key))
 }
@@ -44,10 +50,10 @@ func Salt(stored string) ([]byte, error) {
 	return h.salt, err
 }
 
-func newSalt() []byte {
-	salt := make([]byte, 16)
-	_, _ = rand.Read(salt) // documented never to fail
-	return salt
+func randomBytes(length int) []byte {
+	b := make([]byte, length)
+	_, _ = rand.Read(b) // documented never to fail
+	return b
 }
 
 // parseArgon2 reads $argon2id$v=19$m=KIB,t=PASSES,p=LANES$SALT$KEY.

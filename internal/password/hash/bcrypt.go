@@ -1,6 +1,7 @@
 package hash
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"regexp"
@@ -44,6 +45,11 @@ func makeBcrypt(password string, cost int) (string, error) {
 		return wholeMark + string(made), nil
 	}
 	return string(made), nil
+}
+
+// decoyBcrypt relies on bcrypt's alphabet holding that of rand.Text.
+func decoyBcrypt(cost int) string {
+	return fmt.Sprintf("$2b$%02d$%.53s", cost, rand.Text()+rand.Text()+rand.Text())
 }
 
 func checkBcryptCost(cost int) error {

@@ -37,11 +37,20 @@ type Scheme struct {
 func (s Scheme) Make(password string) (string, error) {
 	switch s.Name {
 	case "argon2id":
-		return Argon2idWithSalt(password, newSalt()), nil
+		return Argon2idWithSalt(password, randomBytes(argon2SaltLength)), nil
 	case "bcrypt":
 		return makeBcrypt(norm.NFC.String(password), s.BcryptCost)
 	}
 	return "", ErrUnknownScheme
+}
+
+// Decoy returns a hash of no known password that costs as much to check as
+// one from Make, and nothing to make.
+func (s Scheme) Decoy() string {
+	if s.Name == "bcrypt" {
+		return decoyBcrypt(s.BcryptCost)
+	}
+	return formatArgon2id(randomBytes(argon2SaltLength), randomBytes(argon2KeyLength))
 }
 
 // Outdated reports whether stored has another scheme or other costs than s.
@@ -60,8 +69,9 @@ func (s Scheme) Outdated(stored string) bool {
 }
 
 // Verify reports whether password is the one behind stored. An error means
-// that stored cannot be checked at all.
-func Verify(stored, password string) (bool, error) {
+// that stored cannot be checked at all. A password that is not in NFC may take
+// two hashes: between them it calls beforeSecond, unless that is nil.
+func Verify(stored, password string, beforeSecond func()) (bool, error) {
 	h, err := parse(stored)
 	if err != nil {
 		return false, err
@@ -70,6 +80,9 @@ func Verify(stored, password string) (bool, error) {
 	ok, err := h.matches(composed)
 	if ok || err != nil || composed == password {
 		return ok, err
+	}
+	if beforeSecond != nil {
+		beforeSecond()
 	}
 	// Other systems hash the password as it was typed.
 	return h.matches(password)

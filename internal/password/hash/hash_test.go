@@ -41,7 +41,7 @@ func mustMake(t *testing.T, s Scheme, password string) string {
 
 func wantVerify(t *testing.T, stored, password string, want bool) {
 	t.Helper()
-	if got, err := Verify(stored, password); got != want || err != nil {
+	if got, err := Verify(stored, password, nil); got != want || err != nil {
 		t.Errorf("Verify(%q, %q) = %v, %v; want %v", stored, password, got, err, want)
 	}
 }
@@ -66,6 +66,15 @@ func TestOwnHashesIgnoreCompositionButNothingElse(t *testing.T) {
 		wantVerify(t, stored, "caf\u00e9 noir", false)
 		if stored == mustMake(t, s, "cafe\u0301 noir ") {
 			t.Errorf("%s repeats its salt", s.Name)
+		}
+	}
+}
+
+func TestDecoysHaveTheSchemesCostsAndMatchNothing(t *testing.T) {
+	for _, scheme := range []Scheme{{Name: "argon2id"}, {Name: "bcrypt", BcryptCost: 4}, {Name: "bcrypt", BcryptCost: 10}} {
+		decoy := scheme.Decoy()
+		if matches, err := Verify(decoy, "", nil); matches || err != nil || scheme.Outdated(decoy) || decoy == scheme.Decoy() {
+			t.Errorf("%v: %s: matches %v, outdated %v, error %v", scheme, decoy, matches, scheme.Outdated(decoy), err)
 		}
 	}
 }
@@ -156,7 +165,7 @@ func TestUnusableHashes(t *testing.T) {
 		},
 	} {
 		for _, stored := range cases {
-			ok, err := Verify(stored, "password")
+			ok, err := Verify(stored, "password", nil)
 			if ok || !errors.Is(err, want) || !errors.Is(Check(stored), want) || Memory(stored) != 0 {
 				t.Errorf("%q: %v, %v; want %v", stored, ok, err, want)
 			} else if stored != "" && strings.Contains(err.Error(), stored[len(stored)-8:]) {
@@ -183,7 +192,7 @@ func FuzzStoredHash(f *testing.F) {
 		if !quick(h) {
 			return
 		}
-		if ok, err := Verify(stored, "not the password of any seed"); ok || err != nil {
+		if ok, err := Verify(stored, "not the password of any seed", nil); ok || err != nil {
 			t.Fatalf("Verify = %v, %v", ok, err)
 		}
 	})
