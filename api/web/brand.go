@@ -1,7 +1,6 @@
 package web
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -10,9 +9,11 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/config/color"
 )
 
-const defaultAccent = "#3d56d6"
+// darkSurface is the dark theme's --surface in style.css.
+var darkSurface = color.RGB{0x18, 0x1b, 0x22}
 
 const defaultLogo = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" width="32" height="32">` +
 	`<rect width="32" height="32" rx="8" fill="%s"/>` +
@@ -20,7 +21,7 @@ const defaultLogo = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"
 	`<circle cx="12" cy="20" r="4.3"/><path d="M15.2 16.8L23.5 8.5M20.5 11.5l3.2 3.2"/></g></svg>`
 
 // logoPolicy lets an SVG keep its styles, but run no script when it is opened directly.
-const logoPolicy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; sandbox"
+const logoPolicy = "default-src 'none'; style-src 'unsafe-inline'; object-src 'none'; frame-ancestors 'none'; base-uri 'none'; sandbox"
 
 var logoTypes = map[string]string{
 	".jpeg": "image/jpeg",
@@ -31,13 +32,9 @@ var logoTypes = map[string]string{
 }
 
 func addBrand(routes map[string]http.Handler, brand config.Brand) error {
-	accent, err := parseColor(cmp.Or(brand.Color, defaultAccent))
-	if err != nil {
-		return fmt.Errorf("BRAND_COLOR: %w", err)
-	}
-	routes["/assets/brand.css"] = staticFile(mediaTypes[".css"], []byte(brandStyles(accent)))
+	routes["/assets/brand.css"] = staticFile(mediaTypes[".css"], []byte(brandStyles(brand.Color)))
 
-	logo, err := logoFile(brand.Logo, accent)
+	logo, err := logoFile(brand.Logo, brand.Color)
 	if err != nil {
 		return fmt.Errorf("BRAND_LOGO: %w", err)
 	}
@@ -49,15 +46,15 @@ func addBrand(routes map[string]http.Handler, brand config.Brand) error {
 }
 
 // brandStyles gives the accent, and the shades of it that keep text readable whatever colour was chosen.
-func brandStyles(accent color) string {
+func brandStyles(accent color.RGB) string {
 	return fmt.Sprintf(":root { --accent: %s; --on-accent: %s; --accent-text: %s; }\n"+
 		"@media (prefers-color-scheme: dark) { :root { --accent-text: %s; } }\n",
-		accent, accent.ink(), accent.readableOn(white), accent.readableOn(darkSurface))
+		accent, accent.Ink(), accent.ReadableOn(color.White), accent.ReadableOn(darkSurface))
 }
 
-func logoFile(path string, accent color) (http.Handler, error) {
+func logoFile(path string, accent color.RGB) (http.Handler, error) {
 	if path == "" {
-		return staticFile(logoTypes[".svg"], fmt.Appendf(nil, defaultLogo, accent, accent.ink())), nil
+		return staticFile(logoTypes[".svg"], fmt.Appendf(nil, defaultLogo, accent, accent.Ink())), nil
 	}
 	mediaType, known := logoTypes[strings.ToLower(filepath.Ext(path))]
 	if !known {

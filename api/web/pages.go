@@ -14,7 +14,7 @@ import (
 // pagePolicy allows this origin's files and API, and data: pictures for the QR code.
 // Trusted Types makes the browser refuse any script that would turn a string into markup.
 const pagePolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
-	"form-action 'self'; frame-ancestors 'none'; base-uri 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
+	"object-src 'none'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
 type page struct {
 	Title string

@@ -63,7 +63,7 @@ func TestPagesAllowNoInlineOrForeignCode(t *testing.T) {
 	routes := mustRoutes(t, nil)
 	for route := range pages {
 		policy := get(routes, route, "").Header().Get("Content-Security-Policy")
-		if !strings.Contains(policy, "script-src 'self';") || strings.Contains(policy, "unsafe") {
+		if !strings.Contains(policy, "script-src 'self';") || !strings.Contains(policy, "require-trusted-types-for 'script'") || strings.Contains(policy, "unsafe") {
 			t.Errorf("%s has the policy %q", route, policy)
 		}
 	}
@@ -113,20 +113,6 @@ func TestABadLogoNamesItsSetting(t *testing.T) {
 	for _, logo := range []string{"missing.png", "web.go"} {
 		if _, err := routesFor(t, map[string]string{"BRAND_LOGO": logo}); err == nil || !strings.Contains(err.Error(), "BRAND_LOGO") {
 			t.Errorf("%s: got %v", logo, err)
-		}
-	}
-}
-
-func TestAnyAccentGivesReadableText(t *testing.T) {
-	if got := contrast(color{0x76, 0x76, 0x76}, white); got < 4.53 || got > 4.55 {
-		t.Fatalf("#767676 on white has the contrast %.2f, not 4.54", got)
-	}
-	for n := range 6 * 6 * 6 {
-		accent := color{byte(n / 36 * 51), byte(n / 6 % 6 * 51), byte(n % 6 * 51)}
-		for _, pair := range [][2]color{{accent.ink(), accent}, {accent.readableOn(white), white}, {accent.readableOn(darkSurface), darkSurface}} {
-			if got := contrast(pair[0], pair[1]); got < 4.5 {
-				t.Errorf("accent %s: %s on %s has the contrast %.2f", accent, pair[0], pair[1], got)
-			}
 		}
 	}
 }

@@ -103,17 +103,12 @@ type Passwords struct {
 	BcryptCost int
 	MinLength  int
 	Blocklist  bool
+	// BreachList is the path of a list of leaked passwords, or empty.
+	BreachList string
+	// OwnNames are what users know the service as, and so would be guessed first.
+	OwnNames   []string
 	MaxAge     time.Duration
 	WarnBefore time.Duration
-}
-
-// Brand is how the pages and mail present the service.
-type Brand struct {
-	Name string
-	// Logo is the path of an image file, or empty.
-	Logo string
-	// Color is "#rrggbb", or empty for the default.
-	Color string
 }
 
 // RequiresMFA reports whether MFA_REQUIRED covers the role with this key.

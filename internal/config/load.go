@@ -8,7 +8,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -183,14 +182,4 @@ func (r *reader) passwords() Passwords {
 		MaxAge:     r.count("PASSWORD_MAX_AGE_DAYS", "0", day, 0),
 		WarnBefore: r.count("PASSWORD_WARN_DAYS", "10", day, 0),
 	}
-}
-
-var hexColor = regexp.MustCompile(`^#[0-9a-fA-F]{6}$`)
-
-func (r *reader) brand() Brand {
-	b := Brand{Name: r.text("BRAND_NAME", "Keyturn"), Logo: r.text("BRAND_LOGO", ""), Color: r.text("BRAND_COLOR", "")}
-	if b.Color != "" && !hexColor.MatchString(b.Color) {
-		r.fail("BRAND_COLOR", "must be a colour written as #rrggbb")
-	}
-	return b
 }

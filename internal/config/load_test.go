@@ -15,6 +15,7 @@ type layer = map[string]string
 func TestABadSettingIsNamedAndNotRepeated(t *testing.T) {
 	for _, bad := range [][2]string{
 		{"PORT", "hunter2"}, {"PORT", "70000"}, {"PUBLIC_URL", "hunter2.example"}, {"APP_ENV", "hunter2"},
+		{"PUBLIC_URL", "ftp://hunter2.example"}, {"BRAND_COLOR", "hunter2"}, {"BRAND_COLOR", "336699"}, {"BRAND_COLOR", "#369"}, {"BRAND_COLOR", "#33669900"},
 		{"ACCESS_TOKEN_EXPIRY", "900"}, {"ACCESS_TOKEN_EXPIRY", "0s"}, {"REFRESH_TOKEN_EXPIRY", "999999d"}, {"ACCESS_TOKEN_TTL_MIN", "15m"},
 		{"ACCESS_TOKEN_SECRET", "hunter2"}, {"JWT_SECRET", "hunter2-please-change-me-in-production-now"}, {"AUDIT_KEY_PREVIOUS", "hunter2"},
 		{"AUDIT_KEY_FILE", "/hunter2"}, {"CORS_ORIGINS", "*"}, {"CORS_ORIGINS", "https://*.example.com"}, {"TRUSTED_PROXIES", "hunter2"},

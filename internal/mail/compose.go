@@ -55,8 +55,9 @@ func (o *Outbox) compose(queued *store.QueuedMail) (*gomail.Msg, error) {
 	const minute = "2 January 2006, 15:04 UTC"
 	brand := o.cfg.Brand
 	page := map[string]string{
-		"Brand": brand.Name, "Color": cmp.Or(brand.Color, "#3451d1"), "Subject": fmt.Sprintf(words.subject, brand.Name),
-		"Lead": fmt.Sprintf(words.lead, brand.Name), "Action": words.action, "Closing": words.closing,
+		"Brand": brand.Name, "Color": brand.Color.String(), "Ink": brand.Color.Ink().String(),
+		"Subject": fmt.Sprintf(words.subject, brand.Name), "Lead": fmt.Sprintf(words.lead, brand.Name),
+		"Action": words.action, "Closing": words.closing,
 		"Link": c.Link, "At": store.Time(c.At).Std().Format(minute), "Expires": queued.ExpiresAt.Std().Format(minute),
 	}
 	message := gomail.NewMsg(gomail.WithNoDefaultUserAgent())

@@ -14,14 +14,12 @@ func TestPagesAndAnswersDemandHTTPSAndLoadNoPlugin(t *testing.T) {
 		header := client.Get(path).Header
 		for _, want := range [][2]string{
 			{"Strict-Transport-Security", "max-age=31536000; includeSubDomains"}, {"Cache-Control", "no-store"},
-			{"Content-Security-Policy", "default-src 'none'"}, {"Content-Security-Policy", "base-uri 'none'"}, {"Content-Security-Policy", "frame-ancestors 'none'"},
+			{"Content-Security-Policy", "default-src 'none'"}, {"Content-Security-Policy", "object-src 'none'"},
+			{"Content-Security-Policy", "base-uri 'none'"}, {"Content-Security-Policy", "frame-ancestors 'none'"},
 		} {
 			if !strings.Contains(header.Get(want[0]), want[1]) {
 				t.Errorf("%s has %s %q, want %s", path, want[0], header.Get(want[0]), want[1])
 			}
-		}
-		if policy := header.Get("Content-Security-Policy"); strings.Count(policy, "object-src") != strings.Count(policy, "object-src 'none'") {
-			t.Errorf("%s allows objects: %s", path, policy)
 		}
 	}
 }
