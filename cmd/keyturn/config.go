@@ -9,6 +9,7 @@ import (
 	"github.com/keyturn/keyturn/api/web"
 	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/password"
 )
 
 func configCommand(c *cli) *cobra.Command {
@@ -17,6 +18,9 @@ func configCommand(c *cli) *cobra.Command {
 		RunE: func(*cobra.Command, []string) error {
 			cfg, err := c.settings()
 			if err != nil {
+				return err
+			}
+			if err := password.CheckBreachList(cfg.Passwords); err != nil {
 				return err
 			}
 			// The pages read the logo.

@@ -19,6 +19,7 @@ import (
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/metrics"
+	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -30,6 +31,9 @@ func serveCommand(c *cli) *cobra.Command {
 		RunE: func(command *cobra.Command, _ []string) error {
 			cfg, err := c.settings()
 			if err != nil {
+				return err
+			}
+			if err := password.CheckBreachList(cfg.Passwords); err != nil {
 				return err
 			}
 			measured := metrics.New(version)

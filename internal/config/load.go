@@ -64,6 +64,7 @@ func From(layers ...map[string]string) (*Config, error) {
 	r.storage(c)
 	r.providers(c)
 	c.Passkeys = r.passkeys(c)
+	c.Passwords.OwnNames = []string{c.Brand.Name, c.MFAIssuer}
 	var err error
 	if c.Roles, err = role.Parse(r.text("ROLES", "hr:manager,employee:user")); err != nil {
 		r.fail("ROLES", "is not valid: %v", err)
@@ -175,6 +176,7 @@ func (r *reader) limits() Limits {
 
 func (r *reader) passwords() Passwords {
 	return Passwords{
+		BreachList: r.text("PASSWORD_BREACH_LIST", ""),
 		Hash:       r.choice("PASSWORD_HASH", "argon2id", "bcrypt"),
 		BcryptCost: r.integer("BCRYPT_COST", 12, 4, 16),
 		MinLength:  r.integer("PASSWORD_MIN_LENGTH", 8, 1, 64),

@@ -9,13 +9,11 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/trustelem/zxcvbn/frequency"
-
 	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/fault"
 )
 
-var cheap = config.Passwords{Hash: "bcrypt", BcryptCost: 4, MinLength: 8, Blocklist: true}
+var cheap = config.Passwords{Hash: "bcrypt", BcryptCost: 4, MinLength: 8, Blocklist: true, OwnNames: []string{"Müller & Co", "365"}}
 
 func TestSlotsAndQueueAreBounded(t *testing.T) {
 	h, release := NewHasher(cheap), make(chan struct{})
@@ -47,7 +45,8 @@ func TestPolicy(t *testing.T) {
 	for password, want := range map[string]string{
 		"plum harbour lantern": "", "        x": "", strings.Repeat("é", 36): "",
 		"": "required", "seven77": "at least 8", "e\u0301e\u0301e\u0301e\u0301": "at least 8",
-		"Password1": "too common", "Keyturn2030!": "too common",
+		"Password1": "too common", "Keyturn2030!": "too common", "#1 MU\u0308LLER-co": "too common",
+		"müller co lantern": "", "8203-9917-4455": "", "123456\npassword": "",
 		strings.Repeat("é", 37): "74 bytes", strings.Repeat("x", 1025): "1024 bytes",
 	} {
 		_, err := NewHasher(cheap).Accept(t.Context(), "password", password)
@@ -57,14 +56,18 @@ func TestPolicy(t *testing.T) {
 	}
 }
 
-func TestTheBlocklistCoversThreeThousandPasswordsOfLegalLength(t *testing.T) {
-	long := 0
-	for _, common := range frequency.FrequencyLists["passwords"] {
-		if len(common) >= cheap.MinLength {
-			long++
+func TestCommonestPasswordsOfAllowedLengthAreRefused(t *testing.T) {
+	h, refused := NewHasher(cheap), 0
+	for _, common := range strings.Fields(commonPasswords) {
+		if len(common) < cheap.MinLength || refused == 3000 {
+			continue
 		}
+		if _, err := h.Accept(t.Context(), "password", common); !fault.IsKind(err, fault.Invalid) {
+			t.Fatalf("%q gave %v", common, err)
+		}
+		refused++
 	}
-	if long < 3000 {
-		t.Errorf("only %d", long)
+	if refused < 3000 {
+		t.Errorf("the list has only %d passwords of 8 characters or more", refused)
 	}
 }

@@ -4,15 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
-	"unicode"
 	"unicode/utf8"
 
-	"github.com/trustelem/zxcvbn/frequency"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/password/breach"
 	"github.com/keyturn/keyturn/internal/password/hash"
 )
 
@@ -40,8 +38,11 @@ func (h *Hasher) Accept(ctx context.Context, field, password string) (string, er
 	if utf8.RuneCountInString(composed) < h.settings.MinLength {
 		return "", weak("%s must be at least %d characters", field, h.settings.MinLength)
 	}
-	if h.settings.Blocklist && isCommon(composed) {
+	if h.settings.Blocklist && isCommon(composed, h.settings.OwnNames) {
 		return "", weak("%s is too common; choose one that is harder to guess", field)
+	}
+	if err := h.refuseLeaked(field, password); err != nil {
+		return "", err
 	}
 	made, err := h.make(ctx, password)
 	if errors.Is(err, hash.ErrTooLong) {
@@ -50,13 +51,34 @@ func (h *Hasher) Accept(ctx context.Context, field, password string) (string, er
 	return made, err
 }
 
-func weak(format string, args ...any) error {
-	return fault.New(fault.Invalid, "weak_password", fmt.Sprintf(format, args...))
+// CheckBreachList returns what is wrong with the list of leaked passwords, if one is set.
+func CheckBreachList(settings config.Passwords) error {
+	if settings.BreachList == "" {
+		return nil
+	}
+	if err := breach.Check(settings.BreachList); err != nil {
+		return fmt.Errorf("PASSWORD_BREACH_LIST is not usable: %w", err)
+	}
+	return nil
 }
 
-// isCommon checks the 30,000 most used passwords, and the product's name with only digits or signs around it.
-func isCommon(password string) bool {
-	lower := strings.ToLower(password)
-	word := strings.TrimFunc(lower, func(r rune) bool { return !unicode.IsLetter(r) })
-	return word == "keyturn" || slices.Contains(frequency.FrequencyLists["passwords"], lower)
+func (h *Hasher) refuseLeaked(field, password string) error {
+	if h.settings.BreachList == "" {
+		return nil
+	}
+	// A list has the bytes that leaked, and any of these spellings would sign in.
+	leaked, err := breach.Contains(h.settings.BreachList, password, norm.NFC.String(password), norm.NFD.String(password))
+	if err != nil {
+		unreadable := fault.Storage(fmt.Errorf("read PASSWORD_BREACH_LIST: %w", err))
+		unreadable.Message = "The list of leaked passwords cannot be read; try again shortly"
+		return unreadable
+	}
+	if leaked {
+		return weak("%s has appeared in a data breach; choose another", field)
+	}
+	return nil
+}
+
+func weak(format string, args ...any) error {
+	return fault.New(fault.Invalid, "weak_password", fmt.Sprintf(format, args...))
 }

@@ -1,45 +1,22 @@
 package faults
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/trustelem/zxcvbn/frequency"
-
-	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/test/harness"
 )
 
-func TestCommonestPasswordsOfAllowedLengthAreRefused(t *testing.T) {
-	t.Parallel()
-	n := newNode(t, t.TempDir())
-	defer n.close(t)
-	refused := 0
-	for _, password := range frequency.FrequencyLists["passwords"] {
-		if len(password) < 8 || refused == 3000 {
-			continue
-		}
-		if _, err := n.app.Hasher.Accept(context.Background(), "password", password); !fault.IsKind(err, fault.Invalid) {
-			t.Fatalf("%q gave %v", password, err)
-		}
-		refused++
-	}
-	if refused < 3000 {
-		t.Errorf("the list has only %d passwords of 8 characters or more", refused)
-	}
-}
-
 func TestPasswordsNeedLengthButNoKindOfCharacter(t *testing.T) {
 	t.Parallel()
-	s := harness.Start(t)
+	s := harness.Start(t, harness.Env{"BRAND_NAME": "Birch Legal", "MFA_ISSUER": "Staffroom"})
 	for _, password := range []string{"wrenmoss", "80417395", "        .", "鍵を回して扉を開ける", strings.Repeat("sixteen letters ", 4)} {
 		s.User("user", JSON{"password": password})
 	}
-	for _, password := range []string{"Wr3n-m!", "Keyturn2031!", "PASSWORD1"} {
+	for _, password := range []string{"Wr3n-m!", "Keyturn2031!", "BirchLegal#1", "2031staffroom", "PASSWORD1"} {
 		s.SuperAdmin().Post("register", JSON{"username": "mara", "password": password}).WantError(400, "weak_password")
 	}
 }
