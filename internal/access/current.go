@@ -30,3 +30,14 @@ func (a Actor) Current(tx *store.Tx, roles role.Set) (Actor, error) {
 	a.User, a.Level = user, roles.Of(user.Role).Level
 	return a, nil
 }
+
+// Write runs work in a write, for the actor as Current finds them there.
+func (a Actor) Write(db *store.DB, roles role.Set, work func(*store.Tx, Actor) error) error {
+	return db.Write(func(tx *store.Tx) error {
+		current, err := a.Current(tx, roles)
+		if err != nil {
+			return err
+		}
+		return work(tx, current)
+	})
+}

@@ -39,11 +39,7 @@ func (s *Service) writeAs(by access.Actor, level role.Level, scope string, work 
 	if err := by.Require(level, scope); err != nil {
 		return err
 	}
-	return s.db.Write(func(tx *store.Tx) error {
-		by, err := by.Current(tx, s.cfg.Roles)
-		if err != nil {
-			return err
-		}
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		if err := by.Require(level, scope); err != nil {
 			return err
 		}

@@ -104,11 +104,7 @@ func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, type
 		}
 	}
 	key := &store.APIKey{UserID: by.ID(), Name: name, Prefix: text[:shownLength], TokenHash: hash, Scopes: strings.Join(scopes, " "), ExpiresAt: draft.ExpiresAt}
-	err = s.db.Write(func(tx *store.Tx) error {
-		by, err := by.Current(tx, s.cfg.Roles)
-		if err != nil {
-			return err
-		}
+	err = by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		key.CreatedAt = tx.Now
 		if err := tx.CreateAPIKey(key); err != nil {
 			return err

@@ -53,11 +53,7 @@ func (s *Service) RenewBackupCodes(ctx context.Context, by access.Actor, typedPa
 	if err != nil {
 		return nil, err
 	}
-	return codes.Plain, s.db.Write(func(tx *store.Tx) error {
-		by, err := by.Current(tx, s.cfg.Roles)
-		if err != nil {
-			return err
-		}
+	return codes.Plain, by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		if !by.User.HasSecondFactor() {
 			return errNotOn
 		}

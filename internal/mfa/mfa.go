@@ -55,18 +55,14 @@ func (s *Service) Status(ctx context.Context, by access.Actor) (Status, error) {
 
 // Disable turns the actor's TOTP off.
 func (s *Service) Disable(ctx context.Context, by access.Actor, typedPassword string) error {
-	if err := s.mayDisable(by.User); err != nil {
+	if err := s.mayDisable(s.db.Read(ctx), by.User); err != nil {
 		return err
 	}
 	if err := s.guard.Insist(ctx, by, audit.MFADisable, typedPassword); err != nil {
 		return err
 	}
-	return s.db.Write(func(tx *store.Tx) error {
-		by, err := by.Current(tx, s.cfg.Roles)
-		if err != nil {
-			return err
-		}
-		if err := s.mayDisable(by.User); err != nil {
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+		if err := s.mayDisable(tx.Reader, by.User); err != nil {
 			return err
 		}
 		if err := tx.DeleteTOTPFactor(by.ID()); err != nil {
@@ -76,9 +72,12 @@ func (s *Service) Disable(ctx context.Context, by access.Actor, typedPassword st
 	})
 }
 
-func (s *Service) mayDisable(user *store.User) error {
+func (s *Service) mayDisable(r store.Reader, user *store.User) error {
+	hasPasskey, err := s.accounts.HasUsablePasskey(r, user.ID)
 	switch {
-	case s.cfg.RequiresMFA(user.Role) && !user.HasPasskey:
+	case err != nil:
+		return err
+	case s.cfg.RequiresMFA(user.Role) && !hasPasskey:
 		return ErrRequired
 	case !user.HasTOTP:
 		return errNotOn

@@ -96,11 +96,7 @@ func (s *Service) List(ctx context.Context, by access.Actor, window store.Window
 
 // editOwn runs a write on one of the actor's passkeys.
 func (s *Service) editOwn(by access.Actor, id int64, work func(*store.Tx, access.Actor, *store.Passkey) error) error {
-	return s.db.Write(func(tx *store.Tx) error {
-		by, err := by.Current(tx, s.cfg.Roles)
-		if err != nil {
-			return err
-		}
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		passkey, err := tx.Passkey(by.ID(), id)
 		if errors.Is(err, store.ErrNotFound) {
 			return fault.Missing("Passkey")

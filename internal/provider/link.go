@@ -24,11 +24,7 @@ func (r *Return) Link(ctx context.Context, by access.Actor) error {
 		return err
 	}
 	s := r.service
-	return s.db.Write(func(tx *store.Tx) error {
-		by, err := by.Current(tx, s.cfg.Roles)
-		if err != nil {
-			return err
-		}
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		if err := r.ticket.Spend(tx); err != nil {
 			return err
 		}
@@ -95,11 +91,7 @@ func (s *Service) Unlink(ctx context.Context, by access.Actor, id int64, typedPa
 	if err := s.guard.Recent(ctx, by, typedPassword); err != nil {
 		return err
 	}
-	return s.db.Write(func(tx *store.Tx) error {
-		by, err := by.Current(tx, s.cfg.Roles)
-		if err != nil {
-			return err
-		}
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		own, err := tx.Identities(by.ID())
 		if err != nil {
 			return err

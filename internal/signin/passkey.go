@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/mfa"
 	"github.com/keyturn/keyturn/internal/passkey"
 	"github.com/keyturn/keyturn/internal/store"
 )
@@ -78,19 +79,10 @@ func (p *Passkeys) Verify(ctx context.Context, origin access.Origin, tempToken s
 }
 
 // Enrol passes the enrolment step with a new passkey.
-func (p *Passkeys) Enrol(ctx context.Context, origin access.Origin, tempToken string, answer passkey.Answer, name string) (*Outcome, passkey.Added, error) {
-	pending, err := p.gate.Pending(p.gate.db.Read(ctx), tempToken, StepEnrol)
-	if err != nil {
-		return nil, passkey.Added{}, err
-	}
-	who := p.gate.enrollee(origin, tempToken, pending)
-	var outcome *Outcome
-	who.Enrolled = func(tx *store.Tx, user *store.User) (err error) {
-		pending.User = user
-		outcome, err = p.gate.Resume(tx, origin, pending, pending.Proof.With(ByPasskey, SecondFactor))
+func (p *Passkeys) Enrol(ctx context.Context, origin access.Origin, tempToken string, answer passkey.Answer, name string) (outcome *Outcome, added passkey.Added, err error) {
+	outcome, err = p.gate.enrol(ctx, origin, tempToken, ByPasskey, false, func(who mfa.Enrollee) (err error) {
+		added, err = p.passkeys.Register(ctx, who, answer, name)
 		return err
-	}
-	added, err := p.passkeys.Register(ctx, who, answer, name)
-	outcome, err = p.gate.finish(ctx, outcome, err)
+	})
 	return outcome, added, err
 }

@@ -46,6 +46,18 @@ func TestTurningThePolicyOnStopsSessionsAtTheirNextRefresh(t *testing.T) {
 	manager.Get("me").Want(401)
 }
 
+func TestForcedEnrolmentEndsTheSessionsThatHadNoFactor(t *testing.T) {
+	s := start(t)
+	mara := s.User("user")
+	forgotten := mara.Another()
+	s.Restart(Env{"MFA_REQUIRED": "all"})
+	mara.Jar.Delete("accessToken")
+	mara.Jar.Delete("refreshToken")
+	mara.EnrolTOTP(JSON{"temp_token": wantChallenge(t, mara.Login(mara), "mfa_setup_required")})
+	refresh(s, forgotten.RefreshToken).WantError(401, "session_ended")
+	mara.Post("refresh", nil).Want(200)
+}
+
 func TestEnrolmentThenForcedChangeLosesNoBackupCode(t *testing.T) {
 	s := start(t, Env{"MFA_REQUIRED": "all"})
 	mara := s.Register("user")
