@@ -280,6 +280,16 @@ paths:
       responses:
         '200': { $ref: '#/components/responses/Done' }
         default: { $ref: '#/components/responses/Error' }
+  /api/auth/all-sessions:
+    delete:
+      tags: [Sessions]
+      operationId: endAllSessions
+      summary: End everybody's sessions (admin)
+      description: >-
+        Those of the admin's firm, or of all firms for a super admin. The session that asks stays, and so do API keys.
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
 
   /api/auth/verify-mfa:
     post:

@@ -21,6 +21,7 @@ func (s *server) userRoutes() {
 	s.route(http.MethodDelete, "users/:id/sessions", signedInOrKey(func(c *call) error {
 		return c.done("Sessions ended", c.Accounts.EndSessions(c.by, c.id()))
 	}))
+	s.route(http.MethodDelete, "all-sessions", signedIn(func(c *call) error { return c.done("Sessions ended", c.Accounts.EndAllSessions(c.by)) }))
 	s.route(http.MethodPost, "users/:id/reset-mfa", signedIn(func(c *call) error {
 		return c.done("MFA reset successfully", c.Accounts.ResetMFA(c.by, c.id()))
 	}))

@@ -74,6 +74,18 @@ func (s *Service) EndSessions(by access.Actor, id store.ID) error {
 	return err
 }
 
+// EndAllSessions ends the session of everyone whom the admin manages, but for the one that asks.
+func (s *Service) EndAllSessions(by access.Actor) error {
+	return s.writeAs(by, role.Admin, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
+		ended, err := tx.EndSessionsIn(by.Scope(), by.Session.ID)
+		if err != nil {
+			return err
+		}
+		details := audit.Details{"sessions": "everybody", "ended": ended}
+		return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, FirmID: by.User.FirmID, Details: details})
+	})
+}
+
 // SetRole gives a user a role. A super admin who loses that level joins firmID, or the default firm.
 func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID store.ID) (*store.User, error) {
 	return s.administer(by, adminAction{name: audit.RoleChange, scope: access.UsersWrite}, id, func(tx *store.Tx, user *store.User, details audit.Details) error {

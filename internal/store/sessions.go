@@ -130,6 +130,11 @@ func (tx *Tx) EndSessions(userID ID, except string) error {
 	return err
 }
 
+// EndSessionsIn ends the sessions of all users within scope, but for the one named, and counts them.
+func (tx *Tx) EndSessionsIn(scope Scope, except string) (int64, error) {
+	return tx.endSessionsWhere("id <> ? AND user_id IN (?)", except, tx.usersIn(scope).Select("users.id"))
+}
+
 // endSessionsWhere is the only way for a live session to go, so the feed misses none.
 func (tx *Tx) endSessionsWhere(condition string, args ...any) (int64, error) {
 	until, err := tx.TokensExpiredBy()

@@ -31,6 +31,7 @@ var rules = []rule{
 	{"POST", "unlock/{id}", nil, 403, 403, 200, 404, 200},
 	{"GET", "users/{id}/sessions", nil, 403, 403, 200, 404, 200},
 	{"DELETE", "users/{id}/sessions", nil, 403, 403, 200, 404, 200},
+	{"DELETE", "all-sessions", nil, 403, 403, 200, 200, 200},
 	{"POST", "users/{id}/reset-mfa", nil, 403, 403, 200, 404, 200},
 	{"POST", "users/{id}/reset-link", nil, 403, 403, 200, 404, 200},
 	{"GET", "firms", nil, 403, 403, 200, 200, 200},

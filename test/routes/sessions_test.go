@@ -92,6 +92,27 @@ func TestRevocationHoldsFromTheVeryNextRequest(t *testing.T) {
 	bystander.Get("me").Want(200)
 }
 
+func TestAdminsEndEverybodysSessions(t *testing.T) {
+	s := start(t)
+	root, ada, colleague, outsider := s.SuperAdmin(), s.User("admin"), s.User("user"), s.User("user", JSON{"firm_id": s.Firm()})
+	adaElsewhere, otherRoot := ada.Another(), s.User("super_admin")
+	wantStatus := func(status int, users ...*harness.User) {
+		t.Helper()
+		for _, u := range users {
+			s.Bearer(u.Token).Get("me").Want(status)
+		}
+	}
+	wantStatus(200, colleague, adaElsewhere)
+	ada.Delete("all-sessions").Want(200)
+	wantStatus(401, colleague, adaElsewhere)
+	wantStatus(200, ada, outsider, root, otherRoot)
+	ada.Get("audit-logs?action=session_revoke").WantField("logs.0.actorId", ada.ID).WantField("logs.0.details.ended", 2)
+
+	root.Delete("all-sessions").Want(200)
+	wantStatus(401, ada, outsider, otherRoot)
+	wantStatus(200, root)
+}
+
 func TestRevocationWinsOverRequestsInFlight(t *testing.T) {
 	s := start(t)
 	mara := s.Register("user")
