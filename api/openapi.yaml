@@ -1132,7 +1132,7 @@ paths:
       operationId: updateUser
       summary: Change a user's profile (admin)
       description: >-
-        A new address clears `emailVerified`.
+        A new address clears `emailVerified`. Changing one's own needs `password`, or a sign-in within `REAUTH_WINDOW`.
       parameters:
         - $ref: '#/components/parameters/id'
       requestBody:
@@ -1150,6 +1150,7 @@ paths:
                 department: { $ref: '#/components/schemas/Text' }
                 employeeId: { $ref: '#/components/schemas/Text' }
                 firm_id: { type: integer, description: 'Only a super admin moves a user.' }
+                password: { type: string, description: 'The present password of the admin who asks. It never sets one.' }
       responses:
         '200': { $ref: '#/components/responses/ManagedUser' }
         default: { $ref: '#/components/responses/Error' }

@@ -80,7 +80,8 @@ func updateUser(c *call) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
-	user, err := c.Accounts.Update(c.ctx, c.by, c.id(), profile, firmID)
+	// Most edits have no use for a password, so one that is no string counts as none.
+	user, err := c.Accounts.Update(c.ctx, c.by, c.id(), profile, firmID, c.body.text("password"))
 	return c.managed(http.StatusOK, "User updated successfully", user, err)
 }
 

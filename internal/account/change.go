@@ -3,6 +3,7 @@ package account
 import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/role"
 	"github.com/keyturn/keyturn/internal/store"
 )
@@ -35,7 +36,7 @@ func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) erro
 		{authority && access.Standing(s.cfg.Roles, user) != nil, tx.RevokeUser},
 		// A promotion must not give a password-only session the powers that need a second factor.
 		{!user.HasSecondFactor() && s.cfg.RequiresMFA(user.Role) && !s.cfg.RequiresMFA(before.Role), tx.RevokeUser},
-		{authority || password || user.EmailKey != before.EmailKey, tx.DeleteLinks},
+		{authority || password || ident.Key(user.Email) != ident.Key(before.Email), tx.DeleteLinks},
 		{authority, func(store.ID) error { return s.voidUnauthorizedLinks(tx, user) }},
 		{status || password || factors, tx.DeleteChallenges},
 		{password || factors, tx.ForgetDevices},

@@ -103,7 +103,9 @@ func (s *Service) Rename(by access.Actor, names Names) (user *store.User, err er
 }
 
 // Update is an admin's edit of a profile. A firmID that is not nil moves the user.
-func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, profile Profile, firmID *store.ID) (*store.User, error) {
+// The admin's password counts only for a change of their own address.
+func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, profile Profile, firmID *store.ID, typedPassword string) (*store.User, error) {
+	addressRefusal := s.mayChangeAddress(ctx, by, id, profile.Email, typedPassword)
 	action := adminAction{name: audit.UserUpdate, scope: access.UsersWrite}
 	return s.administer(by, action, id, func(tx *store.Tx, user *store.User, details audit.Details) error {
 		return s.Change(tx, user, func() error {
@@ -112,10 +114,8 @@ func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, prof
 			if err != nil {
 				return err
 			}
-			if ident.Key(user.Email) != ident.Key(formerEmail) {
-				if err := s.mayChangeAddress(ctx, by, user); err != nil {
-					return err
-				}
+			if ident.Key(user.Email) != ident.Key(formerEmail) && addressRefusal != nil {
+				return addressRefusal
 			}
 			if firmID != nil && *firmID != user.FirmID {
 				details["fromFirmId"], changed = user.FirmID, append(changed, "firm_id")
@@ -130,14 +130,18 @@ func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, prof
 }
 
 // mayChangeAddress treats an address as the credential that it is: reset links go there.
-func (s *Service) mayChangeAddress(ctx context.Context, by access.Actor, user *store.User) error {
-	switch {
-	case by.Key != nil:
+func (s *Service) mayChangeAddress(ctx context.Context, by access.Actor, id store.ID, address *string, typedPassword string) error {
+	if by.Key != nil {
 		return access.ErrKeyNotAllowed
-	case by.ID() == user.ID:
-		return s.guard.Recent(ctx, by, "")
 	}
-	return nil
+	if by.ID() != id || address == nil {
+		return nil
+	}
+	stale := s.guard.Recent(ctx, by, "")
+	if stale != nil && ident.Key(*address) != ident.Key(by.User.Email) {
+		return s.guard.Recent(ctx, by, typedPassword)
+	}
+	return stale
 }
 
 func (s *Service) move(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID) error {

@@ -17,7 +17,8 @@ import (
 // MaxLength is the most characters that an identifier or a name may have.
 const MaxLength = 254
 
-// Key returns the form under which two spellings of one identifier are equal.
+// Key returns the form under which two spellings of one identifier are equal. The library swaps
+// the two cases of Cherokee rather than joining them, so never take the key of a key.
 func Key(text string) string {
 	text = strings.TrimSpace(text)
 	if !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {

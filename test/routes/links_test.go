@@ -112,6 +112,7 @@ func TestLinkDiesWhenItsUserOrIssuerChanges(t *testing.T) {
 		{false, "PUT", "users/{id}/status", JSON{"status": "inactive"}, false},
 		{false, "PATCH", "users/{id}", JSON{"firm_id": other}, false},
 		{false, "PATCH", "users/{id}", JSON{"email": "moved@example.com"}, false},
+		{false, "PATCH", "users/{id}", JSON{"email": nil}, false},
 		{false, "PUT", "reset-password/{id}", JSON{"newPassword": harness.Password}, false},
 		{false, "DELETE", "users/{id}", nil, false},
 		{false, "PATCH", "users/{id}", JSON{"department": "Tax"}, true},
