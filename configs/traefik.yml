@@ -1,7 +1,6 @@
 # Keyturn in front of an application, with Traefik 3. See docs/forward-auth.md.
-# This file is UNTESTED. It is dynamic configuration for the file provider, and
-# expects an entry point named websecure. Change the names and addresses, and
-# start Keyturn with:
+# This is dynamic configuration for the file provider, and expects an entry
+# point named websecure. Change the names and addresses, and start Keyturn with:
 #
 #   PUBLIC_URL=https://auth.example.com
 #   COOKIE_DOMAIN=example.com

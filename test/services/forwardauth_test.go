@@ -10,6 +10,7 @@ import (
 func TestVerifyConditions(t *testing.T) {
 	s := harness.Start(t)
 	user := s.User("manager", JSON{"department": "Legal"})
+	abroad := s.User("user", JSON{"department": "Legal, Europe"})
 	key, _ := makeKey(s.User("admin"), "reports:read")
 	for _, c := range []struct {
 		client *harness.Client
@@ -25,6 +26,11 @@ func TestVerifyConditions(t *testing.T) {
 		{user.Client, "role=admin,manager", 200},
 		{user.Client, "department=legal", 200},
 		{user.Client, "department=Sales", 403},
+		{user.Client, "department=Sales,Legal", 200},
+		{user.Client, "department=Sales&department=Legal", 200},
+		{user.Client, "department=Legal,%20Europe", 403},
+		{abroad.Client, "department=Legal,%20Europe", 200},
+		{abroad.Client, "department=Legal", 403},
 		{user.Client, fmt.Sprint("role=manager&firm_id=", user.FirmID), 200},
 		{user.Client, fmt.Sprint("role=manager&firm_id=", user.FirmID+1), 403},
 		{s.SuperAdmin().Client, fmt.Sprint("firm_id=", user.FirmID), 403},
