@@ -64,6 +64,27 @@ func TestMyAccount(t *testing.T) {
 	s.Client().Login(u).WantField("success", true)
 }
 
+func TestChangingTOTPOffersToEndTheOtherSessions(t *testing.T) {
+	s := harness.Start(t)
+	u := s.User("user")
+	b := openBrowser(t, s.URL)
+	b.signIn(u)
+
+	b.press("Security", "Set up")
+	b.enrol()
+	b.press("I have saved them")
+	b.see("You have 1 other session,")
+	b.press("Cancel", "Turn off")
+	u.Get("me").Want(200)
+
+	b.fill("Your password", u.Password)
+	b.press("Turn off", "Sign out all others")
+	b.see("Signed out.")
+	u.Get("me").Want(401)
+	b.press("Sessions")
+	b.see("This device")
+}
+
 const (
 	iPhoneAgent  = "Mozilla/5.0 (iPhone; CPU iPhone OS 18_1 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Version/18.1 Mobile/15E148 Safari/604.1"
 	windowsAgent = "Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:133.0) Gecko/20100101 Firefox/133.0"

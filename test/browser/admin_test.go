@@ -60,6 +60,41 @@ func TestManagingAUser(t *testing.T) {
 	stored().Want(404)
 }
 
+func TestUnlockingAfterWrongCodes(t *testing.T) {
+	s := harness.Start(t)
+	u := s.User("user", harness.JSON{"fullname": "Mara Lind"})
+	u.EnrolTOTP()
+	tempToken := s.Client().Login(u).Str("temp_token")
+	answer := func(code string) *harness.Response {
+		return s.Client().Post("verify-mfa", harness.JSON{"temp_token": tempToken, "code": code})
+	}
+	for range 5 {
+		answer(u.WrongCode()).Want(401)
+	}
+	answer(u.BackupCodes[0]).Want(429)
+
+	b := openBrowser(t, s.URL)
+	b.signIn(s.Register("admin"))
+	b.press("Manage Mara Lind", "Unlock")
+	b.see("The account is unlocked.")
+	answer(u.BackupCodes[0]).Want(200)
+}
+
+func TestEditingAFirmKeepsTheLinesOfItsDescription(t *testing.T) {
+	const description = "Law firm\n\nTwo offices"
+	s := harness.Start(t)
+	firm := s.Firm(harness.JSON{"name": "Birch", "description": description})
+	b := openBrowser(t, s.URL)
+	b.signIn(s.SuperAdmin())
+
+	b.press("Firms", "Edit Birch")
+	b.fill("Name", "Birch Legal")
+	b.press("Save")
+	b.see("Birch Legal")
+	s.SuperAdmin().Get(fmt.Sprint("firms/", firm)).WantField("firm.description", description)
+	b.see(description)
+}
+
 func TestSearchAndPages(t *testing.T) {
 	s := harness.Start(t)
 	for i := range 30 {

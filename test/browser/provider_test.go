@@ -139,3 +139,14 @@ func TestSomebodyNewSignsUpThroughAProvider(t *testing.T) {
 	b.allowAs("ivo")
 	b.wantAt("/account#security")
 }
+
+func TestSigningOutForgetsAProviderVisitButNotTheApplicationsStorage(t *testing.T) {
+	s, b := startWithProvider(t)
+	b.linkAs(s.Register("user"), "mara")
+	eval[string](b, `sessionStorage.draft = "of an application on this origin"`)
+	b.press("Sign out")
+	b.wantAt("/login")
+	if left := eval[string](b, `Object.keys(sessionStorage).join()`); left != "draft" {
+		t.Errorf("the tab's storage holds %q", left)
+	}
+}

@@ -29,11 +29,15 @@ func TestPasswordBoxesAreMaskedAndTakeAPaste(t *testing.T) {
 }
 
 func TestEverySignedInPageSignsOutAndLeavesNothing(t *testing.T) {
-	s := harness.Start(t)
+	app := startSite(t, nil)
+	s := harness.Start(t, harness.Env{"REDIRECT_ORIGINS": app})
 	u := s.Register("admin")
 	b := openBrowser(t, s.URL)
 	for _, page := range []string{"/account", "/admin"} {
 		b.signIn(u)
+		// Passing through to an application is noted in the tab's storage.
+		b.visit("/login?next=" + app)
+		b.wantAt(app)
 		b.visit(page)
 		b.press("Sign out")
 		b.wantAt("/login")

@@ -78,7 +78,7 @@ export interface Client {
   verifyMfa(input: { tempToken: string; code: string; trustDevice?: boolean }): Promise<SignInResult>;
   /** Starts enrolment: with `tempToken` for `mfa_setup_required`, or without it for a signed-in user. */
   startMfaSetup(input?: { tempToken?: string; password?: string }): Promise<MfaSetup>;
-  /** Finishes enrolment. The result has `backupCodes`. */
+  /** Finishes enrolment. The result has `backupCodes`. `password` is ignored: only `startMfaSetup` needs it. */
   confirmMfaSetup(input: { tempToken?: string; code: string; password?: string }): Promise<SignInResult>;
   /** With `tempToken` for `password_change_required`, or with `currentPassword` for a signed-in user. */
   changePassword(input: { tempToken?: string; currentPassword?: string; newPassword: string }): Promise<SignInResult>;

@@ -1,9 +1,9 @@
-import { auth } from "../lib/app.js";
+import { auth, explain } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { ask } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
 import { region, toast } from "../lib/feedback.js";
-import { deviceName } from "../lib/format.js";
+import { count, deviceName } from "../lib/format.js";
 import { card, deviceItem, list } from "../lib/parts.js";
 
 /** @import { Device, Section } from "../lib/types.js" */
@@ -38,6 +38,24 @@ async function sessionList(reload) {
     list(sessions.map((session) => deviceItem(session, !session.current && endButton(session)))),
     total > 1 && h("div", { class: "actions" }, button("Sign out all others", () => end("all other devices", "sessions"), { kind: "danger" })),
   ];
+}
+
+/** After a change of second factor, which by itself ends no session. */
+export async function offerToEndOtherSessions() {
+  try {
+    const others = (await auth.request("GET", "sessions?limit=1")).total - 1;
+    if (others < 1) return;
+    ask({
+      title: "Sign out your other devices?",
+      text: `You have ${count(others, "other session")}, which this change did not end. You stay signed in here.`,
+      submit: "Sign out all others",
+      danger: true,
+      action: () => auth.request("DELETE", "sessions"),
+      onDone: () => toast("Signed out."),
+    });
+  } catch (error) {
+    toast(`Your other sessions could not be listed. ${explain(error)}`, "danger");
+  }
 }
 
 /** @type {Section} */

@@ -7,12 +7,13 @@ import { count } from "../lib/format.js";
 import { badge, card, item, list } from "../lib/parts.js";
 import { BACKUP_CODES_ADVICE, backupCodes } from "../signin/backup-codes.js";
 import { ENROLMENT_ADVICE, totpEnrolment } from "../signin/totp-enrolment.js";
+import { offerToEndOtherSessions } from "./sessions.js";
 
 const FEW_CODES = 3;
 
-/** @param {string[]} codes */
-export function showCodes(codes) {
-  const dialog = openDialog("Save your backup codes");
+/** @param {string[]} codes @param {() => unknown} [onClose] */
+export function showCodes(codes, onClose) {
+  const dialog = openDialog("Save your backup codes", { onClose });
   dialog.show(h("p", null, BACKUP_CODES_ADVICE), backupCodes(codes, dialog.close));
 }
 
@@ -22,9 +23,9 @@ async function enrol(reload) {
   const dialog = openDialog("Set up an authenticator app");
   /** @param {string} code */
   async function confirmCode(code) {
-    const result = await withRecentSignIn((proof) => auth.confirmMfaSetup({ code, ...proof }));
+    const result = await auth.confirmMfaSetup({ code });
     dialog.close();
-    showCodes(result.backupCodes ?? []);
+    showCodes(result.backupCodes ?? [], offerToEndOtherSessions);
     reload();
   }
   dialog.show(h("p", null, ENROLMENT_ADVICE), totpEnrolment(setup, confirmCode));
@@ -48,6 +49,7 @@ const turnOff = (reload) =>
     onDone() {
       toast("The authenticator app is off.");
       reload();
+      void offerToEndOtherSessions();
     },
   });
 

@@ -3,7 +3,7 @@ import { button } from "../lib/button.js";
 import { ask } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
 import { empty, region, toast } from "../lib/feedback.js";
-import { checkbox, field, select, VERBATIM } from "../lib/form.js";
+import { checkbox, field, select, textArea, VERBATIM } from "../lib/form.js";
 import { card, statusBadge } from "../lib/parts.js";
 import { pagedTable } from "../lib/table.js";
 import { choicesOf } from "./choices.js";
@@ -17,7 +17,7 @@ const STATUSES = choicesOf(["approved", "pending", "suspended", "rejected"]);
 const firmFields = (firm) => [
   field("Name", "name", { required: true, value: firm?.name, autocomplete: "off" }),
   field("Code", "code", { required: true, value: firm?.code, autocomplete: "off", hint: "Short and unique. People type it to join the firm.", ...VERBATIM }),
-  field("Description", "description", { value: firm?.description, autocomplete: "off" }),
+  textArea("Description", "description", firm?.description),
 ];
 
 /** @param {() => unknown} onDone */
@@ -73,7 +73,7 @@ export function firms(viewer, params) {
 
   /** @type {import("../lib/table.js").Column<Firm>[]} */
   const columns = [
-    { title: "Firm", cell: (firm) => [h("strong", null, firm.name), h("span", { class: "hint" }, firm.description)] },
+    { title: "Firm", cell: (firm) => [h("strong", null, firm.name), h("span", { class: "hint lines" }, firm.description)] },
     { title: "Code", cell: (firm) => h("code", null, firm.code) },
     { title: "Status", cell: (firm) => statusBadge(firm.status) },
     { title: "", cell: actions },

@@ -2,7 +2,7 @@
 
 import { auth, levelOf } from "../lib/app.js";
 import { button } from "../lib/button.js";
-import { ask, openDialog, showSecret } from "../lib/dialog.js";
+import { ask, openDialog, showSecret, withRecentSignIn } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
 import { region, toast } from "../lib/feedback.js";
 import { EMAIL, field, row, select, VERBATIM } from "../lib/form.js";
@@ -26,7 +26,9 @@ function editProfile({ user, firms, done }) {
   /** Only what was changed, so that nobody else's edit is undone. @param {import("../lib/form.js").Values} values */
   function action(values) {
     const changes = Object.fromEntries(Object.entries(values).filter(([name, value]) => value !== String(before[name] ?? "")));
-    return auth.request("PATCH", `users/${user.id}`, { ...changes, firm_id: changes.firm_id && Number(changes.firm_id) });
+    const body = { ...changes, firm_id: changes.firm_id && Number(changes.firm_id) };
+    // One's own address counts as a credential, since reset links go there.
+    return withRecentSignIn((proof) => auth.request("PATCH", `users/${user.id}`, { ...body, ...proof }));
   }
   /** @param {string} label @param {string} name @param {object} [options] */
   const text = (label, name, options) => field(label, name, { ...options, value: before[name], autocomplete: "off" });
@@ -78,19 +80,23 @@ const changeStatus = ({ user, done }) =>
 const askFirst = (submit, title, text, method, route, onDone) =>
   button(submit, () => ask({ title, text, submit, danger: true, action: () => auth.request(method, route), onDone }), { kind: "small danger" });
 
+/** What unlocking would clear, if anything. @param {ManagedUser} user */
+function lockState(user) {
+  if (isLocked(user)) return { title: "Locked", detail: `Until ${dateTime(user.lockUntil ?? "")}` };
+  if (user.failedLoginAttempts) return { title: "Failed sign-ins", detail: count(user.failedLoginAttempts, "recent failure") };
+  // The API does not tell whether codes are blocked.
+  return user.mfaEnabled && { title: "Wrong codes", detail: "After five, their codes are refused for 15 minutes. Unlocking ends the wait." };
+}
+
 /** @param {Subject} subject */
 function accessItems(subject) {
   const { user, done } = subject;
+  const lock = lockState(user);
   const unlock = () => auth.request("POST", `unlock/${user.id}`).then(done("The account is unlocked."));
   return [
     item({ title: "Role", detail: humanize(user.role), action: button("Change role", () => changeRole(subject), { kind: "small" }) }),
     item({ title: "Status", detail: statusBadge(user.status), action: button("Change status", () => changeStatus(subject), { kind: "small" }) }),
-    (isLocked(user) || Boolean(user.failedLoginAttempts)) &&
-      item({
-        title: isLocked(user) ? "Locked" : "Failed sign-ins",
-        detail: isLocked(user) ? `Until ${dateTime(user.lockUntil ?? "")}` : count(user.failedLoginAttempts ?? 0, "recent failure"),
-        action: button("Unlock", unlock, { kind: "small" }),
-      }),
+    lock && item({ ...lock, action: button("Unlock", unlock, { kind: "small" }) }),
   ];
 }
 

@@ -7,6 +7,7 @@ import { failure } from "./feedback.js";
 import { humanize } from "./format.js";
 import { icon } from "./icons.js";
 import { person } from "./parts.js";
+import { tabStorage } from "./tab-storage.js";
 
 /** @import { Level, Section, Viewer } from "./types.js" */
 /** @typedef {{id: string, title: string, icon: import("./icons.js").IconName, level?: Level}} View */
@@ -39,6 +40,7 @@ let signingOut = false;
 
 function leaveForSignIn() {
   document.body.hidden = true;
+  tabStorage.clear();
   location.replace(withQuery("/login", { next: !signingOut && location.pathname + location.hash }));
 }
 

@@ -2,6 +2,7 @@ import { auth, settings } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { h } from "../lib/dom.js";
 import { checkbox, field, form, passwordField, VERBATIM } from "../lib/form.js";
+import { tabStorage } from "../lib/tab-storage.js";
 import { continueSignIn, forgetChallenge } from "../signin/flow.js";
 import { nextUrl, withNext } from "../signin/next.js";
 import { otherWays, passkeySignIn, passkeysWork, providerButtons } from "../signin/other-ways.js";
@@ -54,9 +55,9 @@ function isBouncing() {
   const next = nextUrl();
   if (!next || new URL(next).origin === location.origin) return false;
   /** @type {number[]} */
-  const visits = JSON.parse(sessionStorage.getItem("keyturn.returns") ?? "[]");
+  const visits = JSON.parse(tabStorage.get("returns") ?? "[]");
   const recent = [...visits.filter((time) => Math.abs(Date.now() - time) < BOUNCE_WINDOW_MS), Date.now()];
-  sessionStorage.setItem("keyturn.returns", JSON.stringify(recent));
+  tabStorage.set("returns", JSON.stringify(recent));
   return recent.length > MOST_BOUNCES;
 }
 

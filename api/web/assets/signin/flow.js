@@ -4,13 +4,12 @@ import { atLeast, loadViewer } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { h } from "../lib/dom.js";
 import { count } from "../lib/format.js";
+import { tabStorage } from "../lib/tab-storage.js";
 import { backupCodes, BACKUP_CODES_ADVICE } from "./backup-codes.js";
 import { nextUrl, withNext } from "./next.js";
 import { showPanel } from "./panel.js";
 
 /** @import { Challenge, SignInResult, User } from "/keyturn.js" */
-
-const CHALLENGE_KEY = "keyturn.challenge";
 
 /**
  * Leads from any sign-in result to the next challenge, or to where the user was going.
@@ -20,7 +19,7 @@ export async function continueSignIn(result) {
   const { backupCodes: codes, ...rest } = result;
   // In this tab's storage, so that it survives a phone dropping the page while the authenticator app is open.
   if (rest.status === "signed_in") forgetChallenge();
-  else sessionStorage.setItem(CHALLENGE_KEY, JSON.stringify(rest));
+  else tabStorage.set("challenge", JSON.stringify(rest));
 
   if (codes) return showPanel("Save your backup codes", BACKUP_CODES_ADVICE, backupCodes(codes, () => continueSignIn(rest)));
   if (rest.status !== "signed_in") return leave(withNext("/mfa/challenge"));
@@ -29,9 +28,9 @@ export async function continueSignIn(result) {
 }
 
 /** @returns {Challenge | null} */
-export const pendingChallenge = () => JSON.parse(sessionStorage.getItem(CHALLENGE_KEY) ?? "null");
+export const pendingChallenge = () => JSON.parse(tabStorage.get("challenge") ?? "null");
 
-export const forgetChallenge = () => sessionStorage.removeItem(CHALLENGE_KEY);
+export const forgetChallenge = () => tabStorage.remove("challenge");
 
 /** @param {User} user */
 export async function destination(user) {
@@ -53,7 +52,7 @@ function leave(url) {
 function warnOfExpiry(user, days) {
   showPanel(
     "Your password expires soon",
-    `It expires ${days > 0 ? `in ${count(days, "day")}` : "today"}. After that you will have to change it to sign in.`,
+    `It expires in ${count(days, "day")}. After that you will have to change it to sign in.`,
     h("a", { class: "button primary", href: "/account#security" }, "Change it now"),
     button("Later", () => continueSignIn({ status: "signed_in", user })),
   );

@@ -4,20 +4,19 @@ import { auth, explain, hasCode, settings } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { fill, h } from "../lib/dom.js";
 import { notice } from "../lib/feedback.js";
+import { tabStorage } from "../lib/tab-storage.js";
 import { nextUrl } from "./next.js";
 
 /** @import { SignInResult } from "/keyturn.js" */
 /** @import { Child } from "../lib/types.js" */
 
-const NEXT_KEY = "keyturn.next";
-
 export const passkeysWork = settings.passkeys && "PublicKeyCredential" in window;
 
 /** Where the user was going on leaving for a provider. The server says so only when all goes well. */
-export const nextBeforeProvider = () => sessionStorage.getItem(NEXT_KEY);
+export const nextBeforeProvider = () => tabStorage.get("next");
 
 /** @param {string | null} next */
-export const keepNext = (next) => sessionStorage.setItem(NEXT_KEY, next ?? "");
+export const keepNext = (next) => tabStorage.set("next", next ?? "");
 
 /** @param {() => {remember?: boolean, firmCode?: string}} choices Reads the form at the moment of leaving. */
 export const providerButtons = (choices) =>
