@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/importer"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -33,20 +34,18 @@ func listUsersCommand(c *cli) *cobra.Command {
 }
 
 func writeUserJSON(ctx context.Context, a *app.App, out io.Writer) error {
-	fmt.Fprint(out, "[")
-	separator := "\n"
+	array := importer.JSONArray{To: out}
 	err := a.DB.Read(ctx).EachUser(func(user *store.User) error {
 		encoded, err := json.Marshal(a.Accounts.AdminView(user))
-		if err == nil {
-			_, err = fmt.Fprintf(out, "%s%s", separator, encoded)
+		if err != nil {
+			return err
 		}
-		separator = ",\n"
-		return err
+		return array.Add(encoded)
 	})
-	if err == nil {
-		_, err = fmt.Fprintln(out, "\n]")
+	if err != nil {
+		return err
 	}
-	return err
+	return array.End()
 }
 
 func writeUserTable(ctx context.Context, a *app.App, out io.Writer) error {

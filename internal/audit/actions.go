@@ -15,6 +15,8 @@ const (
 	UserCreate     = "user_create"
 	UserUpdate     = "user_update"
 	UserDelete     = "user_delete"
+	UserImport     = "user_import"
+	UserExport     = "user_export"
 	RoleChange     = "role_change"
 	StatusChange   = "status_change"
 	PasswordChange = "password_change"

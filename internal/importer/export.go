@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 
@@ -33,7 +34,7 @@ type field struct {
 
 // Export writes every user as a list that Import reads. It is audited before the first byte leaves.
 func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOptions) (summary ExportSummary, err error) {
-	event := audit.Event{Action: actionExport, By: access.Operator, Details: audit.Details{"secrets": !options.WithoutSecrets}}
+	event := audit.Event{Action: audit.UserExport, By: access.Operator, Details: audit.Details{"secrets": !options.WithoutSecrets}}
 	if err := s.db.Write(func(tx *store.Tx) error { return s.audit.Record(tx, event) }); err != nil {
 		return summary, err
 	}
@@ -69,6 +70,9 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 
 func (s *Service) totpSecret(db store.Reader, id store.ID) (string, error) {
 	factor, err := db.TOTPFactor(id)
+	if errors.Is(err, store.ErrNotFound) { // given up with a lost key
+		return "", nil
+	}
 	if err != nil {
 		return "", err
 	}
@@ -91,27 +95,20 @@ func (s *Service) fieldsOf(u *store.User, firm *store.Firm, totpSecret string, o
 	return append(fields, field{"password_hash", u.PasswordHash}, field{"totp_secret", totpSecret})
 }
 
-// jsonList writes an array with one user on each line.
 func jsonList(out io.Writer, _ []field) (write func([]field) error, end func() error) {
-	fmt.Fprint(out, "[")
-	separator := "\n"
-	write = func(fields []field) error {
-		line := []byte(separator + "{")
+	array := &JSONArray{To: out}
+	return func(fields []field) error {
+		object := []byte("{")
 		for _, f := range fields {
 			value, err := json.Marshal(f.value)
 			if err != nil {
 				return err
 			}
-			line = fmt.Appendf(line, "%q:%s,", f.name, value)
+			object = fmt.Appendf(object, "%q:%s,", f.name, value)
 		}
-		line[len(line)-1], separator = '}', ",\n"
-		_, err := out.Write(line)
-		return err
-	}
-	return write, func() error {
-		_, err := fmt.Fprintln(out, "\n]")
-		return err
-	}
+		object[len(object)-1] = '}'
+		return array.Add(object)
+	}, array.End
 }
 
 func csvList(out io.Writer, header []field) (write func([]field) error, end func() error) {

@@ -63,17 +63,34 @@ func (r *run) firmOf(db store.Reader, c *candidate) (*store.Firm, error) {
 		return r.firms.withCode(db, described, c.warn)
 	case described.ID != 0:
 		firm, err := r.firms.withID(db, store.ID(described.ID))
-		// Another system's id would put the user among strangers.
-		if err == nil && (firm == nil || described.Name != "" && ident.Key(described.Name) != ident.Key(firm.Name)) {
-			err = fault.Input("firm_id %d names no firm here, or one of another name; give firm_code to have the firm made", described.ID)
+		if err != nil {
+			return nil, err
 		}
-		return firm, err
+		// Another system's id would put the user among strangers.
+		if firm == nil || described.Name != "" && ident.Key(described.Name) != ident.Key(firm.Name) {
+			return nil, fault.Input("firm_id %d names no firm here, or one of another name; give firm_code to have the firm made", described.ID)
+		}
+		return firm, checkStatus(firm, described)
 	case described.Name != "":
 		return nil, fault.Input("firm_name needs a firm_code")
 	case r.Firm != "":
-		return r.firms.withCode(db, source.Firm{Code: r.Firm}, c.warn)
+		return r.firms.withCode(db, source.Firm{Code: r.Firm, Status: described.Status}, c.warn)
+	case !described.Approved():
+		return nil, fault.Input("a firm_status other than approved needs a firm_code")
 	}
 	return nil, nil
+}
+
+// checkStatus refuses a firm that would let in users whom the file keeps out.
+func checkStatus(firm *store.Firm, described source.Firm) error {
+	if firm.Status != store.Approved || described.Approved() {
+		return nil
+	}
+	status, err := account.ParseFirmStatus(described.Status)
+	if err != nil {
+		return fault.Input("the firm's %v", err)
+	}
+	return fault.Input("the firm %q is %s in the file but approved here, which would let its users in", firm.Code, status)
 }
 
 func (p *firmPlan) withID(db store.Reader, id store.ID) (*store.Firm, error) {
@@ -90,8 +107,8 @@ func (p *firmPlan) withID(db store.Reader, id store.ID) (*store.Firm, error) {
 
 // withCode finds the firm with the described code, or plans to make it.
 func (p *firmPlan) withCode(db store.Reader, described source.Firm, warn func(string, ...any)) (*store.Firm, error) {
-	name, status := cmp.Or(described.Name, described.Code), cmp.Or(described.Status, store.Approved)
-	if ident.Key(status) == store.Active {
+	name, status := cmp.Or(described.Name, described.Code), described.Status
+	if described.Approved() {
 		status = store.Approved
 	}
 	wanted := &store.Firm{ID: store.ID(described.ID)}
@@ -115,10 +132,7 @@ func (p *firmPlan) withCode(db store.Reader, described source.Firm, warn func(st
 		}
 		p.byCode[key] = firm
 	}
-	if firm.Status == store.Approved && wanted.Status != store.Approved {
-		return nil, fault.Input("the firm %q is %s in the file but approved here, which would let its users in", firm.Code, wanted.Status)
-	}
-	return firm, nil
+	return firm, checkStatus(firm, described)
 }
 
 func (p *firmPlan) add(db store.Reader, firm *store.Firm, warn func(string, ...any)) error {

@@ -15,12 +15,6 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-// The audit actions of this package. Operators filter by them, so neither may change.
-const (
-	actionImport = "user_import"
-	actionExport = "user_export"
-)
-
 // batchSize keeps each write short enough for a running server not to notice.
 const batchSize = 250
 

@@ -190,5 +190,5 @@ func (r *run) finish(tx *store.Tx, c *candidate) error {
 	if c.losesFactor() {
 		details["secondFactorLost"] = true
 	}
-	return r.audit.Record(tx, audit.Event{Action: actionImport, By: access.Operator, User: user, Details: details})
+	return r.audit.Record(tx, audit.Event{Action: audit.UserImport, By: access.Operator, User: user, Details: details})
 }

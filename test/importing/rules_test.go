@@ -127,3 +127,41 @@ func TestNothingIsLeftBehindByADryRunOrABrokenFile(t *testing.T) {
 		t.Errorf("the data folder holds %v", left)
 	}
 }
+
+func TestAFirmsStatusCountsHoweverTheFirmIsNamed(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	birch := s.Firm(harness.JSON{"code": "birch"})
+	list := fmt.Sprintf("username,firm_id,firm_status\na,%d,suspended\nb,,suspended\nc,%[1]d,dormant\nd,%[1]d,Active\ne,,approved\n", birch)
+	s.Run("import", file(t, list)).Want(1, "2 added", "(a): failed", "(b): failed", "(c): failed")
+	closed := file(t, "username,firm_status,password\nf,suspended,"+knownHash)
+	s.Run("import", "--firm", "birch", closed).Want(1, "suspended in the file but approved here")
+	s.Run("import", "--firm", "elm", closed).Want(0)
+	login(s, "f", knownPassword).WantError(403, "firm_suspended")
+
+	s.Run("import", sqliteFile(t, `ALTER TABLE users ADD firm_code TEXT; ALTER TABLE users ADD firm_status TEXT;
+		INSERT INTO firms VALUES (7, 'Birch', 'birch', NULL, 'suspended'), (8, 'Oak', 'oak', NULL, 'approved');
+		INSERT INTO users (username, status, firm_id, firm_code, firm_status) VALUES ('g', 'active', NULL, 'BIRCH', NULL),
+			('h', 'active', 7, 'birch', 'approved'), ('i', 'active', 8, NULL, 'suspended'), ('j', 'active', NULL, 'oak', NULL)`)).
+		Want(1, "1 added", "(g): failed", "(h): failed", "(i): failed")
+}
+
+func TestAZeroTimeMeansNever(t *testing.T) {
+	t.Parallel()
+	s := harness.New(t)
+	list := "username,deleted_at,banned_until,email_confirmed_at,email\ngone,2025-01-31,,,\nunclear,yesterday,,,\n"
+	for i, never := range []string{"0", "0000-00-00 00:00:00", "0001-01-01T00:00:00Z", "1970-01-01 00:00:00", "false"} {
+		list += fmt.Sprintf("u%d,%s,%[2]s,%[2]s,u%[1]d@example.com\n", i, never)
+	}
+	s.Run("import", file(t, list)).Want(0, "5 added, 0 already present, 2 skipped")
+	wantCount(t, s, 5, "SELECT count(*) FROM users WHERE status = 'active' AND NOT email_verified")
+}
+
+func TestAListIsNotTakenForKeycloak(t *testing.T) {
+	t.Parallel()
+	s := harness.New(t)
+	s.Run("import", file(t, "username,created_timestamp,credentials,mustChangePassword\na,1741064767,MD,true\nb,,,true\n")).Want(0, "(list): 2 added")
+	s.Run("import", file(t, `{"username":"c","realmRoles":[],"mustChangePassword":true}`)).Want(0, "(Keycloak): 1 added")
+	wantCount(t, s, 3, "SELECT count(*) FROM users WHERE must_change_password")
+	s.Run("import", file(t, `{"username":"d","createdTimestamp":1741064767000,"totp":true}`)).Want(1, "--allow-mfa-loss")
+}

@@ -103,13 +103,20 @@ func readJSON(text io.Reader, each func(*row) error) error {
 		_, badSyntax := errors.AsType[*json.SyntaxError](err)
 		switch {
 		case badSyntax:
-			return fmt.Errorf("the JSON is not valid after %d users, near byte %d", w.rows, w.in.InputOffset())
+			return fmt.Errorf("the JSON is not valid after %s, near byte %d", w.usersRead(), w.in.InputOffset())
 		case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-			return fmt.Errorf("the JSON breaks off after %d users; was the file cut short?", w.rows)
+			return fmt.Errorf("the JSON breaks off after %s; was the file cut short?", w.usersRead())
 		case err != nil:
 			return err
 		}
 	}
+}
+
+func (w *jsonWalk) usersRead() string {
+	if w.rows == 1 {
+		return "1 user"
+	}
+	return fmt.Sprintf("%d users", w.rows)
 }
 
 func (w *jsonWalk) value(opening json.Token, outermost bool) error {
@@ -125,7 +132,7 @@ func (w *jsonWalk) value(opening json.Token, outermost bool) error {
 			return w.value(token, false)
 		})
 	case opening == json.Delim('[') || outermost:
-		return fmt.Errorf("after %d users, the JSON holds something other than an object for each user", w.rows)
+		return fmt.Errorf("after %s, the JSON holds something other than an object for each user", w.usersRead())
 	}
 	w.rows++
 	return w.each(jsonRow(w.rows, nil))

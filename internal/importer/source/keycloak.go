@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -28,13 +29,22 @@ type keycloakSettings struct {
 	Digits, Period          int
 }
 
+var credentialsStart = regexp.MustCompile(`^(\[\s*[{\]]|\{)`)
+
+// fromKeycloak does not go by the names credentials and created_timestamp alone, which staff lists use too.
+func (r *row) fromKeycloak() bool {
+	return r.has(colKeycloakRoles, colKeycloakActions, colKeycloakClient) ||
+		credentialsStart.MatchString(r.text(colKeycloakCredentials)) ||
+		r.has(colKeycloakTOTP) && r.has(colKeycloakCredentials, column{"createdtimestamp"})
+}
+
 func (r *row) keycloak(u *User) {
 	if r.text(colKeycloakClient) != "" {
 		u.Skip = "a service account"
 	}
 	var actions []string
 	r.decode(colKeycloakActions, &actions)
-	u.MustChangePassword = slices.Contains(actions, "UPDATE_PASSWORD")
+	u.MustChangePassword = u.MustChangePassword || slices.Contains(actions, "UPDATE_PASSWORD")
 
 	var credentials []keycloakCredential
 	r.decode(colKeycloakCredentials, &credentials)

@@ -14,7 +14,7 @@ import (
 type row struct {
 	number   int
 	cells    map[string]string
-	firms    map[int64]Firm // set only for a database
+	firms    *firmTable // set only for a database
 	warnings []string
 	err      error
 }
@@ -106,6 +106,15 @@ func (r *row) time(c column) time.Time {
 	return t
 }
 
+// happened reports whether a column such as deleted_at is set. Many databases write a zero for "never".
+func (r *row) happened(c column) bool {
+	text := r.value(c)
+	if t, ok := parseTime(text); ok {
+		return t.Unix() > 0
+	}
+	return text != "" && !slices.Contains(spellings[false], strings.ToLower(text))
+}
+
 // maxID leaves the ids that follow far inside what JavaScript counts exactly.
 const maxID = 999_999_999_999_999
 
@@ -144,8 +153,8 @@ func parseTime(text string) (time.Time, bool) {
 		}
 		return time.Time{}, n == 0
 	}
-	if text == "" {
-		return time.Time{}, false
+	if text == "" || strings.HasPrefix(text, "0000-00-00") { // MySQL's "never"
+		return time.Time{}, text != ""
 	}
 	text = timeSpacing.Replace(text)
 	for _, layout := range timeLayouts {

@@ -22,12 +22,6 @@ type Options struct {
 	Now time.Time
 }
 
-// Firm is a firm as the file describes it. A list may give the id alone.
-type Firm struct {
-	ID                              int64
-	Code, Name, Description, Status string
-}
-
 // User is one row, in Keyturn's terms but not yet held to its rules.
 type User struct {
 	// Row is the line in CSV and NDJSON, and the position in other files.

@@ -46,20 +46,21 @@ func (f *File) useTables(ctx context.Context, db *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	firmByID := map[int64]Firm{}
+	listed := &firmTable{byID: map[int64]Firm{}, byCode: map[string]Firm{}}
 	err = firms.read(ctx, func(_ int, cells map[string]string) error {
 		id, _ := parseID(cells["id"])
 		if status, ok := cells["status"]; ok && status == "" {
 			cells["status"] = "pending"
 		}
-		firmByID[id] = Firm{id, cells["code"], cells["name"], cells["description"], cells["status"]}
-		f.Firms = append(f.Firms, firmByID[id])
+		firm := Firm{id, cells["code"], cells["name"], cells["description"], cells["status"]}
+		listed.add(firm)
+		f.Firms = append(f.Firms, firm)
 		return nil
 	})
 	f.rows = func(ctx context.Context, each func(*row) error) error {
 		return users.read(ctx, func(number int, cells map[string]string) error {
 			r := newRow(number)
-			r.firms = firmByID
+			r.firms = listed
 			for key, text := range cells {
 				r.set(key, text)
 			}

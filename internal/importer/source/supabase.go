@@ -25,7 +25,7 @@ func (r *row) supabase(u *User) {
 	if r.is(colSupabaseAnonymous, true) {
 		u.Skip = "anonymous"
 	}
-	u.EmailVerified = u.EmailVerified || r.value(colSupabaseConfirmed) != ""
+	u.EmailVerified = u.EmailVerified || r.happened(colSupabaseConfirmed)
 
 	// Users write this metadata themselves, so it may have any shape and is trusted for names only.
 	var metadata map[string]any

@@ -28,7 +28,7 @@ func (r *row) format() Format {
 		return SQLite
 	case r.has(colFirebaseID):
 		return Firebase
-	case r.has(colKeycloakCredentials, colKeycloakRoles, colKeycloakActions, colKeycloakClient, column{"createdtimestamp"}):
+	case r.fromKeycloak():
 		return Keycloak
 	case r.has(colClerkHasher, colClerkVerified, colClerkUnverified, column{"primaryemailaddress"}):
 		return Clerk
@@ -66,7 +66,7 @@ func (r *row) user(options Options) User {
 	if strings.HasPrefix(u.PasswordHash, "!") && len(u.PasswordHash) == 41 { // Django's "no password"
 		u.PasswordHash = ""
 	}
-	if r.value(colDeletedAt) != "" || r.is(colDeleted, true) || strings.EqualFold(u.Status, "deleted") {
+	if r.happened(colDeletedAt) || r.is(colDeleted, true) || strings.EqualFold(u.Status, "deleted") {
 		u.Skip = "deleted"
 	}
 	r.secondFactor(&u)
@@ -105,32 +105,8 @@ func (r *row) status(now time.Time) string {
 
 // banned takes an end that it cannot read, such as "infinity", to lie ahead.
 func (r *row) banned(now time.Time) bool {
-	text := r.value(colBannedUntil)
-	until, ok := parseTime(text)
-	return text != "" && (!ok || until.After(now))
-}
-
-func (r *row) firm() Firm {
-	f := Firm{Code: r.value(colFirmCode), Name: r.text(colFirmName), Description: r.text(colFirmDescription), Status: r.value(colFirmStatus)}
-	text := r.value(colFirmID)
-	if text == "" {
-		return f
-	}
-	var ok bool
-	if f.ID, ok = parseID(text); !ok && f.Code == "" {
-		r.fail("firm_id must be a positive whole number")
-	}
-	if r.firms == nil || f.Code != "" {
-		return f
-	}
-	// The id means nothing outside its own database.
-	listed, ok := r.firms[f.ID]
-	if !ok {
-		r.fail("firm %d is not in the firms table", f.ID)
-	} else if strings.TrimSpace(listed.Code) == "" {
-		r.fail("firm %d has no code", f.ID)
-	}
-	return listed
+	until, ok := parseTime(r.value(colBannedUntil))
+	return r.happened(colBannedUntil) && (!ok || until.After(now))
 }
 
 const factorWithoutSecret = "a second factor whose secret is not in the file"
