@@ -17,8 +17,6 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-const signingKeys = "signing"
-
 var keySettings = map[string]string{"access": config.AccessSecret, "refresh": config.RefreshSecret, "mfa": config.MFAKey, "audit": config.AuditKey}
 
 func keysCommand(c *cli) *cobra.Command {
@@ -41,7 +39,7 @@ func keysRotateCommand(c *cli) *cobra.Command {
 		Use: "rotate", Short: "Start using new keys; the old ones stay accepted", Args: cobra.NoArgs,
 		PreRunE: func(*cobra.Command, []string) error {
 			for _, short := range only {
-				if setting, ok := keySettings[short]; !ok && short != signingKeys {
+				if setting, ok := keySettings[short]; !ok && short != keys.Signing {
 					return usagef("--only takes access, refresh, mfa, audit and signing")
 				} else if ok && !slices.Contains(settings, setting) {
 					settings = append(settings, setting)
@@ -51,10 +49,10 @@ func keysRotateCommand(c *cli) *cobra.Command {
 		},
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
 			rotated, err := rotateSecrets(a, settings, stage)
-			if err == nil && slices.Contains(only, signingKeys) && !stage && !a.Tokens.Shared() {
-				err = a.Tokens.RotatePairs(ctx, func(tx *store.Tx) error { return recordKeys(a, audit.KeysRotate)(tx, []string{signingKeys}) })
+			if err == nil && slices.Contains(only, keys.Signing) && !stage && !a.Tokens.Shared() {
+				err = a.Tokens.RotatePairs(ctx, func(tx *store.Tx) error { return recordKeys(a, audit.KeysRotate)(tx, []string{keys.Signing}) })
 				if rotated = true; err == nil {
-					fmt.Printf("Rotated the %s signing key.\n", a.Config.Tokens.Algorithm)
+					fmt.Printf("Rotated the %s signing key. The new one was in the database already; after a leak, rotate twice.\n", a.Config.Tokens.Algorithm)
 				}
 			}
 			if err == nil && !rotated {
@@ -63,7 +61,7 @@ func keysRotateCommand(c *cli) *cobra.Command {
 			return err
 		}),
 	}
-	command.Flags().StringSliceVar(&only, "only", []string{"access", "refresh", "mfa", "audit", signingKeys}, "which keys to rotate")
+	command.Flags().StringSliceVar(&only, "only", []string{"access", "refresh", "mfa", "audit", keys.Signing}, "which keys to rotate")
 	command.Flags().BoolVar(&stage, "stage", false, "only write the next keys, so that other services can be given them first")
 	return command
 }
@@ -78,16 +76,19 @@ func rotateSecrets(a *app.App, settings []string, stage bool) (bool, error) {
 		return false, err
 	}
 	for _, name := range settings {
-		if slices.Contains(rotated, name) {
+		if slices.Contains(rotated.Changed, name) {
 			fmt.Printf(report, name, keys.FilePath(a.Config))
 		} else {
 			fmt.Printf("%s is set outside keys.env. To rotate it, add its value to %[1]s_PREVIOUS, set a new one and restart.\n", name)
 		}
 	}
-	if slices.Contains(rotated, config.AccessSecret) {
+	for _, name := range rotated.WereStaged {
+		fmt.Printf("%s took the value staged as %[1]s_NEXT; after a leak, rotate twice.\n", name)
+	}
+	if slices.Contains(rotated.Changed, config.AccessSecret) {
 		fmt.Printf("Services that hold %s need the new value too.\n", config.AccessSecret)
 	}
-	return len(rotated) > 0, nil
+	return len(rotated.Changed) > 0, nil
 }
 
 func keysPruneCommand(c *cli) *cobra.Command {
@@ -115,7 +116,7 @@ func keysPruneCommand(c *cli) *cobra.Command {
 			return nil
 		}),
 	}
-	command.Flags().BoolVar(&atOnce, "now", false, "also drop old access secrets whose tokens have not expired, as after a leak")
+	command.Flags().BoolVar(&atOnce, "now", false, "also drop old access secrets and signing keys whose tokens have not expired, as after a leak")
 	return command
 }
 

@@ -8,11 +8,11 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/store"
 )
 
 const (
@@ -73,27 +73,7 @@ func (f keyFile) write(path string) error {
 			text += name + "=" + value + "\n"
 		}
 	}
-	folder := filepath.Dir(path)
-	if err := os.MkdirAll(folder, 0o700); err != nil {
-		return err
-	}
-	draft, err := os.CreateTemp(folder, ".keys-*")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name())
-	_, err = draft.WriteString(text)
-	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
-		return err
-	}
-	if err := os.Rename(draft.Name(), path); err != nil {
-		return err
-	}
-	entries, err := os.Open(folder)
-	if err != nil {
-		return err
-	}
-	return errors.Join(entries.Sync(), entries.Close())
+	return store.ReplaceFile(path, []byte(text))
 }
 
 func generateSecret() string {

@@ -20,11 +20,15 @@ type OldKey struct {
 	Removed bool
 }
 
+// Signing names the ES256 and RS256 keys, which no setting holds.
+const Signing = "signing"
+
 // adoptionTime is ample for a running server to have switched to a rotated key.
 const adoptionTime = 2 * time.Second
 
 // Prune encrypts everything under the current key, then removes from the file the old keys that
-// nothing needs. With atOnce, unexpired access tokens do not count as a need, and stop working.
+// nothing needs. With atOnce, unexpired access tokens do not count as a need, and stop working;
+// so the signing keys that are out of use go too.
 func (s *Set) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, error) {
 	if file := s.loaded.Load().file; file != nil {
 		time.Sleep(min(adoptionTime-time.Since(file.ModTime()), adoptionTime))
@@ -44,11 +48,26 @@ func (s *Set) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, 
 		var pruned []string
 		for _, name := range config.SecretNames {
 			old, err := s.pruneSetting(tx, file, name, atOnce)
+			if err == nil {
+				err = s.forgetUnneeded(tx, name, old)
+			}
 			if err != nil {
 				return err
 			}
 			if report = append(report, old...); slices.ContainsFunc(old, func(key OldKey) bool { return key.Removed }) {
 				pruned = append(pruned, name)
+			}
+		}
+		if atOnce {
+			deleted, err := tx.DeleteUnusedSigningKeys(s.algorithm)
+			if err != nil {
+				return err
+			}
+			for _, key := range deleted {
+				report = append(report, OldKey{Setting: key.Algorithm + " signing key", ID: key.ID, Removed: true})
+			}
+			if len(deleted) > 0 {
+				pruned = append(pruned, Signing)
 			}
 		}
 		return record(tx, pruned)
@@ -78,6 +97,31 @@ func (s *Set) pruneSetting(tx *store.Tx, file keyFile, name string, atOnce bool)
 	}
 	return report, nil
 }
+
+// forgetUnneeded drops the database's record of the old keys that nothing needs. While a key that
+// is gone stays on record, every start searches all the data for a use of it.
+func (s *Set) forgetUnneeded(tx *store.Tx, name string, judged []OldKey) error {
+	known, err := tx.KnownKeys(name)
+	if err != nil {
+		return err
+	}
+	for _, id := range known {
+		keep := id == s.Current(name).ID
+		if i := slices.IndexFunc(judged, func(old OldKey) bool { return old.ID == id }); i >= 0 {
+			keep = keep || judged[i].NeededBy != ""
+		} else if !keep {
+			keep, err = needed(tx, name, id)
+		}
+		if err == nil && !keep {
+			err = tx.ForgetKey(name, id)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func neededBy(tx *store.Tx, old OldKey, atOnce bool) (what string, err error) {
 	what = dependents[old.Setting].what
 	inUse, err := needed(tx, old.Setting, old.ID)

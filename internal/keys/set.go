@@ -18,6 +18,8 @@ type Set struct {
 	settings map[string]config.Secret
 	path     string
 	loaded   atomic.Pointer[snapshot]
+	// algorithm is the one that signs access tokens.
+	algorithm string
 }
 
 // snapshot is the keys as of one version of the file, each setting's current key first.
@@ -28,7 +30,7 @@ type snapshot struct {
 }
 
 func newSet(db *store.DB, cfg *config.Config) *Set {
-	return &Set{db: db, settings: cfg.Secrets, path: FilePath(cfg)}
+	return &Set{db: db, settings: cfg.Secrets, path: FilePath(cfg), algorithm: cfg.Tokens.Algorithm}
 }
 
 // FilePath is where generated keys are kept.

@@ -2,15 +2,11 @@ package store
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
-
-	"gorm.io/driver/sqlite"
 )
 
 // Backup writes a checked snapshot of the SQLite database at path to a new file, while others go on
@@ -39,15 +35,6 @@ func present(path string) bool {
 	return err == nil
 }
 
-// openFile opens a SQLite file as it is, on one connection.
-func openFile(path, options string) (*sql.DB, error) {
-	pool, err := sql.Open(sqlite.DriverName, "file:"+(&url.URL{Path: filepath.Clean(path)}).EscapedPath()+"?"+options)
-	if err == nil {
-		pool.SetMaxOpenConns(1)
-	}
-	return pool, err
-}
-
 // snapshot copies a database to a private file in the folder of destination, and returns that file.
 func snapshot(ctx context.Context, path, options, destination string) (draft string, err error) {
 	source, err := openFile(path, options)
@@ -59,7 +46,7 @@ func snapshot(ctx context.Context, path, options, destination string) (draft str
 	if err != nil {
 		return "", err
 	}
-	file, err := os.CreateTemp(folder, ".keyturn-unfinished-*")
+	file, err := os.CreateTemp(folder, draftPattern)
 	if err != nil {
 		return "", fmt.Errorf("cannot write in %s: %w", folder, errors.Unwrap(err))
 	}
@@ -123,14 +110,6 @@ func publish(draft, name string) error {
 		return errors.Join(err, os.Remove(name))
 	}
 	return flush(filepath.Dir(name))
-}
-
-func flush(path string) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(file.Sync(), file.Close())
 }
 
 // companions are the endings of the files that SQLite keeps beside a database.

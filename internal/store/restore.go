@@ -30,10 +30,7 @@ type Restore struct {
 
 // BeginRestore checks a backup and copies it next to path.
 func BeginRestore(ctx context.Context, backup, path string, replace bool) (*Restore, error) {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	r := &Restore{path: path}
+	r := &Restore{path: followLinks(path)}
 	if err := r.begin(ctx, backup, replace); err != nil {
 		r.Close()
 		return nil, err

@@ -37,3 +37,14 @@ func (tx *Tx) PromoteSigningKey(algorithm string) error {
 	}
 	return tx.exec(move, KeyCurrent, 0, algorithm, KeyNext)
 }
+
+// DeleteUnusedSigningKeys removes and returns all but this algorithm's current and next key.
+// Another algorithm's would sign again after a change back to it.
+func (tx *Tx) DeleteUnusedSigningKeys(algorithm string) ([]SigningKey, error) {
+	const unused = "state = ? OR algorithm <> ?"
+	deleted, err := all[SigningKey](tx.query().Where(unused, KeyRetired, algorithm).Order("algorithm, id"))
+	if err != nil {
+		return nil, err
+	}
+	return deleted, tx.exec("DELETE FROM signing_keys WHERE "+unused, KeyRetired, algorithm)
+}

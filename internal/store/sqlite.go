@@ -35,13 +35,22 @@ func openSQLite(path string, use connectionUse) (*sql.DB, error) {
 			return nil, err
 		}
 	}
-	pool, err := sql.Open(sqlite.DriverName, "file:"+(&url.URL{Path: filepath.Clean(path)}).EscapedPath()+"?"+options)
+	pool, err := openFile(path, options)
 	if err != nil {
 		return nil, err
 	}
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
 	return pool, nil
+}
+
+// openFile opens a SQLite file as it is, on one connection.
+func openFile(path, options string) (*sql.DB, error) {
+	pool, err := sql.Open(sqlite.DriverName, "file:"+(&url.URL{Path: filepath.Clean(path)}).EscapedPath()+"?"+options)
+	if err == nil {
+		pool.SetMaxOpenConns(1)
+	}
+	return pool, err
 }
 
 // createPrivately makes the file before SQLite does, which would let every local user read it.

@@ -115,12 +115,18 @@ func (i *Issuer) generatePair(state string) (*store.SigningKey, error) {
 	return &store.SigningKey{ID: NewID(), Algorithm: i.settings.Algorithm, State: state, Sealed: sealed}, err
 }
 
-// ReloadPairs picks up a rotation made by another process.
+// ReloadPairs picks up a rotation made by another process. It replaces keys that have all been
+// deleted, as by a prune under another algorithm, since they may have leaked.
 func (i *Issuer) ReloadPairs(ctx context.Context) error {
 	if i.Shared() {
 		return nil
 	}
 	stored, err := i.db.Read(ctx).SigningKeys(i.settings.Algorithm, i.db.Now())
+	if err == nil && len(stored) == 0 {
+		if err = i.ensurePairs(ctx); err == nil {
+			stored, err = i.db.Read(ctx).SigningKeys(i.settings.Algorithm, i.db.Now())
+		}
+	}
 	if err != nil {
 		return err
 	}
