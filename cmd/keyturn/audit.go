@@ -11,6 +11,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/audit"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -30,12 +31,16 @@ func auditVerifyCommand(c *cli) *cobra.Command {
 			if !verdict.Valid {
 				return fmt.Errorf("the audit chain is broken at entry %d: %s", verdict.BrokenAt, verdict.Problem)
 			}
-			fmt.Printf("The audit chain is valid: %d entries.\nHead: %s\n", verdict.Entries, verdict.Head)
+			printValidChain(verdict)
 			return nil
 		}),
 	}
 	command.Flags().StringVar(&head, "head", "", "a head noted earlier, which the chain must still contain")
 	return command
+}
+
+func printValidChain(verdict audit.Verdict) {
+	fmt.Printf("The audit chain is valid: %s.\nHead: %s\n", counted(verdict.Entries, "entry", "entries"), verdict.Head)
 }
 
 func auditExportCommand(c *cli) *cobra.Command {

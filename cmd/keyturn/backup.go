@@ -28,7 +28,7 @@ func backupCommand(c *cli) *cobra.Command {
 			if cfg.DatabaseURL != "" {
 				return errors.New(`the database is PostgreSQL; back it up with: pg_dump --format=custom --file=FILE "$DATABASE_URL"`)
 			}
-			if err := requireDatabase(cfg); err != nil {
+			if err := mustExist(command.Context(), cfg); err != nil {
 				return err
 			}
 			return backUp(command.Context(), cfg, args[0])
@@ -61,15 +61,6 @@ func backUp(ctx context.Context, cfg *config.Config, file string) error {
 		fmt.Fprintln(os.Stderr, "warning: the backup is not noted in the audit log:", err)
 	}
 	return nil
-}
-
-// withDatabase is withApp for a command that opens a database midway, or another than the configured one.
-func withDatabase(ctx context.Context, cfg *config.Config, run func(*app.App) error) error {
-	a, err := app.Open(ctx, cfg, store.Options{})
-	if err != nil {
-		return err
-	}
-	return errors.Join(run(a), a.Close())
 }
 
 func recordOperation(a *app.App, event audit.Event) error {

@@ -29,7 +29,7 @@ func copyDBCommand(c *cli) *cobra.Command {
 			if cfg.DatabaseURL != "" {
 				return errors.New("copy-db reads the SQLite database; set DATABASE_URL only after the copy")
 			}
-			if err := requireDatabase(cfg); err != nil {
+			if err := mustExist(command.Context(), cfg); err != nil {
 				return err
 			}
 			return withDatabase(command.Context(), cfg, func(a *app.App) error { return copyDatabase(command.Context(), a, args[0]) })
@@ -50,7 +50,7 @@ func copyDatabase(ctx context.Context, source *app.App, url string) error {
 	if err != nil {
 		return errors.Join(fmt.Errorf("nothing was copied: %w", err), recordOperation(source, audit.Event{Action: audit.DatabaseCopy, Reason: "copy_failed"}))
 	}
-	fmt.Printf("Copied %d rows.\n", rows)
+	fmt.Printf("Copied %s.\n", counted(rows, "row", "rows"))
 	target := *source.Config
 	target.DatabaseURL = url
 	if err := withDatabase(ctx, &target, func(copied *app.App) error { return checkCopy(ctx, source, copied, head) }); err != nil {
@@ -66,7 +66,7 @@ func checkCopy(ctx context.Context, source, copied *app.App, head string) error 
 		return err
 	}
 	if verdict.Valid {
-		fmt.Printf("The audit chain is valid: %d entries.\nHead: %s\n", verdict.Entries, verdict.Head)
+		printValidChain(verdict)
 	} else {
 		original, err := source.Audit.Verify(ctx, access.Operator, "")
 		if err != nil || original != verdict {
@@ -77,7 +77,7 @@ func checkCopy(ctx context.Context, source, copied *app.App, head string) error 
 	sourceHead, sourceErr := source.Audit.Head()
 	copiedHead, err := copied.Audit.Head()
 	if err = errors.Join(sourceErr, err); err == nil && sourceHead != copiedHead {
-		fmt.Fprintln(os.Stderr, "warning: the SQLite database has changed since the snapshot; to lose nothing, stop the server and copy again")
+		fmt.Fprintln(os.Stderr, "warning: the SQLite database has changed since the snapshot; to lose nothing, stop the server and copy again, into a new, empty database")
 	}
 	return err
 }

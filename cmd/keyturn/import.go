@@ -16,7 +16,6 @@ import (
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/importer"
 	"github.com/keyturn/keyturn/internal/importer/source"
-	"github.com/keyturn/keyturn/internal/store"
 )
 
 // exportGaps is what each service's export does not tell, and so cannot be reported by row.
@@ -49,7 +48,11 @@ func importCommand(c *cli) *cobra.Command {
 					fmt.Fprintln(os.Stderr, "note:", note)
 				}
 			}
-			return c.runImport(command.Context(), survey, options)
+			run := func(ctx context.Context, a *app.App, _ []string) error { return runImport(ctx, a, survey, options) }
+			if options.DryRun {
+				return c.rehearse(command.Context(), run)
+			}
+			return c.withApp(mayCreate, run)(command, args)
 		},
 	}
 	flags := command.Flags()
@@ -83,24 +86,32 @@ func newImporter(a *app.App) *importer.Service {
 	return importer.New(a.Config, a.DB, a.Keys, a.Accounts, a.Audit)
 }
 
-func (c *cli) runImport(ctx context.Context, survey importer.Survey, options importer.Options) error {
+// rehearse runs a dry run, which must leave no new database, schema or keys behind.
+func (c *cli) rehearse(ctx context.Context, run action) error {
 	cfg, err := c.settings()
 	if err != nil {
 		return err
 	}
-	if options.DryRun && requireDatabase(cfg) != nil {
-		// A dry run must not leave a new database and keys behind.
-		fmt.Fprintf(os.Stderr, "note: there is no database at %s yet; the import will make one\n", cfg.DatabasePath)
+	found, err := probe(ctx, cfg)
+	switch {
+	case err != nil:
+		return err
+	case found.Version == 0:
+		fmt.Fprintf(os.Stderr, "note: there is no database at %s yet; the import will make one\n", databasePlace(cfg))
+	case found.Version < found.Latest:
+		return errors.New("the database's schema is older than this program's, and a dry run changes nothing; run `keyturn migrate` first")
+	}
+	if !found.Used {
 		if cfg.DataDir, err = os.MkdirTemp("", "keyturn-dry-run-"); err != nil {
 			return err
 		}
 		defer os.RemoveAll(cfg.DataDir)
-		cfg.DatabasePath = filepath.Join(cfg.DataDir, "keyturn.db")
+		cfg.DatabasePath, cfg.DatabaseURL = filepath.Join(cfg.DataDir, "keyturn.db"), ""
 	}
-	a, err := app.Open(ctx, cfg, store.Options{})
-	if err != nil {
-		return err
-	}
+	return withDatabase(ctx, cfg, func(a *app.App) error { return run(ctx, a, nil) })
+}
+
+func runImport(ctx context.Context, a *app.App, survey importer.Survey, options importer.Options) error {
 	bar := progressbar.NewOptions(max(survey.Rows, 1),
 		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))),
 		progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond))
@@ -112,9 +123,9 @@ func (c *cli) runImport(ctx context.Context, survey importer.Survey, options imp
 	if failed := summary.Users[importer.Failed] + summary.FirmsFailed; err != nil {
 		err = fmt.Errorf("the import stopped early; run it again to add the rest: %w", err)
 	} else if failed > 0 {
-		err = fmt.Errorf("%d of %d rows failed; correct them and import the file again", failed, survey.Rows+summary.FirmsFailed)
+		err = fmt.Errorf("%d of %s failed; correct the file and import it again", failed, counted(survey.Rows+summary.FirmsFailed, "row", "rows"))
 	}
-	return errors.Join(err, a.Close())
+	return err
 }
 
 func reportRow(bar *progressbar.ProgressBar, result importer.Result) {

@@ -138,7 +138,7 @@ func keysAbandonCommand(c *cli) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := requireDatabase(cfg); err != nil {
+			if err := mustExist(command.Context(), cfg); err != nil {
 				return err
 			}
 			lost, err := app.AbandonKeys(command.Context(), cfg)

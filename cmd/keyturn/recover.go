@@ -16,7 +16,7 @@ func userCommand(c *cli, name, summary, report string, run func(context.Context,
 	return &cobra.Command{
 		Use: name + " USER", Short: summary, Long: summary + ". USER is a username, an e-mail address or an id.", Args: cobra.ExactArgs(1),
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, args []string) error {
-			user, err := findUser(ctx, a, args[0])
+			user, err := findUser(a.DB.Read(ctx), args[0])
 			if err != nil {
 				return err
 			}
@@ -53,5 +53,7 @@ func resetMFACommand(c *cli) *cobra.Command {
 
 func unlockCommand(c *cli) *cobra.Command {
 	return userCommand(c, "unlock", "Clear a user's lock and failed attempts", "Unlocked %s.",
-		func(_ context.Context, a *app.App, id store.ID) error { return a.Accounts.Unlock(access.Operator, id) })
+		func(_ context.Context, a *app.App, id store.ID) error {
+			return a.Accounts.Unlock(access.Operator, id)
+		})
 }

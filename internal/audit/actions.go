@@ -59,6 +59,10 @@ const (
 	KeysAbandon = "keys_abandon"
 	AuditExport = "audit_export"
 
+	DatabaseBackup  = "database_backup"
+	DatabaseRestore = "database_restore"
+	DatabaseCopy    = "database_copy"
+
 	// Refusals that no more specific entry covers.
 	AccessDenied = "access_denied"
 	TokenRefused = "token_refused"

@@ -24,45 +24,42 @@ var errNewerSchema = errors.New("the database was written by a newer Keyturn; up
 
 // Migrate brings the schema up to date, and returns its versions before and after. It needs no keys.
 func Migrate(ctx context.Context, options Options) (from, to int64, err error) {
-	if options.URL != "" {
-		return upgrade(ctx, postgresAt(options.URL))
+	before, err := Probe(ctx, options)
+	if err != nil {
+		return 0, 0, err
 	}
-	return upgrade(ctx, sqliteAt(options.Path))
+	return before.Version, before.Latest, migrate(ctx, options.dialect())
 }
 
-func migrate(ctx context.Context, d dialect) error {
-	_, _, err := upgrade(ctx, d)
-	return err
-}
-
-// upgrade applies the missing migrations. Two processes that start together can collide before
+// migrate applies the missing migrations. Two processes that start together can collide before
 // any lock exists; the loser tries again and finds the work done.
-func upgrade(ctx context.Context, d dialect) (from, to int64, err error) {
+func migrate(ctx context.Context, d dialect) error {
 	const attempts = 5
 	for attempt := 1; ; attempt++ {
-		from, to, err = upgradeOnce(ctx, d)
+		err := migrateOnce(ctx, d)
 		_, unreachable := errors.AsType[*pgconn.ConnectError](err)
 		if err == nil || attempt == attempts || unreachable || errors.Is(err, errNewerSchema) || ctx.Err() != nil {
-			return from, to, err
+			return err
 		}
 		time.Sleep(time.Duration(attempt) * 100 * time.Millisecond)
 	}
 }
 
-func upgradeOnce(ctx context.Context, d dialect) (from, to int64, err error) {
+func migrateOnce(ctx context.Context, d dialect) error {
 	pool, err := d.pool(forMigrating)
 	if err != nil {
-		return 0, 0, err
+		return err
 	}
 	defer pool.Close()
 	provider, err := newMigrator(d, pool)
 	if err != nil {
-		return 0, 0, err
+		return err
 	}
-	if from, to, err = schemaVersions(ctx, provider); err == nil && from < to {
+	have, want, err := schemaVersions(ctx, provider)
+	if err == nil && have < want {
 		_, err = provider.Up(ctx)
 	}
-	return from, to, err
+	return err
 }
 
 func newMigrator(d dialect, pool *sql.DB) (*goose.Provider, error) {

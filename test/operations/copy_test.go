@@ -73,7 +73,7 @@ func TestCopyUnderLoadIsOneSnapshot(t *testing.T) {
 	url := postgres.Database(t)
 	s := harness.Start(t, onSQLite)
 	busy := startLoad(t, s)
-	s.Run("copy-db", url).Want(0, "chain is valid", "has changed since the snapshot")
+	s.Run("copy-db", url).Want(0, "chain is valid", "has changed since the snapshot", "into a new, empty database")
 	busy.stop()
 	busy.wantAllServed()
 

@@ -143,7 +143,7 @@ func TestRestoreTakesNoForgedEntry(t *testing.T) {
 	s.Stop()
 	s.Exec("UPDATE audit_logs SET ip = '192.0.2.1' WHERE action = 'token_refresh'")
 	tampered := backUp(t, s)
-	s.Run("restore", "--force", file).Want(0, "Kept 1 later audit entries")
+	s.Run("restore", "--force", file).Want(0, "Kept 1 later audit entry ")
 	verifiedHead(s)
 	s.Run("restore", "--force", tampered).Want(0, "warning: the backup's audit chain is broken")
 }

@@ -1,0 +1,27 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// findUser takes a username, an address or, failing those, an id. It warns of a number that could mean two users.
+func findUser(r store.Reader, name string) (*store.User, error) {
+	user, err := r.UserByName(name)
+	if id, notNumber := strconv.ParseInt(name, 10, 64); notNumber == nil {
+		numbered, noID := r.User(store.Everything, store.ID(id))
+		if errors.Is(err, store.ErrNotFound) {
+			user, err = numbered, noID
+		} else if err == nil && noID == nil && numbered.ID != user.ID {
+			fmt.Fprintf(os.Stderr, "warning: %q is taken as the name of user %d, not as the id of %q\n", name, user.ID, numbered.Username)
+		}
+	}
+	if errors.Is(err, store.ErrNotFound) {
+		return nil, fmt.Errorf("user %q not found; see `keyturn list-users`", name)
+	}
+	return user, err
+}
