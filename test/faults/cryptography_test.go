@@ -50,6 +50,17 @@ func TestStoredSecretsNameTheirSchemeOrKey(t *testing.T) {
 	}
 }
 
+func TestALinkIsStoredAsItsSHA256(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	invited := s.SuperAdmin().Post("invitations", JSON{"email": "mara@example.com"}).Want(201)
+	_, link, _ := strings.Cut(invited.Str("setup_url"), "#")
+	stored := storedText(t, s, "SELECT token_hash FROM links WHERE user_id IS NOT NULL")
+	if want := fmt.Sprintf("%x", sha256.Sum256([]byte(link))); stored != want {
+		t.Errorf("the link is stored as %s, want %s", stored, want)
+	}
+}
+
 func TestTOTPSecretIsUnderAES256GCMForItsOwner(t *testing.T) {
 	t.Parallel()
 	s := harness.Start(t)
@@ -85,8 +96,12 @@ func TestOpaqueSecretsAreLongAndNew(t *testing.T) {
 			"session id": refresh[0], "refresh token's MAC": refresh[len(refresh)-1], "temp token": tempToken, "link": link,
 			"API key": strings.TrimPrefix(key, "kt_"), "device cookie": browser.Jar.Get("trustedDevice"),
 		} {
-			if raw, err := base64.RawURLEncoding.DecodeString(text); err != nil || len(raw) < 16 || seen[text] {
-				t.Errorf("the %s %q is short, or was given before", kind, text)
+			bits := 256
+			if kind == "session id" {
+				bits = 128
+			}
+			if raw, err := base64.RawURLEncoding.DecodeString(text); err != nil || len(raw)*8 < bits || seen[text] {
+				t.Errorf("the %s %q has under %d bits, or was given before", kind, text, bits)
 			}
 			seen[text] = true
 		}

@@ -92,6 +92,8 @@ func TestNoInputForgesALogLine(t *testing.T) {
 	client := s.Client().Header("User-Agent", strings.ReplaceAll(forgery, "\n", `\n`)).Header("X-Forwarded-For", `","msg":"forged`)
 	client.Get("/" + url.PathEscape(forgery) + "?" + url.QueryEscape(forgery)).Want(404)
 	client.Get("users/" + url.PathEscape(forgery)).Want(401)
+	client.Get("/from-the-url?from-the-url").Want(404)
+	client.Get("users/from-the-url?q=from-the-url").Want(401)
 	client.Post("login", JSON{"username": forgery, "password": forgery}).Want(400)
 	client.Post("login", JSON{"username": "mara", "password": forgery}).Want(401)
 	s.Stop()
@@ -99,6 +101,9 @@ func TestNoInputForgesALogLine(t *testing.T) {
 		if entry := harness.Parse(t, line); entry.Str("msg") == "forged" || !entry.Has("time") {
 			t.Errorf("the log has the line %s", line)
 		}
+	}
+	if log := s.Stderr(); strings.Contains(log, "from-the-url") || !strings.Contains(log, `"route":"/api/auth/users/:id"`) {
+		t.Errorf("the log should name routes and no URL:\n%s", log)
 	}
 }
 
@@ -108,7 +113,7 @@ func TestACheckThatBreaksDeniesAndShowsNothingInternal(t *testing.T) {
 	mara := s.User("user")
 	mara.EnrolTOTP()
 	// The harness's client would itself fail the test on a 500.
-	wantBlandRefusal := func(status int, message string) {
+	wantBlandRefusal := func(status int, message, cause string) {
 		t.Helper()
 		login := fmt.Sprintf(`{"username":%q,"password":%q,"totp_code":%q}`, mara.Username, mara.Password, harness.TOTP(t, mara.TOTPSecret, time.Now().Add(30*time.Second)))
 		answer, err := http.Post("http://"+s.Addr+"/api/auth/login", "application/json", strings.NewReader(login))
@@ -120,10 +125,13 @@ func TestACheckThatBreaksDeniesAndShowsNothingInternal(t *testing.T) {
 		if answer.StatusCode != status || len(answer.Cookies()) > 0 || len(body.Get("").(JSON)) != 4 || body.Str("error") != message || body.Str("message") != message {
 			t.Errorf("got %d %s, want %d %s", answer.StatusCode, text, status, message)
 		}
+		harness.Eventually(t, "the log gives the cause, "+cause, func() bool {
+			return regexp.MustCompile(`"msg":"a request failed".*` + cause).MatchString(s.Stderr())
+		})
 	}
 	s.Exec("UPDATE totp_factors SET sealed = sealed || 'AAAA'")
-	wantBlandRefusal(500, "Something went wrong on the server")
+	wantBlandRefusal(500, "Something went wrong on the server", "decrypt")
 	_, err := s.DB().Exec("DROP TABLE totp_factors")
 	must(t, err)
-	wantBlandRefusal(503, "The database is unavailable; try again shortly")
+	wantBlandRefusal(503, "The database is unavailable; try again shortly", "totp_factors")
 }

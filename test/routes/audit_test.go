@@ -54,11 +54,22 @@ func TestEveryStepIsAudited(t *testing.T) {
 	}
 	const ok, refused = "success", "failure"
 	password := JSON{"password": mara.Password}
+	newestEntry := func(action string) *harness.Response {
+		t.Helper()
+		return root.Get("audit-logs?limit=1").WantField("logs.0.action", action)
+	}
 
-	step(refused, guess(s.Client(), mara.Username))
-	step(refused, guess(s.Client(), "nobody"))
+	step(ok, mara.Login(mara))
+	newestEntry("login").WantField("logs.0.userId", mara.ID).WantField("logs.0.details.methods", []string{"pwd"})
+	for _, name := range []string{mara.Username, mara.Username, "nobody"} {
+		step(refused, guess(s.Client(), name))
+		newestEntry("login")
+	}
 	step(refused, refresh(s, damage(mara.RefreshToken, len(mara.RefreshToken)-10)))
 	step(refused, mara.Get("users"))
+	newestEntry("access_denied").WantField("logs.0.actorId", mara.ID)
+	step(refused, mara.Header("Sec-Fetch-Site", "cross-site").Post("logout", nil))
+	newestEntry("access_denied").WantField("logs.0.details.reason", "cross_site_request")
 	step(refused, mara.Post("change-password", JSON{"current_password": wrongPassword, "new_password": newPassword}))
 	step(ok, mara.Patch("me", JSON{"fullname": "Mara"}))
 	phone := mara.Another()
@@ -73,6 +84,7 @@ func TestEveryStepIsAudited(t *testing.T) {
 	temp := step(ok, s.Client().Login(mara)).Str("temp_token")
 	step(refused, s.Client().Post("verify-mfa", JSON{"temp_token": temp, "code": mara.WrongCode()}))
 	step(ok, s.Client().Post("verify-mfa", JSON{"temp_token": temp, "code": mara.Code(), "trust_device": true}))
+	newestEntry("login").WantField("logs.0.details.methods", []string{"pwd", "otp", "mfa"})
 	step(refused, s.Client().Post("verify-mfa", JSON{"temp_token": temp, "code": "123456"}))
 	step(ok, mara.Delete("trusted-devices"))
 	step(ok, mara.Post("mfa/backup-codes", password))
@@ -171,24 +183,29 @@ func TestAuditExportHoldsEveryMatchAsText(t *testing.T) {
 func TestFloodOfRefusalsIsOneEntry(t *testing.T) {
 	s := start(t, longWindow)
 	mara := s.User("user")
-	for name, refuse := range map[string]func(){
-		"limited logins": func() { guess(s.Client(), mara.Username) },
-		"forged tokens":  func() { refresh(s, damage(mara.RefreshToken, len(mara.RefreshToken)-10)) },
-		"forbidden":      func() { mara.Get("users") },
-		"dead links":     func() { useLink(s.Client(), "no-such-link") },
-		"temp tokens":    func() { s.Client().Post("verify-mfa", JSON{"temp_token": "none", "code": "123456"}) },
+	for range 5 {
+		guess(s.Client(), mara.Username).Want(401)
+	}
+	for name, flood := range map[string]struct {
+		action string
+		refuse func()
+	}{
+		"limited logins": {"rate_limited", func() { guess(s.Client(), mara.Username) }},
+		"forged tokens":  {"token_refused", func() { refresh(s, damage(mara.RefreshToken, len(mara.RefreshToken)-10)) }},
+		"forbidden":      {"access_denied", func() { mara.Get("users") }},
+		"cross-site":     {"access_denied", func() { mara.Header("Sec-Fetch-Site", "cross-site").Post("logout", nil) }},
+		"dead links":     {"token_refused", func() { useLink(s.Client(), "no-such-link") }},
+		"temp tokens":    {"token_refused", func() { s.Client().Post("verify-mfa", JSON{"temp_token": "none", "code": "123456"}) }},
 	} {
-		for range 6 {
-			refuse()
-		}
 		before := audited(s, "")
 		for range 30 {
-			refuse()
+			flood.refuse()
 		}
 		// The flood may straddle two windows.
-		if added := audited(s, "") - before; added > 1 {
-			t.Errorf("%s: thirty more refusals added %d entries", name, added)
+		if added := audited(s, "") - before; added < 1 || added > 2 {
+			t.Errorf("%s: thirty refusals added %d entries", name, added)
 		}
+		wantEqual(t, name, s.SuperAdmin().Get("audit-logs?limit=1&status=failure").Str("logs.0.action"), flood.action)
 	}
 }
 

@@ -63,12 +63,26 @@ func TestPublicOriginIsTrustedBehindAProxy(t *testing.T) {
 	wantEqual(t, "HSTS", strings.Contains(answer.Header.Get("Strict-Transport-Security"), "max-age="), true)
 }
 
+func TestForwardedHTTPSCountsOnlyFromATrustedProxy(t *testing.T) {
+	s := start(t, Env{"TRUSTED_PROXIES": "127.0.0.2"})
+	for _, c := range []struct {
+		peer, scheme string
+		secure       bool
+	}{{"127.0.0.2", "https", true}, {"127.0.0.2", "http", false}, {"127.0.0.3", "https", false}} {
+		answer := s.Client().From(c.peer).Header("X-Forwarded-Proto", c.scheme).Login(s.SuperAdmin()).Want(200)
+		what := c.scheme + " from " + c.peer
+		wantEqual(t, "HSTS for "+what, answer.Header.Get("Strict-Transport-Security") != "", c.secure)
+		wantEqual(t, "a Secure cookie for "+what, answer.Cookie("refreshToken").Secure, c.secure)
+	}
+}
+
 func TestEveryAnswerHasTheProtectiveHeaders(t *testing.T) {
 	s := start(t)
 	root, c := s.SuperAdmin(), s.Client()
 	for _, answer := range []*harness.Response{
 		root.Get("me"), root.Get("audit-logs/export"), c.Get("me"), c.Get("nowhere"), c.Get("/nowhere"), c.Get("login"), c.Get("me/"),
 		c.Get("/healthz").Want(200), c.Get("/readyz").Want(200), c.Post("login", "{"), c.Header("Origin", appOrigin).Post("login", nil),
+		c.Get("/login").Want(200), c.Get("/setup").Want(200),
 	} {
 		for name, want := range map[string]string{
 			"X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin", "Cache-Control": "no-store", "Strict-Transport-Security": "",

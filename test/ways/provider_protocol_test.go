@@ -4,9 +4,11 @@ import (
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
+	"fmt"
 	"maps"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -51,6 +53,11 @@ func TestTheReturnIsTiedToOneAttemptOfOneBrowser(t *testing.T) {
 
 	victim.Post(finish, back).WantError(400, "invalid_ceremony")
 	own := p.approve(victim.Post("providers/corp/login", nil), outside)
+	for _, name := range []string{"state", "nonce", "code_challenge"} {
+		if first := p.find(back["code"].(string)).request.Get(name); first == "" || first == p.find(own["code"].(string)).request.Get(name) {
+			t.Errorf("two attempts have the %s %q", name, first)
+		}
+	}
 	victim.Post(finish, back).WantError(400, "invalid_ceremony")
 	// A stolen code fails PKCE in any other attempt.
 	victim.Post(finish, with(JSON{"state": own["state"]})).WantError(401, "provider_refused")
@@ -59,8 +66,14 @@ func TestTheReturnIsTiedToOneAttemptOfOneBrowser(t *testing.T) {
 	c.Post(finish, with(JSON{"state": nil})).WantError(400, "invalid_ceremony")
 	c.Post(finish, with(JSON{"iss": "https://elsewhere.example"})).WantError(401, "provider_refused")
 	c.Post(finish, with(JSON{"code": nil, "error": "access_denied"})).WantError(401, "provider_refused")
-	c.Post(finish, with(JSON{"iss": p.url})).WantField("success", true)
+	signedIn := c.Post(finish, with(JSON{"iss": p.url})).WantField("success", true)
 	c.Post(finish, back).WantError(400, "invalid_ceremony")
+
+	// An ID token starts like any JWT, so Keyturn's own access token is taken out first.
+	answer := strings.ReplaceAll(fmt.Sprint(signedIn.Header, string(signedIn.Body)), signedIn.Str("token"), "")
+	if strings.Contains(answer, "provider-token-") || regexp.MustCompile(`eyJ[\w-]+\.eyJ`).MatchString(answer) {
+		t.Errorf("the answer holds a token of the provider's: %s", answer)
+	}
 
 	for _, secret := range []string{clientSecret, "provider-code-", "provider-token-", "eyJ", back["state"].(string)} {
 		if strings.Contains(s.Stderr()+string(s.SuperAdmin().Get("audit-logs/export?format=ndjson").Want(200).Body), secret) {
