@@ -26,7 +26,7 @@ func filledName(i int) string { return fmt.Sprintf("member%d@example.com", i) }
 // fill gives a stopped server's database this many users, a session for every tenth, and a real
 // audit chain of ten entries each over the last 100 days. Half of it all is the first firm's.
 func fill(b *testing.B, s *harness.Server, users int) {
-	cfg, err := config.From(map[string]string{"DATA_DIR": s.DataDir, "DATABASE_URL": s.Setting("DATABASE_URL")})
+	cfg, err := config.From(map[string]string{"DATA_DIR": s.DataDir})
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -56,6 +56,20 @@ func fill(b *testing.B, s *harness.Server, users int) {
 		})
 	}
 	if err != nil {
+		b.Fatal(err)
+	}
+	if s.OnPostgres() {
+		moveToPostgres(b, s, a.DB)
+	}
+}
+
+// moveToPostgres copies as copy-db does, which spares a round trip for each row.
+func moveToPostgres(b *testing.B, s *harness.Server, filled *store.DB) {
+	if _, err := filled.CopyTo(b.Context(), s.Setting("DATABASE_URL")); err != nil {
+		b.Fatal(err)
+	}
+	// Its own background job would have done this while the data grew.
+	if _, err := s.DB().Exec("VACUUM ANALYZE"); err != nil {
 		b.Fatal(err)
 	}
 }

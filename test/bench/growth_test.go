@@ -24,12 +24,6 @@ func BenchmarkGrowth(b *testing.B) {
 	for _, size := range []int{small, 10 * small} {
 		s = harness.New(b, defaults, harness.Env{"ACCESS_TOKEN_EXPIRY": "2h"})
 		fill(b, s, size)
-		if s.OnPostgres() {
-			// Its own background job would have done this while the data grew.
-			if _, err := s.DB().Exec("VACUUM ANALYZE"); err != nil {
-				b.Fatal(err)
-			}
-		}
 		s.Start()
 		users := signedIn(s)
 		anyone := func(*harness.User) caller {
@@ -72,7 +66,8 @@ func firstPages(b *testing.B, s *harness.Server) {
 	readers := []*harness.User{s.SuperAdmin(), s.User("admin", harness.JSON{"firm_id": 1}), s.User("admin", harness.JSON{"firm_id": 2})}
 	fmt.Printf("%-52s %12s %12s %12s\n", "first page, ms", "super admin", "half's admin", "small firm's")
 	for _, path := range []string{
-		"users", "users?q=member", "users?q=family77776", "users?q=nobody", "users?role=user", "users?role=manager", "users?role=admin",
+		"users", "users?q=member", "users?q=family7777", "users?q=family77776", "users?q=nobody",
+		"users?role=user", "users?role=manager", "users?role=admin",
 		"users?status=active", "users?status=pending", "users?firm_id=2", "users?department=Department+5",
 		"audit-logs", "audit-logs?userId=77777", "audit-logs?actorId=77777", "audit-logs?firm_id=2", "audit-logs?ip=198.18.1.2",
 		"audit-logs?action=token_refresh", "audit-logs?action=login", "audit-logs?action=role_change", "audit-logs?action=token_reuse",
@@ -95,7 +90,8 @@ func firstPages(b *testing.B, s *harness.Server) {
 func streams(b *testing.B, s *harness.Server) {
 	s.Restart()
 	root := s.SuperAdmin()
-	for _, path := range []string{"audit-logs/export?format=ndjson", "audit-logs/verify"} {
+	tomorrow := time.Now().AddDate(0, 0, 1).Format(time.DateOnly)
+	for _, path := range []string{"audit-logs/export?format=ndjson&to=" + tomorrow, "audit-logs/verify"} {
 		took, size := download(b, s, root, path)
 		fmt.Printf("%s: %.0f s, %d bytes, peak memory so far %.0f MB\n", path, took.Seconds(), size, memoryMB(s.PID(), "VmHWM"))
 	}
