@@ -7,9 +7,6 @@
 #   TRUSTED_PROXIES=127.0.0.1
 #
 # Traefik relays Keyturn's 401, so link to https://auth.example.com/login yourself.
-# It removes the client's X-Auth-Role, but not X_Auth_Role: do not use it before
-# an application that reads "_" as "-" (CGI, PHP, some WSGI servers).
-# Have the application refuse a request whose identity headers are missing.
 
 http:
   routers:
@@ -22,33 +19,48 @@ http:
       rule: Host(`app.example.com`)
       entryPoints: [websecure]
       tls: {}
-      middlewares: [drop-identity, signed-in]
+      middlewares: [signed-in]
       service: application
     application-admin:
       rule: Host(`app.example.com`) && PathPrefix(`/admin`)
       entryPoints: [websecure]
       tls: {}
-      middlewares: [drop-identity, admins]
+      middlewares: [admins]
+      service: application
+    application-reports:
+      rule: Host(`app.example.com`) && PathPrefix(`/reports/`)
+      entryPoints: [websecure]
+      tls: {}
+      middlewares: [signed-in-or-key]
+      service: application
+    application-public:
+      rule: Host(`app.example.com`) && PathPrefix(`/public/`)
+      entryPoints: [websecure]
+      tls: {}
+      middlewares: [everyone]
       service: application
 
+  # Give every route of the application one of these. The pattern replaces the
+  # client's identity headers in any spelling: some frameworks read "_" as "-".
   middlewares:
-    # An empty value removes the header. Put this on public routes too.
-    drop-identity:
-      headers:
-        customRequestHeaders:
-          X-Auth-User-Id: ""
-          X-Auth-Username: ""
-          X-Auth-Email: ""
-          X-Auth-Role: ""
-          X-Auth-Firm-Id: ""
     signed-in:
       forwardAuth:
         address: http://127.0.0.1:8080/api/auth/verify
-        authResponseHeaders: [X-Auth-User-Id, X-Auth-Username, X-Auth-Email, X-Auth-Role, X-Auth-Firm-Id]
+        authResponseHeadersRegex: &identity (?i)^x[-_]auth[-_]
     admins:
       forwardAuth:
         address: http://127.0.0.1:8080/api/auth/verify?role=admin
-        authResponseHeaders: [X-Auth-User-Id, X-Auth-Username, X-Auth-Email, X-Auth-Role, X-Auth-Firm-Id]
+        authResponseHeadersRegex: *identity
+    signed-in-or-key:
+      forwardAuth:
+        address: http://127.0.0.1:8080/api/auth/verify?scope=reports:read
+        authResponseHeadersRegex: *identity
+    # Only forwardAuth removes headers by a pattern, so this asks a question that
+    # anyone passes. The application gets no identity, but Keyturn must be running.
+    everyone:
+      forwardAuth:
+        address: http://127.0.0.1:8080/healthz
+        authResponseHeadersRegex: *identity
 
   services:
     keyturn:
