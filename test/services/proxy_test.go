@@ -15,13 +15,18 @@ import (
 	"github.com/keyturn/keyturn/test/harness"
 )
 
+// signs are all that a header's name may hold beside letters and digits. Some servers read each as "_".
+const signs = "-!#$%&'*+.^_`|~"
+
+var sign = regexp.MustCompile(`[^a-z0-9]`)
+
 // proxyFile returns a file of configs/ with this test's addresses.
 func proxyFile(t *testing.T, name string, s *harness.Server) string {
 	// The application reports its identity headers as CGI would read them.
 	application := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		identity := map[string]string{}
 		for name, values := range r.Header {
-			if field, ok := strings.CutPrefix(strings.ToLower(strings.ReplaceAll(name, "_", "-")), "x-auth-"); ok && values[0] != "" {
+			if field, ok := strings.CutPrefix(sign.ReplaceAllString(strings.ToLower(name), "-"), "x-auth-"); ok && values[0] != "" {
 				identity[field] += strings.Join(values, ",")
 			}
 		}
@@ -96,8 +101,13 @@ func checkWayToSignIn(t *testing.T, s *harness.Server, proxy *process) {
 func checkProxy(t *testing.T, s *harness.Server, proxy *process) {
 	visitor := func() *harness.Client {
 		client := s.Client().On(proxy.Server).From("127.0.0.2").Header("Host", "app.example.com")
-		for _, name := range []string{"X-Auth-User-Id", "X-Auth-Username", "X-Auth-Email", "X-Auth-Role", "X-Auth-Firm-Id", "X_Auth_Role", "X-Auth_Role", "X-Auth-Firm_Id"} {
+		for _, name := range []string{"X-Auth-User-Id", "X-Auth-Username", "X-Auth-Email", "X-Auth-Role", "X-Auth-Firm-Id"} {
 			client = client.Header(name, "forged")
+		}
+		for _, mark := range signs {
+			for _, spelling := range []string{"X%cAuth-Role", "X-Auth%cRole", "x%[1]cauth%[1]crole", "X-Auth-Firm%cId"} {
+				client = client.Header(fmt.Sprintf(spelling, mark), "forged")
+			}
 		}
 		return client.Header("Connection", "X-Auth-Role")
 	}
@@ -120,6 +130,12 @@ func checkProxy(t *testing.T, s *harness.Server, proxy *process) {
 	for _, path := range []string{"/admin", "/admin/users?role=user", "/public/../admin", "//admin", "/%61dmin"} {
 		browser.Get(path).Want(403)
 	}
+	for _, path := range []string{"/public/..%2fadmin", "/public/%2e%2e%2Fadmin", "/%2fadmin"} {
+		if answer := browser.Get(path); answer.Status != 400 && answer.Status != 403 {
+			t.Errorf("an encoded slash led past the proxy: %s", answer)
+		}
+	}
+	browser.Get("/files/100%25%3B%3F%23?from=%2Fhome").Want(200)
 	browser.Fork().From("127.0.0.3").Header("X-Forwarded-For", "127.0.0.2").Get("/").Want(401)
 	signedIn(s.Register("admin", JSON{"email": nil})).Get("/admin").Want(200).WantAbsent("identity.email")
 	browser.Header("Upgrade", "websocket").Header("Connection", "Upgrade, X-Auth-Role").Get("/").Want(200).WantField("identity.role", "user")
