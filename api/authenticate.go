@@ -75,27 +75,43 @@ func (c *call) clearIfRefused(err error) error {
 	return err
 }
 
-// identify sets the call's actor: by the bearer token alone if there is one, else by the access
-// cookie, else by what byRefresh makes of the refresh cookie.
-func (c *call) identify(byRefresh func([]string) (*session.Live, error)) (err error) {
-	switch bearer, named := c.bearer(); {
-	case named && strings.HasPrefix(bearer, apikey.Prefix):
-		actor, err := c.APIKeys.Check(c.ctx, c.by.Origin, bearer)
-		if err == nil {
-			c.by = actor
-		}
-		return err
-	case named:
-		c.live, err = c.Sessions.Check(c.ctx, c.by.Origin, bearer)
-	default:
-		if c.live, err = c.byAccessCookie(); err != nil && fault.IsKind(err, fault.Unauthenticated) {
-			if refreshTokens := c.cookies(c.Config.Cookies.RefreshName); refreshTokens != nil {
-				c.live, err = byRefresh(refreshTokens)
-			}
+// byRefreshCookie is what a route makes of the refresh cookie when the access cookie will not do.
+type byRefreshCookie func(refreshTokens []string) (*session.Live, error)
+
+// identify sets the call's actor: by the bearer token alone if there is one, else by the cookies.
+func (c *call) identify(byRefresh byRefreshCookie) error {
+	bearer, named := c.bearer()
+	switch {
+	case !named:
+		return c.identifyByCookies(byRefresh)
+	case !strings.HasPrefix(bearer, apikey.Prefix):
+		return c.actAs(c.Sessions.Check(c.ctx, c.by.Origin, bearer))
+	}
+	actor, err := c.APIKeys.Check(c.ctx, c.by.Origin, bearer)
+	if err == nil {
+		c.by = actor
+	}
+	return err
+}
+
+func (c *call) identifyByCookies(byRefresh byRefreshCookie) error {
+	live, err := c.byAccessCookie()
+	if err != nil && fault.IsKind(err, fault.Unauthenticated) {
+		if refreshTokens := c.cookies(c.Config.Cookies.RefreshName); refreshTokens != nil {
+			live, err = byRefresh(refreshTokens)
 		}
 	}
+	return c.actAs(live, err)
+}
+
+// peek judges the refresh cookie without spending it.
+func (c *call) peek(refreshTokens []string) (*session.Live, error) {
+	return c.Sessions.Peek(c.ctx, c.by.Origin, refreshTokens)
+}
+
+func (c *call) actAs(live *session.Live, err error) error {
 	if err == nil {
-		c.by = c.Sessions.Actor(c.live, c.by.Origin)
+		c.live, c.by = live, c.Sessions.Actor(live, c.by.Origin)
 	}
 	return err
 }

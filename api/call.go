@@ -35,7 +35,8 @@ func (s *server) newCall(g *gin.Context) *call {
 	r := g.Request
 	c := &call{server: s, g: g, request: r, ctx: logging.WithRequestID(r.Context(), requestID(g))}
 	c.by.IP, c.by.UserAgent = s.clients.address(r), ident.Printable(r.UserAgent(), maxUserAgent)
-	if devices := c.cookies(config.DeviceCookie); len(devices) > 0 {
+	// A device that was trusted before EXPIRY_COOKIE_NAME was set has the default name.
+	if devices := append(c.cookies(s.Config.Cookies.DeviceName), c.cookies(config.DefaultDeviceCookie)...); len(devices) > 0 {
 		c.by.Device = devices[0]
 	}
 	return c

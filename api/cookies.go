@@ -6,7 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/session"
 )
 
@@ -38,7 +37,7 @@ func (c *call) setCookie(name, value string, lifetime time.Duration) {
 	http.SetCookie(c.g.Writer, &http.Cookie{
 		Name: name, Value: value, Path: "/", Domain: settings.Domain, SameSite: settings.SameSite,
 		MaxAge:   int(lifetime.Round(time.Second) / time.Second),
-		HttpOnly: name != config.ExpiryCookie,
+		HttpOnly: name != settings.ExpiryName,
 		Secure:   c.secureCookies(),
 	})
 }
@@ -58,11 +57,11 @@ func (c *call) setSessionCookies(grant *session.Grant) {
 	delete(c.g.Writer.Header(), "Set-Cookie")
 	c.setCookie(c.Config.Cookies.AccessName, grant.AccessToken, accessLife)
 	c.setCookie(c.Config.Cookies.RefreshName, grant.RefreshToken, sessionLife)
-	c.setCookie(config.ExpiryCookie, strconv.FormatInt(int64(grant.AccessExpires), 10), sessionLife)
+	c.setCookie(c.Config.Cookies.ExpiryName, strconv.FormatInt(int64(grant.AccessExpires), 10), sessionLife)
 }
 
 func (c *call) sessionCookieNames() []string {
-	return []string{c.Config.Cookies.AccessName, c.Config.Cookies.RefreshName, config.ExpiryCookie}
+	return []string{c.Config.Cookies.AccessName, c.Config.Cookies.RefreshName, c.Config.Cookies.ExpiryName}
 }
 
 func (c *call) clearSessionCookies() {

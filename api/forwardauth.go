@@ -2,7 +2,6 @@ package api
 
 import (
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/session"
 )
 
 // forwardAuth tells a proxy who a request is from. It neither sets nor clears cookies: proxies
@@ -12,9 +11,7 @@ func forwardAuth(c *call) error {
 	if q.err != nil {
 		return q.err
 	}
-	err := c.identify(func(refreshTokens []string) (*session.Live, error) {
-		return c.Sessions.Peek(c.ctx, c.by.Origin, refreshTokens)
-	})
+	err := c.identify(c.peek)
 	if err == nil {
 		err = c.by.Meets(access.Conditions{Roles: q.all("role"), Departments: q.all("department"), FirmIDs: q.all("firm_id"), Scopes: q.all("scope")})
 	}

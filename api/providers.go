@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/ceremony"
-	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/provider"
 )
 
@@ -25,7 +24,7 @@ func (s *server) providerRoutes() {
 func (c *call) providerCookie() *http.Cookie {
 	settings := &c.Config.Cookies
 	cookie := &http.Cookie{
-		Name: config.ProviderCookie, Path: "/", HttpOnly: true, SameSite: settings.SameSite, MaxAge: int(ceremony.Lifetime / time.Second),
+		Name: settings.ProviderName, Path: "/", HttpOnly: true, SameSite: settings.SameSite, MaxAge: int(ceremony.Lifetime / time.Second),
 		Secure: c.secureCookies(),
 	}
 	if cookie.Secure {

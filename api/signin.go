@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/account"
-	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/mfa"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/signin"
@@ -71,7 +70,7 @@ func (c *call) signedIn(answer fields, outcome *signin.Outcome, err error) error
 		}
 	}
 	if outcome.DeviceCookie != "" {
-		c.setCookie(config.DeviceCookie, outcome.DeviceCookie, mfa.DeviceLifetime)
+		c.setCookie(c.Config.Cookies.DeviceName, outcome.DeviceCookie, mfa.DeviceLifetime)
 	}
 	return c.send(http.StatusOK, answer)
 }

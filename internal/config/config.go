@@ -3,7 +3,6 @@ package config
 
 import (
 	"log/slog"
-	"net/http"
 	"net/netip"
 	"time"
 
@@ -14,9 +13,10 @@ import (
 type Config struct {
 	Host string
 	Port int
-	// PublicURL has no trailing slash; PublicOrigin is its scheme and host.
+	// PublicURL has no trailing slash; PublicOrigin is its scheme and host, and PublicPath the rest.
 	PublicURL    string
 	PublicOrigin string
+	PublicPath   string
 	Production   bool
 	LogLevel     slog.Level
 	MetricsAddr  string
@@ -24,7 +24,9 @@ type Config struct {
 	DataDir      string
 	DatabasePath string
 	DatabaseURL  string
-	RedisURL     string
+	// DatabaseMaxConnections bounds this process's connections to PostgreSQL; zero is the default.
+	DatabaseMaxConnections int
+	RedisURL               string
 
 	// Secrets holds the keys that the operator set, by the setting's name.
 	Secrets map[string]Secret
@@ -68,33 +70,6 @@ type Tokens struct {
 	BindUserAgent bool
 	// InBody is "auto", "always" or "never".
 	InBody string
-}
-
-// Cookies describes the session cookies.
-type Cookies struct {
-	AccessName  string
-	RefreshName string
-	Domain      string
-	SameSite    http.SameSite
-	// Secure is "auto", "true" or "false".
-	Secure string
-}
-
-// The cookies whose names are fixed.
-const (
-	ExpiryCookie = "tokenExpiry"
-	DeviceCookie = "trustedDevice"
-	// ProviderCookie gets the prefix __Host- where cookies are Secure.
-	ProviderCookie = "providerAttempt"
-)
-
-// Limits bounds password guessing. A count of zero turns that limit off.
-type Limits struct {
-	PerAccount      int
-	PerAddress      int
-	Window          time.Duration
-	LockoutFailures int
-	LockoutWindow   time.Duration
 }
 
 // Passwords describes how passwords are chosen and hashed. A zero MaxAge never expires them.

@@ -4,12 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
-	"net/http"
 	"os"
-	"path/filepath"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -87,22 +82,6 @@ func (r *reader) production() bool {
 	return mode == "production" || mode == "staging"
 }
 
-func (r *reader) storage(c *Config) {
-	c.DataDir = r.text("DATA_DIR", "data")
-	c.DatabasePath = r.text("DATABASE_PATH", filepath.Join(c.DataDir, "keyturn.db"))
-	c.RedisURL = r.serviceURL("REDIS_URL", "redis", "rediss", "unix")
-	switch set, _ := r.given("DATABASE_URL", "DATABASE_PATH"); {
-	case len(set) == 2:
-		r.fail("DATABASE_URL", "and DATABASE_PATH are both set; keep one")
-	case slices.Contains(set, "DATABASE_URL"):
-		c.DatabaseURL = r.serviceURL("DATABASE_URL", "postgres", "postgresql")
-	}
-	if r.text("TURSO_DATABASE_URL", "") != "" {
-		r.fail("TURSO_DATABASE_URL", "is not supported: Keyturn keeps its data in SQLite (DATABASE_PATH) or PostgreSQL (DATABASE_URL). "+
-			"Save the Turso database as a SQLite file, bring its users in with `keyturn import FILE`, and remove this setting")
-	}
-}
-
 func (r *reader) tokens() Tokens {
 	binding := r.choice("SESSION_BINDING", "off", "user-agent", "ip", "ip+user-agent")
 	return Tokens{
@@ -117,60 +96,6 @@ func (r *reader) tokens() Tokens {
 		BindIP:        strings.HasPrefix(binding, "ip"),
 		BindUserAgent: strings.HasSuffix(binding, "user-agent"),
 		InBody:        r.choice("TOKENS_IN_BODY", "auto", "always", "never"),
-	}
-}
-
-var sameSiteModes = map[string]http.SameSite{"strict": http.SameSiteStrictMode, "lax": http.SameSiteLaxMode, "none": http.SameSiteNoneMode}
-
-func (r *reader) cookies() Cookies {
-	c := Cookies{
-		Domain:   r.text("COOKIE_DOMAIN", ""),
-		SameSite: sameSiteModes[r.choice("COOKIE_SAMESITE", "strict", "lax", "none")],
-		Secure:   "auto",
-	}
-	if !strings.EqualFold(r.text("COOKIE_SECURE", "auto"), "auto") {
-		c.Secure = strconv.FormatBool(r.boolean("COOKIE_SECURE", true))
-	}
-	if (&http.Cookie{Name: "name", Domain: c.Domain}).Valid() != nil {
-		r.fail("COOKIE_DOMAIN", "must be a domain name, such as example.com")
-	}
-	needSecure := func(name string) {
-		if c.Secure == "false" {
-			r.fail(name, "needs Secure cookies, or browsers discard them; remove COOKIE_SECURE=false")
-		}
-		c.Secure = "true"
-	}
-	if c.SameSite == http.SameSiteNoneMode {
-		needSecure("COOKIE_SAMESITE")
-	}
-	taken := []string{ExpiryCookie, DeviceCookie, ProviderCookie, "__Host-" + ProviderCookie}
-	cookieName := func(setting, fallback string) string {
-		name := r.text(setting, fallback)
-		if (&http.Cookie{Name: name}).Valid() != nil || slices.Contains(taken, name) {
-			r.fail(setting, "must be a valid cookie name that no other Keyturn cookie has")
-		}
-		if strings.HasPrefix(name, "__Host-") && c.Domain != "" {
-			r.fail(setting, "cannot start with __Host- while COOKIE_DOMAIN is set")
-		}
-		if strings.HasPrefix(name, "__Host-") || strings.HasPrefix(name, "__Secure-") {
-			needSecure(setting)
-		}
-		taken = append(taken, name)
-		return name
-	}
-	c.AccessName = cookieName("ACCESS_COOKIE_NAME", "accessToken")
-	c.RefreshName = cookieName("REFRESH_COOKIE_NAME", "refreshToken")
-	return c
-}
-
-func (r *reader) limits() Limits {
-	perAccount := r.integer("AUTH_RATE_LIMIT_PER_MIN", 5, 0, math.MaxInt32)
-	return Limits{
-		PerAccount:      perAccount,
-		PerAddress:      r.integer("AUTH_RATE_LIMIT_PER_IP", perAccount, 0, math.MaxInt32),
-		Window:          r.duration("AUTH_RATE_LIMIT_WINDOW", "1m", time.Second),
-		LockoutFailures: r.integer("LOCKOUT_MAX_FAILURES", 5, 0, math.MaxInt32),
-		LockoutWindow:   r.count("LOCKOUT_WINDOW_MIN", "15", time.Minute, 0),
 	}
 }
 

@@ -63,8 +63,9 @@ func TestTheExampleFileHoldsTheDefaults(t *testing.T) {
 
 func TestEverySettingIsInTheManual(t *testing.T) {
 	var manual []byte
-	for _, page := range []string{"settings.md", "providers.md"} {
-		text, err := os.ReadFile("../../docs/" + page)
+	pages, _ := filepath.Glob("../../docs/*.md")
+	for _, page := range pages {
+		text, err := os.ReadFile(page)
 		if err != nil {
 			t.Fatal(err)
 		}

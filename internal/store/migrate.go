@@ -68,13 +68,13 @@ func newMigrator(d dialect, pool *sql.DB) (*goose.Provider, error) {
 		return nil, err
 	}
 	if !d.remote {
-		return goose.NewProvider(goose.DialectSQLite3, pool, files)
+		return goose.NewProvider(goose.DialectSQLite3, pool, files, goose.WithGoMigrations(codeMigrations()...))
 	}
 	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
 	if err != nil {
 		return nil, err
 	}
-	return goose.NewProvider(goose.DialectPostgres, pool, files, goose.WithSessionLocker(locker))
+	return goose.NewProvider(goose.DialectPostgres, pool, files, goose.WithSessionLocker(locker), goose.WithGoMigrations(codeMigrations()...))
 }
 
 // schemaVersions returns the database's version and this program's, or errNewerSchema.
