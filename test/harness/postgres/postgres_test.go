@@ -34,3 +34,22 @@ func TestClusterKeepsDataAcrossRestartAndLeavesNothing(t *testing.T) {
 		t.Errorf("%s outlived its test", dir)
 	}
 }
+
+func TestAPromotedStandbyHasWhatThePrimaryCommitted(t *testing.T) {
+	pair := NewPair(t)
+	db, err := sql.Open("pgx", pair.URL)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer db.Close()
+	db.SetMaxIdleConns(0)
+	if _, err := db.Exec("CREATE TABLE kept AS SELECT 7 AS n"); err != nil {
+		t.Fatal(err)
+	}
+	pair.CatchUp(t)
+	pair.FailOver(t)
+	var n int
+	if err := db.QueryRow("UPDATE kept SET n = n + 1 RETURNING n").Scan(&n); err != nil || n != 8 {
+		t.Fatalf("after a failover: n = %d, err = %v", n, err)
+	}
+}
