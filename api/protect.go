@@ -43,8 +43,7 @@ func (s *server) protect() (gin.HandlerFunc, error) {
 		// Other origins never reach it, since it would refuse them without a body, reads included.
 		AllowOriginFunc:  func(string) bool { return true },
 		AllowMethods:     []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
-		AllowHeaders:     []string{"Authorization", "Content-Type", "X-Requested-With"},
-		ExposeHeaders:    []string{"Date", "Retry-After", "Content-Disposition", requestIDHeader},
+		ExposeHeaders:    []string{"Date", "Retry-After", "Content-Disposition", "WWW-Authenticate", requestIDHeader},
 		AllowCredentials: true,
 		MaxAge:           2 * time.Hour,
 	})
@@ -57,6 +56,10 @@ func (s *server) protect() (gin.HandlerFunc, error) {
 		}
 		if len(allowed) > 0 {
 			if header["Vary"] = byOrigin; slices.Contains(allowed, r.Header.Get("Origin")) {
+				// A listed origin is trusted with the session, so with any header; "*" does not go with cookies.
+				if asked := r.Header["Access-Control-Request-Headers"]; asked != nil && r.Method == http.MethodOptions {
+					header["Access-Control-Allow-Headers"] = asked
+				}
 				answerCORS(g)
 			}
 		}

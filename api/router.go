@@ -29,7 +29,15 @@ type server struct {
 }
 
 // New returns the handler of every route and page. Observe may be nil.
-func New(a *app.App, observe Observer) (*gin.Engine, error) {
+func New(a *app.App, observe Observer) (http.Handler, error) {
+	engine, err := newEngine(a, observe)
+	if err != nil {
+		return nil, err
+	}
+	return withPublicPath(engine, a.Config.PublicPath)
+}
+
+func newEngine(a *app.App, observe Observer) (*gin.Engine, error) {
 	gin.SetMode(gin.ReleaseMode)
 	s := &server{App: a, engine: gin.New(), clients: &clientResolver{proxies: a.Config.TrustedProxies}, observe: observe}
 	s.engine.RedirectTrailingSlash = false

@@ -23,7 +23,7 @@ func TestTheDescriptionAndTheRouterListTheSameRoutes(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer a.Close()
-	engine, err := New(a, nil)
+	engine, err := newEngine(a, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

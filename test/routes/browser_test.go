@@ -56,6 +56,16 @@ func TestListedOriginMayCallWithCredentials(t *testing.T) {
 	}
 }
 
+func TestPreflightAllowsTheHeadersThatAListedOriginAsksFor(t *testing.T) {
+	s := start(t, Env{"CORS_ORIGINS": appOrigin})
+	const asked = "baggage,content-type,idempotency-key,sentry-trace,traceparent,tracestate"
+	for origin, want := range map[string]string{appOrigin: asked, "https://other.example": ""} {
+		answer := s.Client().Header("Origin", origin).Header("Access-Control-Request-Method", "POST").
+			Header("Access-Control-Request-Headers", asked).Do("OPTIONS", "refresh", nil)
+		wantEqual(t, "allowed to "+origin, answer.Header.Get("Access-Control-Allow-Headers"), want)
+	}
+}
+
 func TestPublicOriginIsTrustedBehindAProxy(t *testing.T) {
 	s := start(t, Env{"PUBLIC_URL": "https://auth.example.com", "CORS_ORIGINS": appOrigin})
 	page := s.Client().Header("Host", "keyturn.internal:8080").Header("Origin", "https://auth.example.com")
