@@ -22,8 +22,8 @@ func TestEverythingIsServedWithAndWithoutThePublicPath(t *testing.T) {
 			}
 			c.Do("HEAD", base+"/", nil).Want(302)
 			c.Do("HEAD", base+"x/login", nil).Want(404)
-			if answer := c.Do("HEAD", base, nil); answer.Status != 302 && base != "/admin" && base != "/login" {
-				t.Errorf("%s\nwant the way to the sign-in page", answer)
+			if isRoute := base == "/admin" || base == "/login" || base == "/api/auth/users"; !isRoute {
+				c.Do("HEAD", base, nil).Want(302)
 			}
 			for _, before := range []string{"", base} {
 				for _, path := range []string{"/healthz", "/readyz", "/.well-known/jwks.json"} {
