@@ -6,13 +6,12 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/keyturn/keyturn/test/harness"
+	"github.com/keyturn/keyturn/test/harness/proxy"
 )
 
 // signs are all that a header's name may hold beside letters and digits. Some servers read each as "_".
@@ -20,87 +19,61 @@ const signs = "-!#$%&'*+.^_`|~"
 
 var sign = regexp.MustCompile(`[^a-z0-9]`)
 
-// proxyFile returns a file of configs/ with this test's addresses.
-func proxyFile(t *testing.T, name string, s *harness.Server) string {
-	// The application reports its identity headers as CGI would read them.
-	application := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		identity := map[string]string{}
-		for name, values := range r.Header {
-			if field, ok := strings.CutPrefix(sign.ReplaceAllString(strings.ToLower(name), "-"), "x-auth-"); ok && values[0] != "" {
-				identity[field] += strings.Join(values, ",")
-			}
+// report is an application that tells what it was sent, with its identity headers as CGI would read them.
+func report(w http.ResponseWriter, r *http.Request) {
+	identity := map[string]string{}
+	for name, values := range r.Header {
+		if field, ok := strings.CutPrefix(sign.ReplaceAllString(strings.ToLower(name), "-"), "x-auth-"); ok && values[0] != "" {
+			identity[field] += strings.Join(values, ",")
 		}
-		body, _ := io.ReadAll(r.Body)
-		_ = json.NewEncoder(w).Encode(JSON{"identity": identity, "uri": r.RequestURI, "body": string(body)})
-	}))
-	t.Cleanup(application.Close)
-	return strings.NewReplacer("127.0.0.1:8080", s.Addr, "127.0.0.1:3000", application.Listener.Addr().String()).
-		Replace(read(t, harness.Path("configs", name)))
+	}
+	body, _ := io.ReadAll(r.Body)
+	_ = json.NewEncoder(w).Encode(JSON{"identity": identity, "uri": r.RequestURI, "body": string(body), "host": r.Host, "headers": r.Header})
 }
 
-func startBehindProxy(t *testing.T) *harness.Server {
-	return harness.Start(t, harness.Env{"TRUSTED_PROXIES": "127.0.0.1", "SESSION_BINDING": "ip", "COOKIE_DOMAIN": "example.com",
-		"PUBLIC_URL": "https://auth.example.com", "REDIRECT_ORIGINS": "https://app.example.com"})
+func startBehind(t *testing.T, site *proxy.Site, application http.Handler, settings ...harness.Env) *harness.Server {
+	t.Helper()
+	s := harness.Start(t, append([]harness.Env{site.Settings(), {"SESSION_BINDING": "ip"}}, settings...)...)
+	server := httptest.NewServer(application)
+	t.Cleanup(server.Close)
+	site.Start(s.Addr, server.Listener.Addr().String())
+	return s
 }
 
 func TestNginx(t *testing.T) {
-	nginx := harness.Require(t, "nginx")
-	s, dir, port := startBehindProxy(t), t.TempDir(), harness.FreePort(t)
-	site := strings.ReplaceAll(proxyFile(t, "nginx.conf", s), "listen 443 ssl", fmt.Sprint("listen 127.0.0.1:", port))
-	site = regexp.MustCompile(`ssl_certificate.*`).ReplaceAllString(site, "")
-	var folders string
-	for _, kind := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {
-		folders += kind + "_temp_path " + kind + ";\n"
-	}
-	file := write(t, filepath.Join(dir, "nginx.conf"),
-		"daemon off; master_process off; pid nginx.pid; error_log stderr; events {}\nhttp { access_log off;\n"+folders+site+"}")
-	proxy := listen(t, port, exec.Command(nginx, "-p", dir, "-c", file))
-
+	site := proxy.New(t, proxy.Nginx)
+	s := startBehind(t, site, http.HandlerFunc(report))
 	// The application gets the path that was judged.
-	s.Client().On(proxy.Server).Header("Host", "app.example.com").Get("/admin/../public/x").Want(200).WantField("uri", "/public/x")
-	checkWayToSignIn(t, s, proxy)
-	checkProxy(t, s, proxy)
+	s.Client().On(site.Server).Header("Host", "app.example.com").Get("/admin/../public/x").Want(200).WantField("uri", "/public/x")
+	checkWayToSignIn(t, s, site)
+	checkProxy(t, s, site)
 }
 
 func TestCaddy(t *testing.T) {
-	caddy := harness.Require(t, "caddy")
-	s, dir, port := startBehindProxy(t), t.TempDir(), harness.FreePort(t)
-	sites := regexp.MustCompile(`(?m)^(\w+\.example\.com) \{`).
-		ReplaceAllString(proxyFile(t, "Caddyfile", s), fmt.Sprintf("http://$1:%d {\nbind 127.0.0.1", port))
-	cmd := exec.Command(caddy, "run", "--config", write(t, filepath.Join(dir, "Caddyfile"), "{\nadmin off\nauto_https off\n}\n"+sites))
-	cmd.Env = []string{"HOME=" + dir}
-	proxy := listen(t, port, cmd)
-	checkWayToSignIn(t, s, proxy)
-	checkProxy(t, s, proxy)
+	site := proxy.New(t, proxy.Caddy)
+	s := startBehind(t, site, http.HandlerFunc(report))
+	checkWayToSignIn(t, s, site)
+	checkProxy(t, s, site)
 }
 
 func TestTraefik(t *testing.T) {
-	traefik := harness.Require(t, "traefik")
-	s, dir, port := startBehindProxy(t), t.TempDir(), harness.FreePort(t)
-	routes := strings.ReplaceAll(proxyFile(t, "traefik.yml", s), "tls: {}", "")
-	cmd := exec.Command(traefik, "--global.checkNewVersion=false", "--global.sendAnonymousUsage=false",
-		fmt.Sprint("--entryPoints.websecure.address=127.0.0.1:", port),
-		"--providers.file.filename="+write(t, filepath.Join(dir, "routes.yml"), routes))
-	cmd.Dir, cmd.Env = dir, []string{"HOME=" + dir}
-	proxy := listen(t, port, cmd)
-
-	application := s.Client().On(proxy.Server).Header("Host", "app.example.com")
-	harness.Eventually(t, "Traefik has read its routes", func() bool { return application.Get("/public/x").Status == 200 })
-	application.Get("/admin/../public/x").Want(200).WantField("uri", "/public/x")
-	checkProxy(t, s, proxy)
+	site := proxy.New(t, proxy.Traefik)
+	s := startBehind(t, site, http.HandlerFunc(report))
+	s.Client().On(site.Server).Header("Host", "app.example.com").Get("/admin/../public/x").Want(200).WantField("uri", "/public/x")
+	checkProxy(t, s, site)
 }
 
-func checkWayToSignIn(t *testing.T, s *harness.Server, proxy *process) {
-	person := s.Client().On(proxy.Server).Header("Host", "app.example.com").Header("Accept", "text/html,*/*")
+func checkWayToSignIn(t *testing.T, s *harness.Server, site *proxy.Site) {
+	person := s.Client().On(site.Server).Header("Host", "app.example.com").Header("Accept", "text/html,*/*")
 	sent := person.Get("/cases?a=1&b=2").Want(302).Header.Get("Location")
 	if sent != "https://auth.example.com/login?next=https://app.example.com/cases?a=1&b=2" {
 		t.Errorf("sent to %s", sent)
 	}
 }
 
-func checkProxy(t *testing.T, s *harness.Server, proxy *process) {
+func checkProxy(t *testing.T, s *harness.Server, site *proxy.Site) {
 	visitor := func() *harness.Client {
-		client := s.Client().On(proxy.Server).From("127.0.0.2").Header("Host", "app.example.com")
+		client := s.Client().On(site.Server).From("127.0.0.2").Header("Host", "app.example.com")
 		for _, name := range []string{"X-Auth-User-Id", "X-Auth-Username", "X-Auth-Email", "X-Auth-Role", "X-Auth-Firm-Id"} {
 			client = client.Header(name, "forged")
 		}
@@ -154,12 +127,12 @@ func checkProxy(t *testing.T, s *harness.Server, proxy *process) {
 	browser.Header("Host", "auth.example.com").Post("logout", nil).Want(200)
 	otherTab.Get("/").Want(401)
 
-	checkClosedWithoutKeyturn(t, s, proxy)
+	checkClosedWithoutKeyturn(t, s, site)
 }
 
 // checkClosedWithoutKeyturn does without the harness's client, which would blame Keyturn for Traefik's 500.
-func checkClosedWithoutKeyturn(t *testing.T, s *harness.Server, proxy *process) {
-	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, proxy.URL, nil)
+func checkClosedWithoutKeyturn(t *testing.T, s *harness.Server, site *proxy.Site) {
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, site.Server.URL, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
