@@ -75,7 +75,9 @@ func (s *Site) Start(keyturn, application string) {
 		s.t.Fatal(err)
 	}
 	cmd := exec.Command(s.path, args...)
-	cmd.Dir, cmd.Env = dir, []string{"HOME=" + dir}
+	// Traefik would take a traefik.yml in its working folder for its static configuration.
+	cmd.Dir = s.t.TempDir()
+	cmd.Env = []string{"HOME=" + cmd.Dir}
 	exited := s.run(cmd)
 	harness.Eventually(s.t, s.program.Name+" has its routes", func() bool {
 		select {
