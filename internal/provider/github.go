@@ -2,7 +2,6 @@ package provider
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -18,14 +17,14 @@ import (
 // PKCE ties the code to the attempt, and the API says whose it is.
 type gitHub struct {
 	site, api string
-	app       *oauth2.Config
+	tokens    *tokenEndpoint
 	client    *http.Client
 }
 
 func newGitHub(site string, app oauth2.Config, client *http.Client) *gitHub {
 	app.Scopes = []string{"user:email"}
-	app.Endpoint = oauth2.Endpoint{AuthURL: site + "/login/oauth/authorize", TokenURL: site + "/login/oauth/access_token", AuthStyle: oauth2.AuthStyleInParams}
-	g := &gitHub{site: site, api: site + "/api/v3", app: &app, client: client}
+	app.Endpoint = oauth2.Endpoint{AuthURL: site + "/login/oauth/authorize", TokenURL: site + "/login/oauth/access_token"}
+	g := &gitHub{site: site, api: site + "/api/v3", tokens: newTokenEndpoint(app, client, oauth2.AuthStyleInParams), client: client}
 	if site == config.GitHubOrigin {
 		g.api = "https://api.github.com"
 	}
@@ -35,11 +34,12 @@ func newGitHub(site string, app oauth2.Config, client *http.Client) *gitHub {
 func (g *gitHub) responseIssuer() string { return g.site + "/login/oauth" }
 
 func (g *gitHub) authURL(_ context.Context, secrets secrets) (string, error) {
-	return g.app.AuthCodeURL(secrets.State, oauth2.S256ChallengeOption(secrets.Verifier)), nil
+	return g.tokens.app.AuthCodeURL(secrets.State, oauth2.S256ChallengeOption(secrets.Verifier)), nil
 }
 
 func (g *gitHub) identify(ctx context.Context, code string, secrets secrets) (profile, error) {
-	tokens, err := exchange(ctx, g.app, g.client, code, secrets)
+	ctx = seenThrough(ctx)
+	tokens, err := g.tokens.exchange(ctx, code, secrets)
 	if err != nil {
 		return profile{}, err
 	}
@@ -59,9 +59,10 @@ func (g *gitHub) identify(ctx context.Context, code string, secrets secrets) (pr
 		Email             string
 		Primary, Verified bool
 	}
-	// Somebody who is linked already needs no address, so this failure stops nobody.
 	if err := g.get(ctx, tokens, "/user/emails?per_page=100", &addresses); err != nil {
 		slog.WarnContext(ctx, "a provider's list of addresses could not be read", "issuer", g.site, "error", err)
+		found.rest = failing(err)
+		return found, nil
 	}
 	for _, address := range addresses {
 		if address.Primary {
@@ -72,19 +73,14 @@ func (g *gitHub) identify(ctx context.Context, code string, secrets secrets) (pr
 }
 
 func (g *gitHub) get(ctx context.Context, tokens *oauth2.Token, path string, into any) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, g.api+path, nil)
+	body, err := get(ctx, g.client, g.api+path, "application/vnd.github+json", tokens)
+	if err == nil {
+		err = decode(body, into)
+	}
 	if err != nil {
-		return err
+		return fmt.Errorf("GET %s: %w", path, err)
 	}
-	request.Header.Set("Accept", "application/vnd.github+json")
-	tokens.SetAuthHeader(request)
-	answer, err := g.client.Do(request)
-	if err != nil {
-		return err
-	}
-	defer answer.Body.Close()
-	if answer.StatusCode != http.StatusOK {
-		return fmt.Errorf("GET %s: status %d", path, answer.StatusCode)
-	}
-	return json.NewDecoder(answer.Body).Decode(into)
+	return nil
 }
+
+func (g *gitHub) probe(context.Context) (*tokenEndpoint, error) { return g.tokens, nil }

@@ -1,6 +1,8 @@
 package provider
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,60 +13,21 @@ import (
 
 	"github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/oauth2"
-)
 
-const rediscoverAfter = time.Hour
+	"github.com/keyturn/keyturn/internal/config"
+)
 
 // openID is a provider that speaks OpenID Connect.
 type openID struct {
-	issuer  string
-	app     oauth2.Config
-	client  *http.Client
-	mayCall func(address string) bool
+	issuer string
+	app    oauth2.Config
+	cfg    *config.Config
+	client *http.Client
 
 	mu       sync.Mutex
 	known    *discovery
 	failure  error
 	askAgain time.Time
-}
-
-type discovery struct {
-	*oidc.Provider
-	app *oauth2.Config
-}
-
-// discover returns the provider's endpoints. Callers share one request and its failure, so a flood
-// of sign-ins is no flood at the provider; and endpoints once known outlast an outage.
-func (o *openID) discover(ctx context.Context) (*discovery, error) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if time.Now().After(o.askAgain) {
-		var found *discovery
-		if found, o.failure = o.fetch(context.WithoutCancel(ctx)); found != nil {
-			o.known = found
-		}
-		if o.askAgain = time.Now().Add(retryAfter); o.known != nil {
-			o.askAgain = time.Now().Add(rediscoverAfter)
-		}
-	}
-	if o.known == nil {
-		return nil, fmt.Errorf("%w: discovery: %.300s", errDown, o.failure.Error())
-	}
-	return o.known, nil
-}
-
-func (o *openID) fetch(ctx context.Context) (*discovery, error) {
-	found, err := oidc.NewProvider(oidc.ClientContext(ctx, o.client), o.issuer)
-	if err != nil {
-		return nil, err
-	}
-	app := o.app
-	app.Endpoint, app.Scopes = found.Endpoint(), []string{oidc.ScopeOpenID, "email", "profile"}
-	// The pages navigate to this address, so it must not be a script.
-	if !o.mayCall(app.Endpoint.AuthURL) {
-		return nil, errors.New("authorization_endpoint must be an https address")
-	}
-	return &discovery{Provider: found, app: &app}, nil
 }
 
 func (o *openID) responseIssuer() string { return o.issuer }
@@ -74,77 +37,90 @@ func (o *openID) authURL(ctx context.Context, secrets secrets) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return found.app.AuthCodeURL(secrets.State, oidc.Nonce(secrets.Nonce), oauth2.S256ChallengeOption(secrets.Verifier)), nil
-}
-
-// claims are those of an ID token or of the userinfo endpoint.
-type claims struct {
-	AuthorizedParty string `json:"azp"`
-	Email           string `json:"email"`
-	EmailVerified   truth  `json:"email_verified"`
-	// DomainVerified is what Entra sends in place of email_verified, if the application asks for it.
-	DomainVerified truth  `json:"xms_edov"`
-	Username       string `json:"preferred_username"`
-	Name           string `json:"name"`
-	GivenName      string `json:"given_name"`
-	FamilyName     string `json:"family_name"`
-}
-
-// truth is a boolean that some providers write as a string.
-type truth bool
-
-func (t *truth) UnmarshalJSON(raw []byte) error {
-	*t = string(raw) == "true" || string(raw) == `"true"`
-	return nil
+	return found.tokens.app.AuthCodeURL(secrets.State, oidc.Nonce(secrets.Nonce), oauth2.S256ChallengeOption(secrets.Verifier)), nil
 }
 
 func (o *openID) identify(ctx context.Context, code string, secrets secrets) (profile, error) {
+	ctx = seenThrough(ctx)
 	found, err := o.discover(ctx)
 	if err != nil {
 		return profile{}, err
 	}
-	tokens, err := exchange(ctx, found.app, o.client, code, secrets)
+	tokens, err := found.tokens.exchange(ctx, code, secrets)
 	if err != nil {
 		return profile{}, err
 	}
 	raw, _ := tokens.Extra("id_token").(string)
-	idToken, err := found.Verifier(&oidc.Config{ClientID: o.app.ClientID}).Verify(ctx, raw)
+	c, err := o.verify(ctx, found, raw, secrets.Nonce)
 	if err != nil {
-		return profile{}, fmt.Errorf("ID token: %.300s", err.Error())
-	}
-	var c claims
-	switch err := idToken.Claims(&c); {
-	case err != nil:
 		return profile{}, fmt.Errorf("ID token: %w", err)
-	case idToken.Nonce != secrets.Nonce:
-		return profile{}, errors.New("ID token: wrong nonce")
-	case c.AuthorizedParty != o.app.ClientID && (c.AuthorizedParty != "" || len(idToken.Audience) > 1):
-		return profile{}, errors.New("ID token: issued to another client")
 	}
-	if c.Email == "" && found.UserInfoEndpoint() != "" {
-		// Somebody who is linked already needs none of this, so its failure stops nobody.
-		if more, err := o.userInfo(ctx, found, tokens, idToken.Subject); err == nil {
-			c = more
-		} else {
-			slog.WarnContext(ctx, "a provider's userinfo could not be read", "issuer", o.issuer, "error", err)
-		}
+	person := c.profile()
+	if found.UserInfoURL == "" || c.Email != "" && c.judgesEmail() {
+		return person, nil
 	}
-	return profile{
-		subject: idToken.Subject, username: c.Username, email: c.Email, emailVerified: bool(c.EmailVerified || c.DomainVerified),
-		fullname: c.Name, firstName: c.GivenName, lastName: c.FamilyName,
-	}, nil
+	// The standard lets a provider keep the address, or the verdict on it, out of the ID token.
+	person.rest = func(ctx context.Context) (profile, error) { return o.userInfo(ctx, found, tokens, c) }
+	if c.Email != "" {
+		return person, nil
+	}
+	// The address also labels the link, so it is asked for at once.
+	whole, err := person.rest(ctx)
+	if err != nil {
+		slog.WarnContext(ctx, "a provider's userinfo could not be read", "issuer", o.issuer, "error", err)
+		person.rest = failing(err)
+		return person, nil
+	}
+	return whole, nil
 }
 
-// userInfo is for providers that keep the profile out of the ID token, as the standard lets them.
-func (o *openID) userInfo(ctx context.Context, found *discovery, tokens *oauth2.Token, subject string) (c claims, err error) {
-	info, err := found.UserInfo(oidc.ClientContext(ctx, o.client), oauth2.StaticTokenSource(tokens))
-	switch {
-	case err != nil:
-		// The library's error quotes the answer, which may repeat the access token.
-		return c, errors.New("the request failed or was refused")
-	case info.Subject != subject:
-		return c, errors.New("its subject is not the ID token's")
+func (o *openID) verify(ctx context.Context, found *discovery, raw, nonce string) (c claims, err error) {
+	signature := &signatureCheck{keys: found.keys}
+	idToken, err := oidc.NewVerifier(o.issuer, signature, &oidc.Config{ClientID: o.app.ClientID, SupportedSigningAlgs: found.Algorithms}).Verify(ctx, raw)
+	if err != nil {
+		return c, cmp.Or(signature.outage, fmt.Errorf("%.300s", err.Error()))
 	}
-	err = info.Claims(&c)
-	return c, err
+	switch err := idToken.Claims(&c); {
+	case err != nil:
+		return c, err
+	case idToken.Nonce != nonce:
+		return c, errors.New("wrong nonce")
+	case c.AuthorizedParty != o.app.ClientID && (c.AuthorizedParty != "" || len(idToken.Audience) > 1):
+		return c, errors.New("issued to another client")
+	}
+	return c, nil
+}
+
+// userInfo completes an ID token's claims. The library's own call fails on an email_verified of 1 or "True".
+func (o *openID) userInfo(ctx context.Context, found *discovery, tokens *oauth2.Token, c claims) (profile, error) {
+	body, err := get(ctx, o.client, found.UserInfoURL, "application/json, application/jwt", tokens)
+	// A client can be registered for signed answers. A JWT starts with `{"` in base64.
+	if err == nil && bytes.HasPrefix(body, []byte("ey")) {
+		signature := &signatureCheck{keys: found.keys}
+		if body, err = signature.VerifySignature(ctx, string(bytes.TrimSpace(body))); err != nil {
+			err = cmp.Or(signature.outage, errors.New("its signature is not the provider's"))
+		}
+	}
+	var info claims
+	if err == nil {
+		err = decode(body, &info)
+	}
+	if err == nil && info.Subject != c.Subject {
+		err = errors.New("its subject is not the ID token's")
+	}
+	if err != nil {
+		return profile{}, fmt.Errorf("userinfo: %w", err)
+	}
+	return c.with(info).profile(), nil
+}
+
+func (o *openID) probe(ctx context.Context) (*tokenEndpoint, error) {
+	found, err := o.fetch(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("discovery: %w", err)
+	}
+	if _, err := get(ctx, newClient(o.cfg, holdsKeys), found.KeysURL, "*/*", nil); err != nil {
+		return nil, fmt.Errorf("key set: %w", err)
+	}
+	return found.tokens, nil
 }

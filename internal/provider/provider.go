@@ -7,8 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
-	"time"
+	"log/slog"
 
 	"golang.org/x/oauth2"
 
@@ -39,16 +38,8 @@ type Service struct {
 // New returns the service. It calls no provider until somebody wants to use it.
 func New(cfg *config.Config, db *store.DB, ceremonies *ceremony.Signer, g *guard.Guard, accounts *account.Service, counters *limit.Counters, log *audit.Log, outbox *mail.Outbox) *Service {
 	s := &Service{cfg: cfg, db: db, ceremonies: ceremonies, guard: g, accounts: accounts, counters: counters, audit: log, outbox: outbox, providers: map[string]*provider{}}
-	client := newClient(cfg)
 	for _, settings := range cfg.Providers {
-		app := oauth2.Config{ClientID: settings.ClientID, ClientSecret: settings.ClientSecret, RedirectURL: cfg.PublicURL + settings.CallbackPath()}
-		p := &provider{Provider: settings}
-		if settings.GitHub {
-			p.protocol = newGitHub(settings.Issuer, app, client)
-		} else {
-			p.protocol = &openID{issuer: settings.Issuer, app: app, client: client, mayCall: cfg.MayCall}
-		}
-		s.providers[settings.ID] = p
+		s.providers[settings.ID] = newProvider(cfg, settings)
 	}
 	return s
 }
@@ -56,6 +47,14 @@ func New(cfg *config.Config, db *store.DB, ceremonies *ceremony.Signer, g *guard
 type provider struct {
 	config.Provider
 	protocol
+}
+
+func newProvider(cfg *config.Config, settings config.Provider) *provider {
+	app := oauth2.Config{ClientID: settings.ClientID, ClientSecret: settings.ClientSecret, RedirectURL: cfg.PublicURL + settings.CallbackPath()}
+	if settings.GitHub {
+		return &provider{settings, newGitHub(settings.Issuer, app, newClient(cfg, nil))}
+	}
+	return &provider{settings, &openID{issuer: settings.Issuer, app: app, cfg: cfg, client: newClient(cfg, nil)}}
 }
 
 // protocol is what differs between OpenID Connect and GitHub.
@@ -66,6 +65,8 @@ type protocol interface {
 	responseIssuer() string
 	// identify trades a code for the account that it stands for. Its errors are fit for the log.
 	identify(ctx context.Context, code string, secrets secrets) (profile, error)
+	// probe tries all that can be tried without a person, and returns the token endpoint.
+	probe(ctx context.Context) (*tokenEndpoint, error)
 }
 
 // secrets are random, and belong to one attempt.
@@ -79,6 +80,30 @@ type profile struct {
 	email                         string
 	emailVerified                 bool
 	fullname, firstName, lastName string
+	// rest, if set, gets what only a sign-up needs, so that its failure stops nobody who is linked.
+	rest func(context.Context) (profile, error)
+}
+
+// forSignUp returns the profile with all that the provider will say of its address. It fails only
+// in an outage, which must not be taken for an address that is not verified.
+func (p *provider) forSignUp(ctx context.Context, found profile) (profile, error) {
+	if found.rest == nil {
+		return found, nil
+	}
+	whole, err := found.rest(ctx)
+	switch {
+	case errors.Is(err, errDown):
+		return found, p.unavailable(err)
+	case err != nil:
+		slog.WarnContext(ctx, "a provider would not say whether an address is verified", "provider", p.ID, "error", err)
+		return found, nil
+	}
+	return whole, nil
+}
+
+// failing is a rest that has been tried already.
+func failing(err error) func(context.Context) (profile, error) {
+	return func(context.Context) (profile, error) { return profile{}, err }
 }
 
 func (s *Service) find(id string) (*provider, error) {
@@ -93,49 +118,4 @@ func (p *provider) unavailable(cause error) *fault.Error {
 		Kind: fault.Unavailable, Code: "provider_unavailable", Message: p.Name + " could not be reached; try again shortly",
 		RetryAfter: retryAfter, Cause: fmt.Errorf("provider %s: %w", p.ID, cause),
 	}
-}
-
-const (
-	callTimeout    = 10 * time.Second
-	retryAfter     = 2 * time.Second
-	maxAnswerBytes = 1 << 20
-)
-
-// errDown marks a failure that says nothing about the person signing in.
-var errDown = errors.New("no answer")
-
-// newClient follows no redirect, which could take the client secret to another host.
-func newClient(cfg *config.Config) *http.Client {
-	return &http.Client{
-		Timeout: callTimeout, Transport: careful{cfg},
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}
-}
-
-// careful keeps calls off plain HTTP, bounds answers, and turns outages into errDown.
-type careful struct{ cfg *config.Config }
-
-func (c careful) RoundTrip(request *http.Request) (*http.Response, error) {
-	if !c.cfg.MayCall(request.URL.String()) {
-		return nil, fmt.Errorf("%w: the address must use https", errDown)
-	}
-	answer, err := http.DefaultTransport.RoundTrip(request)
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", errDown, err)
-	}
-	if answer.StatusCode >= http.StatusInternalServerError || answer.StatusCode == http.StatusTooManyRequests {
-		answer.Body.Close()
-		return nil, fmt.Errorf("%w: status %d", errDown, answer.StatusCode)
-	}
-	answer.Body = http.MaxBytesReader(nil, answer.Body, maxAnswerBytes)
-	return answer, nil
-}
-
-// exchange trades a code for tokens. The library's error quotes the answer, which may hold either.
-func exchange(ctx context.Context, app *oauth2.Config, client *http.Client, code string, secrets secrets) (*oauth2.Token, error) {
-	tokens, err := app.Exchange(context.WithValue(ctx, oauth2.HTTPClient, client), code, oauth2.VerifierOption(secrets.Verifier))
-	if refusal, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
-		return nil, fmt.Errorf("the token endpoint refused: status %d, error %.40q", refusal.Response.StatusCode, refusal.ErrorCode)
-	}
-	return tokens, err
 }
