@@ -1,9 +1,11 @@
 package config
 
 import (
+	"cmp"
 	"net/mail"
 	"net/url"
 	"strconv"
+	"strings"
 )
 
 // Mail is the SMTP server. Host is empty when mail is not configured.
@@ -15,18 +17,31 @@ type Mail struct {
 	// TLS is "starttls", "implicit" or "off".
 	TLS  string
 	From string
+	// OAuth takes the place of Password when its TokenURL is set.
+	OAuth MailOAuth
 }
+
+// MailOAuth is an application that gets tokens for the SMTP server by the client credentials grant.
+type MailOAuth struct {
+	TokenURL, ClientID, ClientSecret, Scope string
+}
+
+const microsoft365Scope = "https://outlook.office365.com/.default"
 
 // Enabled reports whether SMTP_URL is set.
 func (m Mail) Enabled() bool { return m.Host != "" }
 
 func (r *reader) mail() Mail {
 	text := r.serviceURL("SMTP_URL", "smtp", "smtps")
+	oauth := r.mailOAuth()
 	u, err := url.Parse(text)
 	if text == "" || err != nil {
+		if oauth.TokenURL != "" {
+			r.fail("SMTP_URL", "is required when SMTP_OAUTH_TOKEN_URL is set")
+		}
 		return Mail{}
 	}
-	m := Mail{Host: u.Hostname(), Port: 587, Username: u.User.Username(), TLS: "starttls", From: r.text("MAIL_FROM", "")}
+	m := Mail{Host: u.Hostname(), Port: 587, Username: u.User.Username(), TLS: "starttls", From: r.text("MAIL_FROM", ""), OAuth: oauth}
 	m.Password, _ = u.User.Password()
 	switch {
 	case u.Scheme == "smtps" && u.RawQuery == "":
@@ -45,5 +60,33 @@ func (r *reader) mail() Mail {
 	if _, err := mail.ParseAddress(m.From); err != nil {
 		r.fail("MAIL_FROM", "must be an e-mail address when SMTP_URL is set")
 	}
+	if oauth.TokenURL != "" && m.Password != "" {
+		r.fail("SMTP_URL", "must hold no password when SMTP_OAUTH_TOKEN_URL is set")
+	}
 	return m
+}
+
+func (r *reader) mailOAuth() MailOAuth {
+	_, secret := r.secretText("SMTP_OAUTH_CLIENT_SECRET", "")
+	o := MailOAuth{
+		TokenURL: r.text("SMTP_OAUTH_TOKEN_URL", ""), ClientID: r.text("SMTP_OAUTH_CLIENT_ID", ""),
+		ClientSecret: strings.TrimSpace(secret), Scope: r.text("SMTP_OAUTH_SCOPE", ""),
+	}
+	if o == (MailOAuth{}) {
+		return o
+	}
+	const required = "is required when another SMTP_OAUTH_ setting is given"
+	if strict := (Config{Production: true}); o.TokenURL == "" {
+		r.fail("SMTP_OAUTH_TOKEN_URL", required)
+	} else if !strict.MayCall(o.TokenURL) {
+		r.fail("SMTP_OAUTH_TOKEN_URL", "must be an https address, such as https://login.microsoftonline.com/TENANT_ID/oauth2/v2.0/token")
+	}
+	if o.ClientID == "" {
+		r.fail("SMTP_OAUTH_CLIENT_ID", required)
+	}
+	if o.ClientSecret == "" {
+		r.fail("SMTP_OAUTH_CLIENT_SECRET", required)
+	}
+	o.Scope = cmp.Or(o.Scope, microsoft365Scope)
+	return o
 }

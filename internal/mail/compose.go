@@ -2,13 +2,12 @@ package mail
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"embed"
 	"encoding/json"
 	"fmt"
 	htmltemplate "html/template"
 	texttemplate "text/template"
-
-	gomail "github.com/wneessen/go-mail"
 
 	"github.com/keyturn/keyturn/internal/store"
 )
@@ -39,7 +38,7 @@ var wordings = map[Kind]wording{
 		"If you did not expect this, reset your password and tell your administrator at once."},
 }
 
-func (o *Outbox) compose(queued *store.QueuedMail) (*gomail.Msg, error) {
+func (o *Outbox) compose(queued *store.QueuedMail) (*letter, error) {
 	plain, err := o.keys.Open(queued.UserID, queued.Sealed)
 	if err != nil {
 		return nil, err
@@ -60,10 +59,13 @@ func (o *Outbox) compose(queued *store.QueuedMail) (*gomail.Msg, error) {
 		"Action": words.action, "Closing": words.closing,
 		"Link": c.Link, "At": store.Time(c.At).Std().Format(minute), "Expires": queued.ExpiresAt.Std().Format(minute),
 	}
-	message := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
-	message.Subject(page["Subject"])
-	message.SetGenHeader("Auto-Submitted", "auto-generated")
-	err = cmp.Or(message.From(o.cfg.Mail.From), message.To(c.To),
-		message.SetBodyTextTemplate(textPart, page), message.AddAlternativeHTMLTemplate(htmlPart, page))
-	return message, err
+	l, err := newLetter(o.cfg.Mail.From, c.To, page["Subject"])
+	if err != nil {
+		return nil, err
+	}
+	// Both come from what is stored, so that a mailbox can tell a repeat from a new mail.
+	digest := sha256.Sum256(fmt.Appendf(nil, "%d %s %s", queued.ID, queued.Kind, plain))
+	l.SetMessageIDWithValue(fmt.Sprintf("%x@%s", digest[:16], cmp.Or(c.Domain, senderDomain(o.cfg.Mail.From))))
+	l.SetDateWithValue(store.Time(c.At).Std())
+	return l, cmp.Or(l.SetBodyTextTemplate(textPart, page), l.AddAlternativeHTMLTemplate(htmlPart, page))
 }

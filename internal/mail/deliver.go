@@ -4,38 +4,114 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"maps"
+	"slices"
 	"time"
-
-	gomail "github.com/wneessen/go-mail"
 
 	"github.com/keyturn/keyturn/internal/store"
 )
 
 const (
-	sendLimit = 20 * time.Second
-	// lease keeps other nodes off a mail that is being sent, and frees it if this one dies.
-	lease          = sendLimit + 10*time.Second
-	longestBackoff = 5 * time.Minute
+	// headStart is how long a mail has the relay to itself. So a quick relay sees one connection,
+	// as some demand, and a slow one holds up the next mail no longer than this.
+	headStart  = time.Second
+	maxSending = 32
+	sweepEvery = 5 * time.Second
 )
 
-// Deliver sends the mail that is due. A mail leaves the outbox only once a server has taken it or
-// refused it for good, so a crash can repeat one but not lose it.
-func (o *Outbox) Deliver(ctx context.Context) error {
-	for o.cfg.Mail.Enabled() && ctx.Err() == nil {
-		queued, err := o.claim(ctx)
-		if errors.Is(err, store.ErrNotFound) {
-			return nil
+// round is what Deliver remembers between calls.
+type round struct {
+	hastened bool
+	sweepAt  time.Time
+	// While the relay lets nobody in, one mail tries for all, so a long queue is no flood of failed sign-ins.
+	lockouts int
+	resumeAt time.Time
+}
+
+// Deliver sends the mail that is due, and returns when none is under way; only one call may run at a time.
+// A mail leaves the outbox only once a server has taken it, its address is refused or it has expired,
+// so a crash can repeat one but not lose it.
+func (o *Outbox) Deliver(ctx context.Context) (err error) {
+	sending, results := map[int64]bool{}, make(chan result)
+	for {
+		if ctx.Err() == nil && len(sending) < maxSending {
+			var queued *store.QueuedMail
+			if queued, err = o.next(ctx, slices.Collect(maps.Keys(sending))); queued != nil {
+				sending[queued.ID] = true
+				go func() { results <- o.attempt(ctx, queued) }()
+			}
 		}
+		if len(sending) == 0 {
+			return err
+		}
+		select {
+		case ended := <-results:
+			delete(sending, ended.id)
+			o.round.note(ended)
+		case <-time.After(headStart):
+		}
+	}
+}
+
+func (r *round) note(ended result) {
+	switch {
+	case ended.connected:
+		r.lockouts, r.resumeAt = 0, time.Time{}
+	case ended.lockedOut:
+		r.lockouts++
+		r.resumeAt = time.Now().Add(min(backoff(r.lockouts), usualBackoff))
+	}
+}
+
+// next claims the next mail to send, or returns nil.
+func (o *Outbox) next(ctx context.Context, sending []int64) (queued *store.QueuedMail, err error) {
+	if err := o.sweep(ctx); err != nil || !o.cfg.Mail.Enabled() || time.Now().Before(o.round.resumeAt) {
+		return nil, err
+	}
+	if !o.round.hastened {
+		// A start may bring new settings, which end the reason for a long wait. No lease is that long.
+		if err := o.db.Write(func(tx *store.Tx) error { return tx.HastenMails(tx.Now.Add(lease + renewEvery)) }); err != nil {
+			return nil, err
+		}
+		o.round.hastened = true
+	}
+	// Looking first keeps an empty outbox from taking the write lock.
+	if _, err = o.db.Read(ctx).DueMail(o.db.Now(), sending); err == nil {
+		err = o.db.Write(func(tx *store.Tx) (err error) {
+			if queued, err = tx.DueMail(tx.Now, sending); err != nil {
+				return err
+			}
+			return tx.ClaimMail(queued, tx.Now.Add(lease))
+		})
+	}
+	switch {
+	case errors.Is(err, store.ErrNotFound):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	}
+	return queued, nil
+}
+
+// sweep logs and removes the mail that has expired, also after SMTP_URL has been taken away.
+func (o *Outbox) sweep(ctx context.Context) error {
+	for time.Now().After(o.round.sweepAt) {
+		expired, err := o.db.Read(ctx).ExpiredMails(o.db.Now())
 		if err != nil {
 			return err
 		}
-		retry := o.try(ctx, queued)
+		if len(expired) == 0 {
+			o.round.sweepAt = time.Now().Add(sweepEvery)
+			return nil
+		}
 		err = o.db.Write(func(tx *store.Tx) error {
-			if !retry {
-				return tx.DeleteMail(queued.ID)
+			// Read again, since another node may have been first.
+			expired, err := tx.ExpiredMails(tx.Now)
+			for i := 0; err == nil && i < len(expired); i++ {
+				tx.AfterCommit(func() { logFor(&expired[i]).Error("mail was given up: it expired before a server took it") })
+				err = tx.DeleteMail(expired[i].ID)
 			}
-			queued.DueAt = tx.Now.Add(min(time.Second<<min(queued.Attempts, 16)/2, longestBackoff))
-			return tx.RescheduleMail(queued)
+			return err
 		})
 		if err != nil {
 			return err
@@ -44,79 +120,6 @@ func (o *Outbox) Deliver(ctx context.Context) error {
 	return nil
 }
 
-func (o *Outbox) claim(ctx context.Context) (queued *store.QueuedMail, err error) {
-	// Looking first keeps an empty outbox from taking the write lock.
-	if _, err := o.db.Read(ctx).DueMail(o.db.Now()); err != nil {
-		return nil, err
-	}
-	err = o.db.Write(func(tx *store.Tx) (err error) {
-		if queued, err = tx.DueMail(tx.Now); err != nil {
-			return err
-		}
-		queued.Attempts++
-		queued.DueAt = tx.Now.Add(lease)
-		return tx.RescheduleMail(queued)
-	})
-	return queued, err
-}
-
-// try sends a mail, and reports whether it must be tried again.
-func (o *Outbox) try(ctx context.Context, queued *store.QueuedMail) (retry bool) {
-	log := slog.With("mail", queued.ID, "kind", queued.Kind, "userId", queued.UserID, "attempt", queued.Attempts)
-	if queued.ExpiresAt <= o.db.Now() {
-		log.Error("mail was given up: it expired before a server took it")
-		return false
-	}
-	err := o.send(ctx, queued)
-	if err == nil {
-		log.Info("mail sent")
-		return false
-	}
-	// A refused sender or sign-in is the operator's to mend, so only a refused recipient is final.
-	if refusal, ok := errors.AsType[*gomail.SendError](err); ok && refusal.Reason == gomail.ErrSMTPRcptTo && refusal.ErrorCode() >= 550 {
-		log.Error("mail was given up: the server refused its recipient", "error", err)
-		return false
-	}
-	log.Warn("mail could not be sent, and will be tried again", "error", err)
-	return true
-}
-
-func (o *Outbox) send(ctx context.Context, queued *store.QueuedMail) error {
-	message, err := o.compose(queued)
-	if err != nil {
-		return err
-	}
-	settings := o.cfg.Mail
-	options := []gomail.Option{gomail.WithPort(settings.Port), gomail.WithTimeout(sendLimit)}
-	auth := gomail.SMTPAuthAutoDiscover
-	switch settings.TLS {
-	case "implicit":
-		options = append(options, gomail.WithSSL())
-	case "off":
-		options, auth = append(options, gomail.WithTLSPolicy(gomail.NoTLS)), gomail.SMTPAuthPlainNoEnc
-	}
-	if settings.Username != "" {
-		options = append(options, gomail.WithSMTPAuth(auth), gomail.WithUsername(settings.Username), gomail.WithPassword(settings.Password))
-	}
-	client, err := gomail.NewClient(settings.Host, options...)
-	if err != nil {
-		return err
-	}
-	ctx, cancel := context.WithTimeout(ctx, sendLimit)
-	defer cancel()
-	// The client heeds the context only while dialling, and a stalled server must not hold up a stop.
-	result := make(chan error, 1)
-	go func() {
-		err := client.DialAndSendWithContext(ctx, message)
-		if message.IsDelivered() {
-			err = nil
-		}
-		result <- err
-	}()
-	select {
-	case err := <-result:
-		return err
-	case <-ctx.Done():
-		return ctx.Err()
-	}
+func logFor(queued *store.QueuedMail) *slog.Logger {
+	return slog.With("mail", queued.ID, "kind", queued.Kind, "userId", queued.UserID, "attempt", queued.Attempts)
 }

@@ -32,11 +32,14 @@ type Outbox struct {
 	cfg  *config.Config
 	db   *store.DB
 	keys *keys.Set
+
+	relay *relay
+	round round
 }
 
 // NewOutbox returns the outbox. Without SMTP_URL it queues nothing.
 func NewOutbox(cfg *config.Config, db *store.DB, set *keys.Set) *Outbox {
-	return &Outbox{cfg: cfg, db: db, keys: set}
+	return &Outbox{cfg: cfg, db: db, keys: set, relay: newRelay(cfg.Mail)}
 }
 
 // Require returns an error that says what to set, unless mail is configured.
@@ -52,6 +55,8 @@ type content struct {
 	To   string `json:"to"`
 	Link string `json:"link,omitempty"`
 	At   int64  `json:"at"`
+	// Domain ends the Message-ID, whatever becomes of MAIL_FROM. Mail queued by 0.1.0 has none.
+	Domain string `json:"domain,omitempty"`
 }
 
 // Notify queues a notice to the user, if they have an address.
@@ -64,7 +69,7 @@ func (o *Outbox) SendLink(tx *store.Tx, user *store.User, kind Kind, link string
 	if !o.cfg.Mail.Enabled() || user.Email == "" {
 		return nil
 	}
-	plain, err := json.Marshal(content{To: user.Email, Link: link, At: int64(tx.Now)})
+	plain, err := json.Marshal(content{To: user.Email, Link: link, At: int64(tx.Now), Domain: senderDomain(o.cfg.Mail.From)})
 	if err != nil {
 		return err
 	}

@@ -14,14 +14,34 @@ type QueuedMail struct {
 // QueueMail stores a mail.
 func (tx *Tx) QueueMail(mail *QueuedMail) error { return tx.insert(mail) }
 
-// DueMail returns the mail that has been due for longest.
-func (r Reader) DueMail(now Time) (*QueuedMail, error) {
-	return one[QueuedMail](r.query().Where("due_at <= ?", now).Order("due_at, id"))
+// DueMail returns the live mail that has been due for longest, other than those with the given ids.
+func (r Reader) DueMail(now Time, except []int64) (*QueuedMail, error) {
+	due := r.query().Where("due_at <= ? AND expires_at > ?", now, now)
+	if len(except) > 0 {
+		due = due.Where("id NOT IN ?", except)
+	}
+	return one[QueuedMail](due.Order("due_at, id"))
 }
 
-// RescheduleMail stores a mail's attempts and due time.
-func (tx *Tx) RescheduleMail(mail *QueuedMail) error {
-	return tx.exec("UPDATE queued_mails SET attempts = ?, due_at = ? WHERE id = ?", mail.Attempts, mail.DueAt, mail.ID)
+// ExpiredMails returns a batch of the mail that has expired and that no node is sending.
+func (r Reader) ExpiredMails(now Time) ([]QueuedMail, error) {
+	return all[QueuedMail](r.query().Where("due_at <= ? AND expires_at <= ?", now, now).Limit(purgeBatch))
+}
+
+// ClaimMail counts an attempt at a mail, and keeps other nodes off it until then.
+func (tx *Tx) ClaimMail(mail *QueuedMail, until Time) error {
+	mail.Attempts++
+	return tx.exec("UPDATE queued_mails SET attempts = ?, due_at = ? WHERE id = ?", mail.Attempts, until, mail.ID)
+}
+
+// RescheduleMail sets when a claimed mail is due, unless another node has claimed it since.
+func (tx *Tx) RescheduleMail(mail *QueuedMail, due Time) error {
+	return tx.exec("UPDATE queued_mails SET due_at = ? WHERE id = ? AND attempts = ?", due, mail.ID, mail.Attempts)
+}
+
+// HastenMails makes the mail that is due after the given time due now.
+func (tx *Tx) HastenMails(after Time) error {
+	return tx.exec("UPDATE queued_mails SET due_at = ? WHERE due_at > ?", tx.Now, after)
 }
 
 // DeleteMail takes a mail out of the outbox.
