@@ -1,11 +1,16 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 
+	"github.com/keyturn/keyturn/api/web"
 	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/keys"
 	"github.com/keyturn/keyturn/internal/logging"
+	"github.com/keyturn/keyturn/internal/password"
 )
 
 // cli is what all commands share.
@@ -15,11 +20,37 @@ type cli struct {
 	started bool
 }
 
-// settings reads the settings and sets up the log.
+// settings reads the settings for a command that works on the database, and warns of what may make that the wrong one.
 func (c *cli) settings() (*config.Config, error) {
+	cfg, err := c.load()
+	if err == nil {
+		printWarnings(cfg.StorageWarnings())
+	}
+	return cfg, err
+}
+
+// serverSettings reads the settings and the files that they name, as the server needs them.
+// The warnings may explain the error, and so come with it.
+func (c *cli) serverSettings() (cfg *config.Config, warnings []string, err error) {
+	if cfg, err = c.load(); err != nil {
+		return nil, nil, err
+	}
+	ofKeys, keysErr := keys.Review(cfg)
+	// The pages read the logo.
+	_, pagesErr := web.Routes(cfg)
+	return cfg, append(cfg.Warnings(), ofKeys...), errors.Join(keysErr, password.CheckBreachList(cfg.Passwords), pagesErr)
+}
+
+func (c *cli) load() (*config.Config, error) {
 	cfg, err := config.Load(c.envFile)
 	if err == nil {
 		slog.SetDefault(logging.New(os.Stderr, cfg.LogLevel))
 	}
 	return cfg, err
+}
+
+func printWarnings(warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(os.Stderr, "warning:", warning)
+	}
 }

@@ -18,8 +18,8 @@ import (
 	"github.com/keyturn/keyturn/api"
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/logging"
 	"github.com/keyturn/keyturn/internal/metrics"
-	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -29,11 +29,9 @@ func serveCommand(c *cli) *cobra.Command {
 	return &cobra.Command{
 		Use: "serve", Short: "Run the server", Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			cfg, err := c.settings()
+			cfg, warnings, err := c.serverSettings()
+			logWarnings(warnings)
 			if err != nil {
-				return err
-			}
-			if err := password.CheckBreachList(cfg.Passwords); err != nil {
 				return err
 			}
 			measured := metrics.New(version)
@@ -46,14 +44,24 @@ func serveCommand(c *cli) *cobra.Command {
 	}
 }
 
+// logWarnings ignores LOG_LEVEL: the start is the one moment at which a mistake can be told.
+func logWarnings(warnings []string) {
+	log := logging.New(os.Stderr, slog.LevelWarn)
+	for _, warning := range warnings {
+		log.Warn(warning)
+	}
+}
+
 func listenAddress(cfg *config.Config) string {
 	return net.JoinHostPort(cfg.Host, strconv.Itoa(cfg.Port))
 }
 
 func serve(ctx context.Context, a *app.App, measured *metrics.Metrics) error {
-	for _, warning := range a.Config.Warnings() {
-		slog.Warn(warning)
+	ofRoles, err := a.RoleWarnings(ctx)
+	if err != nil {
+		return err
 	}
+	logWarnings(ofRoles)
 	tuneRuntime(ctx, a.Hasher.Slots())
 	var observe api.Observer
 	if a.Config.MetricsAddr != "" {

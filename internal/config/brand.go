@@ -15,5 +15,5 @@ func (r *reader) brand() Brand {
 	if !ok {
 		r.fail("BRAND_COLOR", "must be a colour written as #rrggbb")
 	}
-	return Brand{Name: r.text("BRAND_NAME", "Keyturn"), Logo: r.text("BRAND_LOGO", ""), Color: accent}
+	return Brand{Name: r.text("BRAND_NAME", "Keyturn"), Logo: r.filePath("BRAND_LOGO"), Color: accent}
 }

@@ -54,6 +54,9 @@ type Config struct {
 	// AuditRetention is zero when entries are kept for ever.
 	AuditRetention time.Duration
 	AuditStdout    bool
+
+	// found is what Load noticed about the way the settings were written.
+	found []warning
 }
 
 // Tokens describes access tokens and sessions. A zero IdleTimeout or ReauthWindow is off.

@@ -20,14 +20,38 @@ var (
 	lineBreaks    = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 )
 
+// entry is one NAME=value line.
+type entry struct {
+	line int
+	// name is the written name in capitals.
+	written, name, value string
+	// quote is the value's quotation mark, or zero.
+	quote byte
+	// cutAtHash is true when a # that may have been part of the value was taken for a comment.
+	cutAtHash bool
+}
+
 // ParseDotenv reads NAME=value lines. Nothing is expanded, so a $ in a secret stays a $.
 // Errors give the line's number and never its value.
 func ParseDotenv(raw []byte) (map[string]string, error) {
+	entries, err := parseEntries(raw)
+	return valuesOf(entries), err
+}
+
+func valuesOf(entries []entry) map[string]string {
+	values := map[string]string{}
+	for _, e := range entries {
+		values[e.name] = e.value
+	}
+	return values
+}
+
+func parseEntries(raw []byte) ([]entry, error) {
 	text, err := decodeText(raw)
 	if err != nil {
 		return nil, err
 	}
-	values := map[string]string{}
+	var entries []entry
 	for i, line := range strings.Split(lineBreaks.Replace(text), "\n") {
 		// Joined files carry a byte-order mark in the middle.
 		line = strings.TrimSpace(strings.TrimPrefix(line, "\ufeff"))
@@ -41,12 +65,13 @@ func ParseDotenv(raw []byte) (map[string]string, error) {
 		if parts == nil {
 			return nil, fmt.Errorf("line %d is not of the form NAME=value", i+1)
 		}
-		name := strings.ToUpper(parts[1])
-		if values[name], err = parseValue(name, parts[2]); err != nil {
+		e := entry{line: i + 1, written: parts[1], name: strings.ToUpper(parts[1])}
+		if e.value, err = e.parseValue(parts[2]); err != nil {
 			return nil, fmt.Errorf("line %d: %w", i+1, err)
 		}
+		entries = append(entries, e)
 	}
-	return values, nil
+	return entries, nil
 }
 
 // decodeText follows a byte-order mark. Without one, UTF-16 shows by the zero byte in its first character.
@@ -65,10 +90,11 @@ func decodeText(raw []byte) (string, error) {
 	return string(text), nil
 }
 
-func parseValue(name, written string) (string, error) {
+func (e *entry) parseValue(written string) (string, error) {
 	value := strings.TrimSpace(written)
 	switch first, _ := utf8.DecodeRuneInString(value); first {
 	case '"', '\'', '`':
+		e.quote = value[0]
 		return unquote(value)
 	case '“', '‘', '„':
 		return "", errors.New("the value starts with a typographic quote; use straight quotes")
@@ -82,12 +108,13 @@ func parseValue(name, written string) (string, error) {
 		return before, nil
 	}
 	// "NAME= #336699" can only mean the value; "NAME=abc #def" could mean either.
-	if before == "" && name == "BRAND_COLOR" {
+	if before == "" && e.name == "BRAND_COLOR" {
 		return value, nil
 	}
-	if secretName.MatchString(name) {
+	if secretName.MatchString(e.name) {
 		return "", errors.New(`the # may be part of the value or start a comment; quote the value, or write the comment as " # text"`)
 	}
+	e.cutAtHash = true
 	return before, nil
 }
 

@@ -2,41 +2,24 @@ package config
 
 import (
 	"errors"
-	"fmt"
-	"io/fs"
-	"os"
 	"strings"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/role"
 )
 
-// Load reads the environment, then envFile, or .env in the working directory when envFile is empty.
-func Load(envFile string) (*Config, error) {
-	path := envFile
-	if path == "" {
-		path = ".env"
-	}
-	raw, err := os.ReadFile(path)
-	if err != nil && (envFile != "" || !errors.Is(err, fs.ErrNotExist)) {
-		return nil, fmt.Errorf("read settings: %w", err)
-	}
-	file, err := ParseDotenv(raw)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	environment := map[string]string{}
-	for _, pair := range os.Environ() {
-		name, value, _ := strings.Cut(pair, "=")
-		environment[name] = value
-	}
-	return From(environment, file)
-}
-
 // From builds the settings from layers of names and values, the first layer winning.
 // The error lists every bad setting.
 func From(layers ...map[string]string) (*Config, error) {
-	r := &reader{layers: layers}
+	r := newReader(layers...)
+	c := r.config()
+	if err := errors.Join(r.faults...); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func (r *reader) config() *Config {
 	c := &Config{
 		Production:      r.production(),
 		Secrets:         r.secrets(),
@@ -67,10 +50,7 @@ func From(layers ...map[string]string) (*Config, error) {
 	if c.LogLevel.UnmarshalText([]byte(r.text("LOG_LEVEL", "info"))) != nil {
 		r.fail("LOG_LEVEL", "must be one of debug, info, warn, error")
 	}
-	if err := errors.Join(r.faults...); err != nil {
-		return nil, err
-	}
-	return c, nil
+	return c
 }
 
 func (r *reader) production() bool {
@@ -78,7 +58,11 @@ func (r *reader) production() bool {
 	if set == nil {
 		return false
 	}
-	mode := r.choice(set[0], "development", "test", "production", "staging")
+	return isProduction(r.choice(set[0], "development", "test", "production", "staging"))
+}
+
+func isProduction(mode string) bool {
+	mode = strings.ToLower(strings.TrimSpace(mode))
 	return mode == "production" || mode == "staging"
 }
 
@@ -101,7 +85,7 @@ func (r *reader) tokens() Tokens {
 
 func (r *reader) passwords() Passwords {
 	return Passwords{
-		BreachList: r.text("PASSWORD_BREACH_LIST", ""),
+		BreachList: r.filePath("PASSWORD_BREACH_LIST"),
 		Hash:       r.choice("PASSWORD_HASH", "argon2id", "bcrypt"),
 		BcryptCost: r.integer("BCRYPT_COST", 12, 4, 16),
 		MinLength:  r.integer("PASSWORD_MIN_LENGTH", 8, 1, 64),

@@ -11,6 +11,9 @@ import (
 
 func (r *reader) listening(c *Config) {
 	c.Host = strings.Trim(r.text("HOST", "127.0.0.1"), "[]")
+	if _, err := netip.ParseAddr(c.Host); err != nil && strings.ContainsAny(c.Host, ":/ \"'$") {
+		r.fail("HOST", "must be an IP address or a host name, such as 0.0.0.0, without a scheme or a port")
+	}
 	c.Port = r.integer("PORT", 8080, 1, 65535)
 	public, ok := parseWebURL(r.text("PUBLIC_URL", "http://localhost:"+strconv.Itoa(c.Port)))
 	if ok {
@@ -21,7 +24,11 @@ func (r *reader) listening(c *Config) {
 		r.fail("PUBLIC_URL", "must be an http or https address, such as https://auth.example.com")
 	}
 	if c.MetricsAddr = r.text("METRICS_ADDR", ""); c.MetricsAddr != "" {
-		if _, _, err := net.SplitHostPort(c.MetricsAddr); err != nil {
+		_, port, err := net.SplitHostPort(c.MetricsAddr)
+		if err == nil {
+			_, err = net.LookupPort("tcp", port)
+		}
+		if err != nil {
 			r.fail("METRICS_ADDR", "must be host:port, such as 127.0.0.1:9090")
 		}
 	}
@@ -49,13 +56,14 @@ func (r *reader) networks(name string) []netip.Prefix {
 	return networks
 }
 
+// serviceURL reads a URL that may hold a password, and so has the form NAME_FILE too.
 func (r *reader) serviceURL(name string, schemes ...string) string {
-	text := r.text(name, "")
-	if text == "" {
+	givenAs, text := r.secretText(name, "")
+	if text = strings.TrimSpace(text); text == "" {
 		return ""
 	}
 	if u, err := url.Parse(text); err != nil || !slices.Contains(schemes, u.Scheme) {
-		r.fail(name, "must be a URL that starts with %s://, with special characters in its password percent-encoded", strings.Join(schemes, ":// or "))
+		r.fail(givenAs, "must be a URL that starts with %s://, with special characters in its password percent-encoded", strings.Join(schemes, ":// or "))
 		return ""
 	}
 	return text

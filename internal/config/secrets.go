@@ -3,9 +3,11 @@ package config
 import (
 	"errors"
 	"fmt"
-	"os"
 	"regexp"
+	"slices"
 	"strings"
+
+	"github.com/keyturn/keyturn/internal/config/mangled"
 )
 
 // The settings that hold keys.
@@ -34,15 +36,31 @@ const minSecretBytes = 32
 
 var placeholder = regexp.MustCompile(`(?i)(change|replace)[-_ .]?(me|this|in[-_ .]?prod)|your[-_ .]?(\w+[-_ .])*secret`)
 
-// CheckSecret refuses a key that is too short or that somebody forgot to replace.
-func CheckSecret(secret string) error {
-	if placeholder.MatchString(secret) {
-		return errors.New("is a placeholder; use at least 32 bytes of random text (openssl rand -hex 32), or leave it unset to have one made")
+// CheckKey refuses a value of one of the SecretNames that is too short, or that somebody forgot to replace.
+// Damage describes what seems to have befallen a key that is accepted all the same, byte for byte.
+func CheckKey(name, key string, previous bool) (damage string, err error) {
+	// Data that was stored under a template's text must stay readable; tokens need not.
+	holdsData := name == MFAKey || name == AuditKey
+	guessable := mangled.Guessable(key, minSecretBytes)
+	switch {
+	case placeholder.MatchString(key):
+		return "", errors.New("is a placeholder; use at least 32 bytes of random text (openssl rand -hex 32), or leave it unset to have one made")
+	case guessable && holdsData && previous && len(key) >= minSecretBytes:
+		return "holds a variable or placeholder that was not filled in, which anyone can guess; remove it once `keyturn keys prune` allows", nil
+	case guessable:
+		advice := ""
+		if holdsData && !previous {
+			advice = ". If Keyturn has run with this text as its key, keep the text in " + name + "_PREVIOUS"
+		}
+		return "", fmt.Errorf("holds a variable, command, path or placeholder in place of a key, and anyone could guess that text. "+
+			"Keyturn expands nothing: write the key itself (openssl rand -hex 32), or name its file in %s_FILE%s", name, advice)
+	case len(key) < minSecretBytes:
+		return "", fmt.Errorf("must be at least %d bytes; make one with: openssl rand -hex 32 (outside single quotes, shells and Compose cut a value at a $)", minSecretBytes)
 	}
-	if len(secret) < minSecretBytes {
-		return fmt.Errorf("must be at least %d bytes; make one with: openssl rand -hex 32", minSecretBytes)
+	if damage = mangled.Describe(key); damage != "" {
+		damage += ". The key is used as it stands; to correct it, keep this value in " + name + "_PREVIOUS"
 	}
-	return nil
+	return damage, nil
 }
 
 func (r *reader) secrets() map[string]Secret {
@@ -51,21 +69,40 @@ func (r *reader) secrets() map[string]Secret {
 		var secret Secret
 		givenAs, current := r.secretText(name, "")
 		if secret.Current = current; current != "" {
-			r.checkSecret(givenAs, current)
+			r.checkKey(givenAs, name, current, false)
 		}
 		givenAs, previous := r.secretText(name, "_PREVIOUS")
-		secret.Previous = splitList(previous)
+		secret.Previous = previousKeys(previous)
 		for _, old := range secret.Previous {
-			r.checkSecret(givenAs, old)
+			r.checkKey(givenAs, name, old, true)
+		}
+		if slices.Contains(secret.Previous, current) {
+			r.warn(givenAs, "lists the present key; it should hold the one before it")
 		}
 		secrets[name] = secret
 	}
 	return secrets
 }
 
-func (r *reader) checkSecret(name, secret string) {
-	if err := CheckSecret(secret); err != nil {
-		r.fail(name, "%v", err)
+// previousKeys splits a list. So that a mangled key can be replaced, a list of one is taken exactly as it is too.
+func previousKeys(text string) []string {
+	keys := splitList(text)
+	switch {
+	case len(keys) == 1 && keys[0] != text && !strings.Contains(text, ","):
+		return append(keys, text)
+	case len(keys) > 1 && len(keys[0]) < minSecretBytes && mangled.Guessable(text, minSecretBytes):
+		return []string{text}
+	}
+	return keys
+}
+
+func (r *reader) checkKey(givenAs, name, key string, previous bool) {
+	written, _, _ := strings.Cut(givenAs, " ")
+	r.reviewed[written] = true
+	if damage, err := CheckKey(name, key, previous); err != nil {
+		r.fail(givenAs, "%v", err)
+	} else if damage != "" {
+		r.warn(givenAs, "%s", damage)
 	}
 }
 
@@ -93,15 +130,15 @@ func (r *reader) secretText(name, suffix string) (givenAs, value string) {
 }
 
 func (r *reader) secretFile(name, path string) string {
-	raw, err := os.ReadFile(path)
+	raw, err := ReadFile(path)
 	if err != nil {
-		// The path is left out: it may be the secret itself, put under the wrong name.
-		r.fail(name, "names a file that cannot be read: %v", errors.Unwrap(err))
+		r.fail(name, "names a file that cannot be read: %v", err)
 		return ""
 	}
 	text, err := decodeText(raw)
 	if text = strings.TrimSpace(text); err != nil || text == "" {
 		r.fail(name, "names a file that holds no text")
 	}
+	r.fileTexts[name] = text
 	return text
 }

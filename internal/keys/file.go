@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 
@@ -25,21 +24,17 @@ type keyFile map[string]string
 
 // readKeyFile gives an empty keyFile when there is no file.
 func readKeyFile(path string) (keyFile, error) {
-	raw, err := os.ReadFile(path)
+	raw, err := config.ReadFile(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+		return nil, fmt.Errorf("read %s: %w", path, err)
 	}
 	values, err := config.ParseDotenv(raw)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	file := keyFile(values)
-	for _, name := range config.SecretNames {
-		for _, secret := range file.secrets(name) {
-			if err := config.CheckSecret(secret); err != nil {
-				return nil, fmt.Errorf("%s: %s %w", path, name, err)
-			}
-		}
+	if _, err := file.review(path); err != nil {
+		return nil, err
 	}
 	return file, nil
 }

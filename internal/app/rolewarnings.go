@@ -1,0 +1,22 @@
+package app
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/keyturn/keyturn/internal/role"
+)
+
+// RoleWarnings names the roles that people hold and ROLES no longer lists.
+func (a *App) RoleWarnings(ctx context.Context) ([]string, error) {
+	held, err := a.DB.Read(ctx).HeldRoles()
+	var warnings []string
+	for _, key := range held {
+		if !slices.ContainsFunc(a.Config.Roles, func(r role.Role) bool { return r.Key == key }) {
+			warnings = append(warnings, fmt.Sprintf("ROLES does not list the role %s, which some users hold; they have only the level user "+
+				"until you list it again or give them another role", key))
+		}
+	}
+	return warnings, err
+}
