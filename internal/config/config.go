@@ -56,7 +56,7 @@ type Config struct {
 	AuditStdout    bool
 
 	// found is what Load noticed about the way the settings were written.
-	found []warning
+	found []string
 }
 
 // Tokens describes access tokens and sessions. A zero IdleTimeout or ReauthWindow is off.

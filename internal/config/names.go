@@ -49,7 +49,7 @@ func (r *reader) reviewNames(s sources) {
 			continue
 		}
 		if meant, why, like := r.whyUnread(name, known, names); like == spelling.Misspelt || like == spelling.Related && !r.isSet(meant) {
-			r.warnOfName(meant, "%s in the environment %s", strings.Trim(fmt.Sprintf("%+q", name), `"`), why)
+			r.warn(strings.Trim(fmt.Sprintf("%+q", name), `"`), "in the environment %s", why)
 		}
 	}
 	told := map[string]bool{}
@@ -58,20 +58,20 @@ func (r *reader) reviewNames(s sources) {
 			continue
 		}
 		if len(told) == maxUnknown {
-			r.warnOfName("", "%s has further unknown names, from line %d on", s.path, e.line)
+			r.warn(s.path, "has further unknown names, from line %d on", e.line)
 			return
 		}
 		told[e.name] = true
-		meant, why, like := r.whyUnread(e.name, known, names)
+		_, why, like := r.whyUnread(e.name, known, names)
 		switch {
 		case like == spelling.Unlike && forLibraries.MatchString(e.name):
 			if _, exported := s.environment[e.name]; !exported {
-				r.warnOfName("", "%s on line %d of %s has no effect there; set it in the environment", e.name, e.line, s.path)
+				r.warn(e.name, "on line %d of %s has no effect there; set it in the environment", e.line, s.path)
 			}
 		case like == spelling.Unlike && e.mayBeSecret():
-			r.warnOfName("", "line %d of %s %s", e.line, s.path, why)
+			r.warn("line", "%d of %s %s", e.line, s.path, why)
 		default:
-			r.warnOfName(meant, "%s on line %d of %s %s", e.name, e.line, s.path, why)
+			r.warn(e.name, "on line %d of %s %s", e.line, s.path, why)
 		}
 	}
 }

@@ -13,7 +13,7 @@ import (
 type reader struct {
 	layers   []map[string]string
 	faults   []error
-	warnings []warning
+	warnings []string
 
 	// asked holds every name that was looked for, and alternatives those that stand for one another.
 	asked        map[string]bool

@@ -37,8 +37,8 @@ func Load(envFile string) (*Config, error) {
 	r.reviewOverruled(s)
 	if err := errors.Join(r.faults...); err != nil {
 		// A misspelt or mangled setting is often the cause.
-		for _, w := range r.warnings {
-			err = fmt.Errorf("%w\nwarning: %s", err, w.text)
+		for _, warning := range r.warnings {
+			err = fmt.Errorf("%w\nwarning: %s", err, warning)
 		}
 		return nil, err
 	}

@@ -2,43 +2,26 @@ package config
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 )
 
-// warning is a mistake that does not stop the start. Like a fault, it never repeats a secret.
-type warning struct {
-	// setting is the one that was meant, or empty when that is not known.
-	setting string
-	text    string
-	// unread is true of a name that nothing reads.
-	unread bool
+// warn notes a mistake that does not stop the start. Like a fault, it never repeats a secret.
+func (r *reader) warn(subject, format string, args ...any) {
+	r.warnings = append(r.warnings, subject+" "+fmt.Sprintf(format, args...))
 }
 
-func (r *reader) warn(name, format string, args ...any) {
-	r.warnings = append(r.warnings, warning{setting: name, text: name + " " + fmt.Sprintf(format, args...)})
-}
-
-func (r *reader) warnOfName(meant, format string, args ...any) {
-	r.warnings = append(r.warnings, warning{setting: meant, text: fmt.Sprintf(format, args...), unread: true})
-}
+var aboutStorage = regexp.MustCompile(`\b(?:DATA|DB|PG)|POSTGRES|SQL`)
 
 // StorageWarnings are the warnings that could mean that a command is about to use the wrong database.
 func (c *Config) StorageWarnings() []string {
-	var warnings []string
-	for _, w := range c.found {
-		if strings.HasPrefix(w.setting, "DATA") || w.unread && w.setting == "" {
-			warnings = append(warnings, w.text)
-		}
-	}
-	return warnings
+	return slices.DeleteFunc(slices.Clone(c.found), func(warning string) bool { return !aboutStorage.MatchString(warning) })
 }
 
 // Warnings describes settings that work but are probably not what the operator wants.
 func (c *Config) Warnings() []string {
-	var warnings []string
-	for _, w := range c.found {
-		warnings = append(warnings, w.text)
-	}
+	warnings := slices.Clone(c.found)
 	warnIf := func(condition bool, text string) {
 		if condition {
 			warnings = append(warnings, text)

@@ -32,6 +32,7 @@ var (
 	nothing     = regexp.MustCompile(`(?i)^(?:undefined|null|nil|none|nan|\[object object\])$|(?:://|[:@/,])(?:undefined|null)(?:$|[:@/,])`)
 	comment     = regexp.MustCompile(`(?:^\s*|\s)#\s.*`)
 	noPassword  = regexp.MustCompile(`^\w+://[^/@]*:@`)
+	plain       = regexp.MustCompile(`^[\w .:/-]*$`)
 	closingMark = map[rune]rune{'"': '"', '\'': '\'', '`': '`', '“': '”', '‘': '’', '„': '“'}
 )
 
@@ -69,14 +70,13 @@ func Guessable(key string, least int) bool {
 	if at := comment.FindStringIndex(key); pointer.MatchString(key) || at != nil && at[0] < least/2 {
 		return true
 	}
-	// Chance can put a short expression, or a variable, into a random key; it cannot make up most of one.
+	// Chance can put a short expression into a random key, but then the rest of it is full of signs too.
 	const tooLongForChance = 8
-	rest := expression.ReplaceAllString(key, "")
-	if len(rest) < least && len(key)-len(rest) >= tooLongForChance {
-		return true
+	leaves := func(rest string, most int) bool {
+		return len(key)-len(rest) >= tooLongForChance && len(rest) < most && (len(rest) < tooLongForChance || plain.MatchString(rest))
 	}
-	rest = variable.ReplaceAllString(rest, "")
-	return rest != key && len(rest) < least/2
+	rest := expression.ReplaceAllString(key, "")
+	return leaves(rest, least) || leaves(variable.ReplaceAllString(rest, ""), least/2)
 }
 
 func unquoted(text string) string {
