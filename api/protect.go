@@ -9,6 +9,7 @@ import (
 	"github.com/gin-contrib/cors"
 	"github.com/gin-gonic/gin"
 
+	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/fault"
 )
 
@@ -55,13 +56,16 @@ func (s *server) protect() (gin.HandlerFunc, error) {
 			header["Strict-Transport-Security"] = httpsOnly
 		}
 		if len(allowed) > 0 {
-			if header["Vary"] = byOrigin; slices.Contains(allowed, r.Header.Get("Origin")) {
-				// A listed origin is trusted with the session, so with any header; "*" does not go with cookies.
-				if asked := r.Header["Access-Control-Request-Headers"]; asked != nil && r.Method == http.MethodOptions {
-					header["Access-Control-Allow-Headers"] = asked
-				}
-				answerCORS(g)
+			header["Vary"] = byOrigin
+		}
+		origin := r.Header.Get("Origin")
+		listed := slices.Contains(allowed, origin)
+		if listed {
+			// A listed origin is trusted with the session, so with any header; "*" does not go with cookies.
+			if asked := r.Header["Access-Control-Request-Headers"]; asked != nil && r.Method == http.MethodOptions {
+				header["Access-Control-Allow-Headers"] = asked
 			}
+			answerCORS(g)
 		}
 		switch {
 		case g.IsAborted():
@@ -69,6 +73,11 @@ func (s *server) protect() (gin.HandlerFunc, error) {
 			writeError(g, http.StatusRequestHeaderFieldsTooLarge, "headers_too_large", "The request's headers must be at most 32 KiB and 256 lines")
 		case crossOrigin.Check(r) != nil:
 			s.newCall(g).fail(errCrossSite)
+		case listed && config.IsAppOrigin(origin):
+			// An installed app is on another site than any server, and web views keep no cookies of other
+			// sites. From here on it counts as the native client that it is, and gets its tokens in bodies.
+			r.Header.Del("Origin")
+			r.Header.Del("Sec-Fetch-Site")
 		}
 	}, nil
 }

@@ -66,6 +66,28 @@ func TestPreflightAllowsTheHeadersThatAListedOriginAsksFor(t *testing.T) {
 	}
 }
 
+func TestAnInstalledAppStaysSignedInWithoutCookies(t *testing.T) {
+	const origin = "capacitor://localhost"
+	s := start(t, Env{"CORS_ORIGINS": origin + ",https://bücher.example"})
+	from := func(origin string) *harness.Client {
+		return s.Client().Header("Origin", origin).Header("Sec-Fetch-Site", "cross-site")
+	}
+	user := s.User("user")
+	answer := from(origin).Header("Access-Control-Request-Method", "POST").Do("OPTIONS", "login", nil).Want(204)
+	wantEqual(t, "the preflight allows", answer.Header.Get("Access-Control-Allow-Origin"), origin)
+	answer = from(origin).Login(user).Want(200)
+	for range 2 {
+		wantEqual(t, "shared with", answer.Header.Get("Access-Control-Allow-Origin"), origin)
+		from(origin).Header("Authorization", "Bearer "+answer.Str("token")).Get("me").Want(200)
+		answer = from(origin).Post("refresh", JSON{"refreshToken": answer.Str("refreshToken")}).Want(200)
+	}
+	from("ionic://localhost").Login(user).WantError(403, "cross_site_request")
+	from("https://xn--bcher-kva.example").Login(user).Want(200).WantAbsent("token", "refreshToken")
+
+	// An extension shares the browser's cookies, and must not be able to read the refresh token out of them.
+	user.Header("Origin", origin).Post("refresh", nil).Want(200).WantAbsent("refreshToken")
+}
+
 func TestPublicOriginIsTrustedBehindAProxy(t *testing.T) {
 	s := start(t, Env{"PUBLIC_URL": "https://auth.example.com", "CORS_ORIGINS": appOrigin})
 	page := s.Client().Header("Host", "keyturn.internal:8080").Header("Origin", "https://auth.example.com")
