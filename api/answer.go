@@ -98,6 +98,7 @@ func (c *call) fail(err error) {
 		return
 	}
 	c.auditRefusal(err)
+	c.challenge(known)
 	if known.RetryAfter > 0 {
 		c.g.Header("Retry-After", strconv.Itoa(int((known.RetryAfter+time.Second-1)/time.Second)))
 	}

@@ -83,8 +83,17 @@ func (s *server) route(method, path string, handle handler) {
 	})
 }
 
+// takesHEAD lists the API's routes that answer a HEAD. Any other may spend a refresh token or start a long read.
+var takesHEAD = map[string]bool{
+	"/healthz": true, "/readyz": true, "/.well-known/jwks.json": true, prefix + "verify": true, prefix + "providers": true,
+}
+
 func (s *server) mount(method, path string, handle handler) {
-	s.engine.Handle(method, path, func(g *gin.Context) {
+	methods := []string{method}
+	if method == http.MethodGet && takesHEAD[path] {
+		methods = append(methods, http.MethodHead)
+	}
+	s.engine.Match(methods, path, func(g *gin.Context) {
 		c := s.newCall(g)
 		if err := handle(c); err != nil {
 			c.fail(err)

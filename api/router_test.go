@@ -1,6 +1,7 @@
 package api
 
 import (
+	"net/http"
 	"path/filepath"
 	"regexp"
 	"testing"
@@ -41,7 +42,7 @@ func TestTheDescriptionAndTheRouterListTheSameRoutes(t *testing.T) {
 	for _, route := range engine.Routes() {
 		name := route.Method + " " + route.Path
 		isFile := pages[route.Path] != nil || route.Path == "/openapi.yaml"
-		if !described[name] && !isFile {
+		if !described[name] && !isFile && route.Method != http.MethodHead {
 			t.Errorf("%s is missing from openapi.yaml", name)
 		}
 		delete(described, name)

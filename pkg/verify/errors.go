@@ -52,10 +52,14 @@ func refuse(w http.ResponseWriter, err error) {
 	header.Set("Content-Type", "application/json; charset=utf-8")
 	header.Set("X-Content-Type-Options", "nosniff")
 	header.Set("Cache-Control", "no-store")
-	switch reason.status {
-	case http.StatusUnauthorized:
+	switch {
+	case reason.code == errNotSignedIn.code:
 		header.Set("WWW-Authenticate", "Bearer")
-	case http.StatusServiceUnavailable:
+	case reason.status == http.StatusUnauthorized:
+		header.Set("WWW-Authenticate", `Bearer error="invalid_token"`)
+	case reason.code == errNoAPIKeys.code:
+		header.Set("WWW-Authenticate", `Bearer error="insufficient_scope"`)
+	case reason.status == http.StatusServiceUnavailable:
 		header.Set("Retry-After", "1")
 	}
 	w.WriteHeader(reason.status)
