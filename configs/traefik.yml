@@ -7,8 +7,8 @@
 #   REDIRECT_ORIGINS=https://app.example.com
 #   TRUSTED_PROXIES=127.0.0.1
 #
-# Traefik relays Keyturn's 401, so link to the sign-in page yourself:
-# https://auth.example.com/login?next=https://app.example.com/
+# The entry point cuts off an upload after a minute, unless you raise its
+# transport.respondingTimeouts.readTimeout. Leave its sanitizePath on.
 
 http:
   routers:
@@ -24,9 +24,9 @@ http:
       tls: {}
       middlewares: [plain-path, signed-in]
       service: application
-    # Admins.
+    # Admins. Many applications serve /ADMIN from their /admin.
     application-admin:
-      rule: Host(`app.example.com`) && PathPrefix(`/admin`)
+      rule: Host(`app.example.com`) && PathRegexp(`(?i)^/admin`)
       entryPoints: [websecure]
       tls: {}
       middlewares: [plain-path, admins]
@@ -45,11 +45,37 @@ http:
       tls: {}
       middlewares: [plain-path, everyone]
       service: application
+    # A preflight has no cookies.
+    application-preflight:
+      rule: Host(`app.example.com`) && Method(`OPTIONS`) && HeaderRegexp(`Origin`, `.`) && HeaderRegexp(`Access-Control-Request-Method`, `.`)
+      priority: 10000
+      entryPoints: [websecure]
+      tls: {}
+      middlewares: [plain-path, everyone, preflight-headers, preflight-refusal, preflight-bodies]
+      service: application
+    application-logout:
+      rule: Host(`app.example.com`) && Path(`/logout`) && (Method(`GET`) || Method(`HEAD`))
+      entryPoints: [websecure]
+      tls: {}
+      middlewares: [to-logout]
+      service: noop@internal
+    # Tomcat reads /;/ as // and /..;/ as /../, and Traefik does not. An upgrade
+    # to HTTP/2 could carry requests past these rules.
+    application-refused:
+      rule: Host(`app.example.com`) && (PathRegexp(`/(\.\.?;|;.*/)`) || HeaderRegexp(`Upgrade`, `(?i)h2`))
+      priority: 10001
+      entryPoints: [websecure]
+      tls: {}
+      middlewares: [bad-request]
+      service: noop@internal
 
   # Give every route of the application plain-path and one of the others.
   middlewares:
-    # Traefik takes /public/..%2Fadmin for a public path, and the application may not.
     plain-path:
+      chain:
+        middlewares: [no-encoded-slash, no-path-headers]
+    # Traefik takes /public/..%2Fadmin for a public path, and the application may not.
+    no-encoded-slash:
       encodedCharacters:
         allowEncodedSlash: false
         allowEncodedBackSlash: false
@@ -57,28 +83,63 @@ http:
         allowEncodedPercent: true
         allowEncodedQuestionMark: true
         allowEncodedHash: true
+    # Frameworks take these for the proxy's word on the client, or on the path.
+    no-path-headers:
+      headers:
+        customRequestHeaders:
+          Forwarded: ""
+          X-Original-URL: ""
+          X-Rewrite-URL: ""
+    # With redirect=true a person is sent to the sign-in page; a script gets the 401.
     signed-in:
       forwardAuth: &keyturn
-        address: http://127.0.0.1:8080/api/auth/verify
+        address: http://127.0.0.1:8080/api/auth/verify?redirect=true
         # Replaces what the client sent. PHP and other servers read X_Auth_Role
         # or X.Auth.Role as X-Auth-Role.
-        authResponseHeadersRegex: (?i)^x[^a-z0-9]auth[^a-z0-9]
+        authResponseHeadersRegex: (?i)^x[^a-z0-9]auth[^a-z0-9](user[^a-z0-9]id|username|email|role|firm[^a-z0-9]id)$
         trustForwardHeader: false
         maxResponseBodySize: 65536
     admins:
       forwardAuth:
         <<: *keyturn
-        address: http://127.0.0.1:8080/api/auth/verify?role=admin
+        address: http://127.0.0.1:8080/api/auth/verify?redirect=true&role=admin
     signed-in-or-key:
       forwardAuth:
         <<: *keyturn
-        address: http://127.0.0.1:8080/api/auth/verify?scope=reports:read
+        address: http://127.0.0.1:8080/api/auth/verify?redirect=true&scope=reports:read
     # Only forwardAuth removes headers by a pattern, so this asks a question that
     # anyone passes. Keyturn must be running for it.
     everyone:
       forwardAuth:
         <<: *keyturn
         address: http://127.0.0.1:8080/healthz
+    # Anyone can send a preflight, so it must not pass for another request or fetch a page.
+    preflight-headers:
+      headers:
+        customRequestHeaders:
+          Upgrade: ""
+          X-HTTP-Method: ""
+          X-HTTP-Method-Override: ""
+          X-Method-Override: ""
+    preflight-bodies:
+      buffering:
+        maxRequestBodyBytes: 1
+        maxResponseBodyBytes: 16
+    # A longer answer is a page and no consent, so it becomes an empty one.
+    preflight-refusal:
+      errors:
+        status: ["500"]
+        statusRewrites: { "500": 204 }
+        service: noop@internal
+    to-logout:
+      redirectRegex:
+        regex: ^[^?]*(.*)$
+        replacement: https://auth.example.com/logout${1}
+    # No client has this address, so all are refused.
+    bad-request:
+      ipAllowList:
+        sourceRange: [0.0.0.0/32]
+        rejectStatusCode: 400
 
   services:
     keyturn:

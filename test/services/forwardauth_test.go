@@ -2,7 +2,10 @@ package services
 
 import (
 	"fmt"
+	"net/url"
 	"testing"
+
+	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/keyturn/keyturn/test/harness"
 )
@@ -74,4 +77,51 @@ func TestVerifyJudgesARefreshCookieWithoutRotatingIt(t *testing.T) {
 	user.Post("refresh", nil).Want(200)
 	thief.Get("verify").WantError(401, "token_reused")
 	user.Get("verify").Want(401)
+}
+
+func TestVerifyPassesOverTheApplicationsOwnCredentials(t *testing.T) {
+	s := harness.Start(t)
+	user, admin, gone := s.User("user"), s.User("admin"), s.User("user")
+	key, _ := makeKey(admin, "reports:read")
+	signOut(t, gone)
+	foreign := resigned(t, admin.Token, jwt.SigningMethodHS256, []byte("the application's own secret, 32+ bytes"), nil)
+	for _, own := range []string{"Bearer opaque", "Bearer " + foreign, "Bearer", "Basic YTpi"} {
+		s.Client().Header("Authorization", own).Get("verify").Want(401)
+		page := user.Fork().Header("Authorization", own)
+		page.Get("verify?role=admin").Want(403)
+		for range 2 {
+			if answer := page.Get("verify").Want(200); answer.Header.Get("X-Auth-User-Id") != fmt.Sprint(user.ID) || len(answer.Cookies) > 0 {
+				t.Errorf("beside %q: %v", own, answer.Header)
+			}
+			page.Jar.Delete("accessToken")
+		}
+	}
+	user.Header("Authorization", "Bearer opaque").Get("me").Want(401)
+
+	// What Keyturn issued decides alone, though the cookies beside it would pass.
+	expired := resigned(t, user.Token, jwt.SigningMethodHS256, []byte(s.Key("ACCESS_TOKEN_SECRET")), jwt.MapClaims{"exp": 1})
+	for _, c := range []struct {
+		bearer, query string
+		want          int
+	}{
+		{user.Token, "role=admin", 403}, {key, "scope=files:read", 403}, {key, "", 401},
+		{gone.Token, "", 401}, {expired, "", 401}, {withByteChanged(key, 10), "scope=reports:read", 401},
+	} {
+		admin.Header("Authorization", "Bearer "+c.bearer).Get("verify?" + c.query).Want(c.want)
+	}
+}
+
+func TestVerifyRedirectsOnlyAPersonWhoIsSignedOut(t *testing.T) {
+	s := harness.Start(t, harness.Env{"PUBLIC_URL": "https://example.com/auth"})
+	const path = "/auth/api/auth/verify"
+	person := s.Client().Header("Accept", "text/html").Header("X-Forwarded-Proto", "https").
+		Header("X-Forwarded-Host", "example.com:8443").Header("X-Forwarded-Uri", "/a%20b?c=1&d=2")
+	want := "https://example.com/auth/login?next=" + url.QueryEscape("https://example.com:8443/a%20b?c=1&d=2")
+	if got := person.Get(path + "?redirect=true").Want(302).Header.Get("Location"); got != want {
+		t.Errorf("sent to %s, want %s", got, want)
+	}
+	person.Get(path).Want(401)
+	person.Get(path + "?redirect=maybe").Want(400)
+	person.Header("Sec-Fetch-Mode", "cors").Get(path + "?redirect=true").Want(401)
+	s.User("user").Header("Accept", "text/html").Get(path + "?redirect=true&role=admin").Want(403)
 }
