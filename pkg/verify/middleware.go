@@ -88,6 +88,11 @@ func (g guard) wrap(next http.Handler) http.Handler {
 			r = r.WithContext(context.WithValue(r.Context(), signInKey{}, found))
 			if len(found.setCookies) > 0 {
 				relay := &cookieRelay{ResponseWriter: w, cookies: found.setCookies}
+				if v := g.verifier; found.claims != nil {
+					waiting := v.renewals.begin(found.claims.SessionID, cookieValues(r, v.config.RefreshCookie))
+					defer v.renewals.end(waiting)
+					relay.outdated = func() bool { return v.renewals.isOutdated(waiting) }
+				}
 				relay.stamp()
 				defer relay.stamp() // for a handler that writes nothing
 				w = relay

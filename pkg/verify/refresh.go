@@ -12,8 +12,7 @@ import (
 )
 
 // canRefresh is false for a WebSocket handshake, whose answer is often written
-// without our headers. The browser would keep the retired refresh token, and
-// its next use would look like theft.
+// without our headers. The browser would be left with the replaced token.
 func (v *Verifier) canRefresh(r *http.Request) bool {
 	return v.keyturn != nil && !strings.EqualFold(r.Header.Get("Upgrade"), "websocket")
 }
@@ -30,8 +29,16 @@ func (v *Verifier) refresh(r *http.Request, tokens []string) (*Claims, []string,
 
 	// The key is the whole request: a copy of the cookie sent from elsewhere
 	// must face Keyturn's session binding by itself.
-	setCookies, err := share(r.Context(), &v.refreshes, fmt.Sprintf("%q", header), func(ctx context.Context) ([]string, error) {
-		return v.askForCookies(ctx, header)
+	request := fmt.Sprintf("%q", header)
+	setCookies, err := share(r.Context(), &v.refreshes, request, func(ctx context.Context) ([]string, error) {
+		// With a key, the browser is not taken for a thief if it never gets this answer.
+		key, answered := v.requestKeys.keyOf(request)
+		header.Set("Idempotency-Key", key)
+		setCookies, err := v.askForCookies(ctx, header)
+		if !errors.Is(err, ErrUnavailable) {
+			answered()
+		}
+		return setCookies, err
 	})
 	if err != nil {
 		return nil, setCookies, err

@@ -16,7 +16,9 @@ var proxyCacheHeaders = []string{"CDN-Cache-Control", "Cloudflare-CDN-Cache-Cont
 type cookieRelay struct {
 	http.ResponseWriter
 	cookies []string
-	sent    bool
+	// outdated, if set, reports whether the browser has moved past the cookies.
+	outdated func() bool
+	sent     bool
 }
 
 func (w *cookieRelay) stamp() {
@@ -29,7 +31,10 @@ func (w *cookieRelay) stamp() {
 		header.Del(name)
 	}
 	// Ours go first, so that a handler that signs the user out has the last word.
-	cookies := slices.Clone(w.cookies)
+	var cookies []string
+	if w.outdated == nil || !w.outdated() {
+		cookies = slices.Clone(w.cookies)
+	}
 	for _, line := range header.Values("Set-Cookie") {
 		if !slices.Contains(w.cookies, line) {
 			cookies = append(cookies, line)

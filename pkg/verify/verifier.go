@@ -32,9 +32,11 @@ type Verifier struct {
 	apiKeys    *apiKeys
 	publicKeys *keySet
 
-	refreshes  singleflight.Group
-	stop       context.CancelFunc
-	background sync.WaitGroup
+	refreshes   singleflight.Group
+	requestKeys requestKeys
+	renewals    renewals
+	stop        context.CancelFunc
+	background  sync.WaitGroup
 }
 
 // New returns a Verifier that is ready to serve. With [Config.URL] it first
