@@ -1,7 +1,9 @@
 package api
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -55,7 +57,7 @@ func (c *call) authenticate() error {
 		return c.identify(nil)
 	}
 	return c.clearIfRefused(c.identify(func(refreshTokens []string) (*session.Live, error) {
-		grant, err := c.Sessions.Refresh(c.ctx, c.by.Origin, refreshTokens)
+		grant, err := c.Sessions.Refresh(c.ctx, session.Client{Origin: c.by.Origin, Transparent: true}, refreshTokens)
 		if err != nil {
 			return nil, err
 		}
@@ -63,6 +65,21 @@ func (c *call) authenticate() error {
 		c.refreshed = true
 		return grant.Live, nil
 	}))
+}
+
+// authenticateAsAsked is authenticate, unless ?rotate=false says that the caller cannot pass cookies on.
+func (c *call) authenticateAsAsked() error {
+	if c.request.URL.RawQuery == "" {
+		return c.authenticate()
+	}
+	rotate, err := strconv.ParseBool(cmp.Or(c.request.URL.Query().Get("rotate"), "true"))
+	switch {
+	case err != nil:
+		return fault.Input("rotate must be true or false")
+	case rotate:
+		return c.authenticate()
+	}
+	return c.identify(c.peek)
 }
 
 // clearIfRefused clears the cookies after a final refusal. A request without any may have come by

@@ -9,6 +9,7 @@ import (
 	"io"
 	"mime"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -149,16 +150,31 @@ func (b *body) optional(names ...string) *string {
 func (b *body) text(names ...string) string { return *cmp.Or(b.optional(names...), new("")) }
 
 // edit is optional for a field that null empties.
-func (b *body) edit(name string) *string {
-	if value := b.optional(name); value != nil || !b.isNull(name) {
-		return value
-	}
-	return new("")
+func (b *body) edit(names ...string) *string { return b.orEmptied(b.optional(names...), names...) }
+
+// label is edit for a code or number that is kept as text, and that applications send as either.
+func (b *body) label(name string) *string {
+	return b.orEmptied(read(b, "a string or a number", decodeLabel, name), name)
 }
 
-func (b *body) flag(name string, fallback bool) bool {
-	return *cmp.Or(read(b, "true or false", decodeAs[bool], name), &fallback)
+func decodeLabel(raw json.RawMessage) (string, bool) {
+	if text, ok := decodeAs[string](raw); ok {
+		return text, true
+	}
+	number, ok := decodeAs[json.Number](raw)
+	return number.String(), ok
 }
+
+func (b *body) orEmptied(value *string, names ...string) *string {
+	if value == nil && slices.ContainsFunc(names, b.isNull) {
+		return new("")
+	}
+	return value
+}
+
+func (b *body) optionalFlag(name string) *bool { return read(b, "true or false", decodeAs[bool], name) }
+
+func (b *body) flag(name string, fallback bool) bool { return *cmp.Or(b.optionalFlag(name), &fallback) }
 
 // code also takes a number, which has lost its leading zeros.
 func (b *body) code(names ...string) string {

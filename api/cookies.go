@@ -52,7 +52,7 @@ func (c *call) setSessionCookies(grant *session.Grant) {
 	accessLife, sessionLife := untilBrowserCloses, untilBrowserCloses
 	if grant.Live.Remember {
 		sessionLife = max(grant.Live.ExpiresAt.Sub(grant.IssuedAt), time.Second)
-		accessLife = min(c.Config.Tokens.AccessTTL, sessionLife)
+		accessLife = min(grant.AccessLifetime, sessionLife)
 	}
 	delete(c.g.Writer.Header(), "Set-Cookie")
 	c.setCookie(c.Config.Cookies.AccessName, grant.AccessToken, accessLife)

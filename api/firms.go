@@ -16,7 +16,7 @@ func (s *server) firmRoutes() {
 }
 
 func (b *body) firmFields() (account.FirmFields, error) {
-	firm := account.FirmFields{Name: b.edit("name"), Code: b.edit("code"), Description: b.edit("description"), Status: b.optional("status")}
+	firm := account.FirmFields{Name: b.edit("name"), Code: b.label("code"), Description: b.edit("description"), Status: b.optional("status")}
 	return firm, b.err
 }
 

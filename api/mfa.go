@@ -51,7 +51,7 @@ func beginTOTP(c *call, who mfa.Enrollee) error {
 		return c.body.err
 	}
 	secret, err := c.MFA.Begin(c.ctx, who, password)
-	return c.ok(fields{"secret": secret.Text, "qr_code": secret.QRCode, "otpauth_url": secret.URL}, err)
+	return c.ok(fields{"secret": secret.Text, "qr_code": secret.QRCode, "qrCode": secret.QRCode, "otpauth_url": secret.URL}, err)
 }
 
 func beginRequiredTOTP(c *call, tempToken string) error {
@@ -68,7 +68,7 @@ func confirmTOTP(c *call) error {
 		return err
 	}
 	backupCodes, err := c.MFA.Confirm(c.ctx, c.MFA.SignedIn(c.by), code)
-	return c.ok(fields{"message": mfaEnabledMessage, "backup_codes": backupCodes}, err)
+	return c.ok(fields{"message": mfaEnabledMessage, "backup_codes": backupCodes, "backupCodes": backupCodes}, err)
 }
 
 func confirmRequiredTOTP(c *call, tempToken string) error {
@@ -77,7 +77,7 @@ func confirmRequiredTOTP(c *call, tempToken string) error {
 		return err
 	}
 	outcome, backupCodes, err := c.SignIn.Enrol(c.ctx, c.by.Origin, tempToken, code, trustDevice)
-	return c.signedIn(fields{"message": mfaEnabledMessage, "backup_codes": backupCodes}, outcome, err)
+	return c.signedIn(fields{"message": mfaEnabledMessage, "backup_codes": backupCodes, "backupCodes": backupCodes}, outcome, err)
 }
 
 func disableTOTP(c *call) error {
@@ -94,7 +94,7 @@ func renewBackupCodes(c *call) error {
 		return c.body.err
 	}
 	backupCodes, err := c.MFA.RenewBackupCodes(c.ctx, c.by, password)
-	return c.ok(fields{"backup_codes": backupCodes}, err)
+	return c.ok(fields{"backup_codes": backupCodes, "backupCodes": backupCodes}, err)
 }
 
 func listDevices(c *call) error {

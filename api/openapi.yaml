@@ -71,9 +71,15 @@ paths:
       operationId: refresh
       summary: Rotate the refresh token and get a new access token
       description: >-
-        The previous token gives the same successor during `REFRESH_GRACE`. Any other retired token answers 401
+        The previous token gives the same successor during `REFRESH_GRACE`. Later it gives a known client one more,
+        if the lost rotation was transparent or had an `Idempotency-Key`. Any other retired token answers 401
         `token_reused` and ends the session.
       security: [{}, { refreshCookie: [] }]
+      parameters:
+        - name: Idempotency-Key
+          in: header
+          description: A random text. Keep it until this refresh is answered, and send it with every retry.
+          schema: { type: string, maxLength: 255 }
       requestBody:
         content:
           application/json:
@@ -122,6 +128,8 @@ paths:
       tags: [Sign-in]
       operationId: getMe
       summary: Read the signed-in user
+      parameters:
+        - $ref: '#/components/parameters/rotate'
       responses:
         '200':
           description: The user as stored now.
@@ -140,6 +148,8 @@ paths:
       tags: [Sign-in]
       operationId: updateMe
       summary: Change your own name
+      description: >-
+        Other fields of the user may be sent along as they are. A new value for one of them is 400.
       requestBody:
         required: true
         content:
@@ -160,19 +170,22 @@ paths:
       operationId: getSession
       summary: Ask whether anyone is signed in
       security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      parameters:
+        - $ref: '#/components/parameters/rotate'
       responses:
-        '200':
-          description: Never a 401. `user` is present when `valid` is true.
-          content:
-            application/json:
-              schema:
-                type: object
-                additionalProperties: false
-                required: [success, valid]
-                properties:
-                  success: { $ref: '#/components/schemas/Success' }
-                  valid: { type: boolean }
-                  user: { $ref: '#/components/schemas/User' }
+        '200': { $ref: '#/components/responses/SessionState' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/extend:
+    post:
+      tags: [Sign-in]
+      operationId: extendSession
+      summary: Keep the session in use
+      description: >-
+        The same as `GET session`. It renews expired cookies and puts off `SESSION_IDLE_TIMEOUT`, but not the session's end.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      responses:
+        '200': { $ref: '#/components/responses/SessionState' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/change-password:
@@ -367,6 +380,7 @@ paths:
                   message: { type: string }
                   secret: { type: string, pattern: '^[A-Z2-7]+$' }
                   qr_code: { type: string, pattern: '^data:image/png;base64,' }
+                  qrCode: { type: string, description: 'The same as `qr_code`.' }
                   otpauth_url: { type: string, pattern: '^otpauth://totp/' }
         default: { $ref: '#/components/responses/Error' }
 
@@ -443,6 +457,7 @@ paths:
                   success: { $ref: '#/components/schemas/Success' }
                   message: { type: string }
                   backup_codes: { $ref: '#/components/schemas/BackupCodes' }
+                  backupCodes: { $ref: '#/components/schemas/BackupCodes' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/trusted-devices:
@@ -636,13 +651,16 @@ paths:
                   message: { type: string }
                   passkey: { $ref: '#/components/schemas/Passkey' }
                   backup_codes: { $ref: '#/components/schemas/BackupCodes' }
+                  backupCodes: { $ref: '#/components/schemas/BackupCodes' }
                   user: { $ref: '#/components/schemas/User' }
                   token: { $ref: '#/components/schemas/AccessToken' }
                   expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
                   refreshToken: { $ref: '#/components/schemas/RefreshToken' }
                   passwordExpiresInDays: { type: integer }
                   password_change_required: { type: boolean }
+                  requiresPasswordChange: { type: boolean, description: 'The same as `password_change_required`.' }
                   temp_token: { $ref: '#/components/schemas/TempToken' }
+                  tempToken: { $ref: '#/components/schemas/TempToken' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/passkeys:
@@ -827,8 +845,11 @@ paths:
                   refreshToken: { $ref: '#/components/schemas/RefreshToken' }
                   passwordExpiresInDays: { type: integer }
                   password_change_required: { type: boolean }
+                  requiresPasswordChange: { type: boolean, description: 'The same as `password_change_required`.' }
                   temp_token: { $ref: '#/components/schemas/TempToken' }
+                  tempToken: { $ref: '#/components/schemas/TempToken' }
                   mfa_required: { type: boolean }
+                  requiresMFA: { type: boolean, description: 'The same as `mfa_required`.' }
                   mfa_setup_required: { type: boolean }
                   methods: { type: array, items: { type: string, enum: [totp, backup_code, passkey] } }
         default: { $ref: '#/components/responses/Error' }
@@ -893,8 +914,8 @@ paths:
                 fullname: { $ref: '#/components/schemas/Text' }
                 firstName: { $ref: '#/components/schemas/Text' }
                 lastName: { $ref: '#/components/schemas/Text' }
-                department: { $ref: '#/components/schemas/Text' }
-                employeeId: { $ref: '#/components/schemas/Text' }
+                department: { $ref: '#/components/schemas/Label' }
+                employeeId: { $ref: '#/components/schemas/Label' }
                 role: { type: string }
                 firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
                 status: { $ref: '#/components/schemas/UserStatusInput' }
@@ -1050,8 +1071,24 @@ paths:
               required: [token]
               properties:
                 token: { type: string }
+                password:
+                  type: string
+                  description: >-
+                    For a token that starts with `signup_`: the password of the sign-up, or one to replace it. Without
+                    it the password is removed, unless this is the browser that signed up or is signed in to the account.
       responses:
-        '200': { $ref: '#/components/responses/Done' }
+        '200':
+          description: The address is verified.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  passwordRemoved: { type: boolean, enum: [true] }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/register:
@@ -1075,8 +1112,8 @@ paths:
                 fullname: { $ref: '#/components/schemas/Text' }
                 firstName: { $ref: '#/components/schemas/Text' }
                 lastName: { $ref: '#/components/schemas/Text' }
-                department: { $ref: '#/components/schemas/Text' }
-                employeeId: { $ref: '#/components/schemas/Text' }
+                department: { $ref: '#/components/schemas/Label' }
+                employeeId: { $ref: '#/components/schemas/Label' }
                 role: { type: string }
                 firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
                 status: { $ref: '#/components/schemas/UserStatusInput' }
@@ -1133,6 +1170,7 @@ paths:
       summary: Change a user's profile (admin)
       description: >-
         A new address clears `emailVerified`. Changing one's own needs `password`, or a sign-in within `REAUTH_WINDOW`.
+        A username that was the address follows it. A new `role` or `status` is 400, since each has its own route.
       parameters:
         - $ref: '#/components/parameters/id'
       requestBody:
@@ -1147,10 +1185,10 @@ paths:
                 fullname: { $ref: '#/components/schemas/Text' }
                 firstName: { $ref: '#/components/schemas/Text' }
                 lastName: { $ref: '#/components/schemas/Text' }
-                department: { $ref: '#/components/schemas/Text' }
-                employeeId: { $ref: '#/components/schemas/Text' }
-                firm_id: { type: integer, description: 'Only a super admin moves a user.' }
-                password: { type: string, description: 'The present password of the admin who asks. It never sets one.' }
+                department: { $ref: '#/components/schemas/Label' }
+                employeeId: { $ref: '#/components/schemas/Label' }
+                firm_id: { type: integer, description: 'Only a super admin moves a user. That ends the user''s API keys.' }
+                password: { type: string, description: 'The present password of an admin who edits their own account. It never sets one.' }
       responses:
         '200': { $ref: '#/components/responses/ManagedUser' }
         default: { $ref: '#/components/responses/Error' }
@@ -1159,7 +1197,7 @@ paths:
       operationId: deleteUser
       summary: Delete a user (admin)
       description: >-
-        The audit entries stay. The last active super admin answers 409.
+        The audit entries stay. The last super admin who can sign in answers 409.
       parameters:
         - $ref: '#/components/parameters/id'
       responses:
@@ -1664,6 +1702,11 @@ components:
         HMAC-SHA256 of the text "keyturn service proof" under `ACCESS_TOKEN_SECRET`.
 
   parameters:
+    rotate:
+      name: rotate
+      in: query
+      description: With false, the refresh cookie is judged but not spent, and no cookie is set or cleared.
+      schema: { type: boolean, default: true }
     id: { name: id, in: path, required: true, schema: { type: integer, minimum: 1 } }
     provider: { name: provider, in: path, required: true, schema: { type: string }, description: 'A name from `PROVIDERS`.' }
     limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 50 } }
@@ -1696,6 +1739,18 @@ components:
               - $ref: '#/components/schemas/MfaChallenge'
               - $ref: '#/components/schemas/MfaSetupChallenge'
               - $ref: '#/components/schemas/PasswordChallenge'
+    SessionState:
+      description: Never a 401. `user` is present when `valid` is true.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, valid]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              valid: { type: boolean }
+              user: { $ref: '#/components/schemas/User' }
     PasskeyOptions:
       description: What the browser's WebAuthn call needs.
       content:
@@ -1812,6 +1867,7 @@ components:
     ExpiresIn: { type: string, example: 15m, description: 'The lifetime of `token`.' }
     RefreshToken: { type: string, description: 'Opaque. Store each new one. Browsers never get it.' }
     TempToken: { type: string, description: 'Opaque. It opens the next step once, and nothing else.' }
+    Label: { description: 'A number is stored as its text.', oneOf: [{ $ref: '#/components/schemas/Text' }, { type: number }] }
     SetupURL: { type: string, pattern: '/setup#.+$' }
     UserStatus: { type: string, enum: [pending, active, inactive, suspended, rejected] }
     UserStatusInput:
@@ -1840,11 +1896,11 @@ components:
             | Status | Codes |
             |---|---|
             | 400 | `invalid_input`, `invalid_json`, `weak_password`, `wrong_password`, `invalid_code`, `invalid_link`, `invalid_ceremony`, `invalid_passkey`, `provider_refused` |
-            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `session_ended`, `session_mismatch`, `mfa_setup_required`, `invalid_passkey`, `passkey_needs_password`, `provider_refused` |
+            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `token_replaced`, `session_ended`, `session_mismatch`, `mfa_setup_required`, `invalid_passkey`, `passkey_needs_password`, `provider_refused` |
             | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy`, `not_configured`, `provider_email_unverified` |
             | 403 | `account_pending`, `account_inactive`, `account_suspended`, `account_rejected`, `firm_pending`, `firm_suspended`, `firm_rejected` |
             | 404, 405 | `not_found`, `method_not_allowed` |
-            | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled`, `last_way_in`, `provider_not_linked` |
+            | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled`, `last_way_in`, `provider_not_linked`, `too_many_api_keys`, `too_many_applications` |
             | 413, 415, 431 | `body_too_large`, `unsupported_media_type`, `headers_too_large` |
             | 429 | `rate_limited` |
             | 500 | `internal_error` |
@@ -1994,7 +2050,9 @@ components:
       properties:
         success: { $ref: '#/components/schemas/NoSuccess' }
         mfa_required: { type: boolean, enum: [true] }
+        requiresMFA: { type: boolean, description: 'The same as `mfa_required`.' }
         temp_token: { $ref: '#/components/schemas/TempToken' }
+        tempToken: { $ref: '#/components/schemas/TempToken' }
         message: { type: string }
         methods: { type: array, items: { type: string, enum: [totp, backup_code, passkey] } }
     MfaSetupChallenge:
@@ -2006,6 +2064,7 @@ components:
         success: { $ref: '#/components/schemas/NoSuccess' }
         mfa_setup_required: { type: boolean, enum: [true] }
         temp_token: { $ref: '#/components/schemas/TempToken' }
+        tempToken: { $ref: '#/components/schemas/TempToken' }
         message: { type: string }
     PasswordChallenge:
       description: Go on at `change-password`.
@@ -2015,7 +2074,9 @@ components:
       properties:
         success: { $ref: '#/components/schemas/NoSuccess' }
         password_change_required: { type: boolean, enum: [true] }
+        requiresPasswordChange: { type: boolean, description: 'The same as `password_change_required`.' }
         temp_token: { $ref: '#/components/schemas/TempToken' }
+        tempToken: { $ref: '#/components/schemas/TempToken' }
         message: { type: string }
     Enrolled:
       type: object
@@ -2025,13 +2086,16 @@ components:
         success: { type: boolean, description: 'False when a challenge remains.' }
         message: { type: string }
         backup_codes: { $ref: '#/components/schemas/BackupCodes' }
+        backupCodes: { $ref: '#/components/schemas/BackupCodes' }
         user: { $ref: '#/components/schemas/User' }
         token: { $ref: '#/components/schemas/AccessToken' }
         expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
         refreshToken: { $ref: '#/components/schemas/RefreshToken' }
         passwordExpiresInDays: { type: integer }
         password_change_required: { type: boolean }
+        requiresPasswordChange: { type: boolean, description: 'The same as `password_change_required`.' }
         temp_token: { $ref: '#/components/schemas/TempToken' }
+        tempToken: { $ref: '#/components/schemas/TempToken' }
     PasswordChange:
       type: object
       required: [new_password]

@@ -78,7 +78,7 @@ func beginRequiredPasskey(c *call, tempToken string) error {
 func addedPasskey(added passkey.Added) fields {
 	answer := fields{"message": passkeyAddedMessage, "passkey": added.Passkey}
 	if added.BackupCodes != nil {
-		answer["backup_codes"] = added.BackupCodes
+		answer["backup_codes"], answer["backupCodes"] = added.BackupCodes, added.BackupCodes
 	}
 	return answer
 }

@@ -38,14 +38,18 @@ func serviceOnly(scope string, handle handler) handler {
 			}
 			return handle(c)
 		}
-		if err := c.identify(nil); err != nil {
-			return err
-		}
-		if err := c.by.Require(role.User, scope); err != nil {
+		if err := c.admitKey(scope); err != nil {
 			return err
 		}
 		return handle(c)
 	}
+}
+
+func (c *call) admitKey(scope string) error {
+	if err := c.identify(nil); err != nil {
+		return err
+	}
+	return c.by.Require(role.User, scope)
 }
 
 func revocations(c *call) error {
@@ -55,6 +59,10 @@ func revocations(c *call) error {
 		return q.err
 	}
 	page, err := c.Sessions.Feed.Revocations(c.ctx, cursor, int(limit), time.Duration(wait)*time.Second)
+	// The key may have been revoked during the wait.
+	if err == nil && wait > 0 && c.by.Key != nil {
+		err = c.admitKey(access.RevocationsRead)
+	}
 	return c.ok(fields{"revocations": page.Revocations, "nextCursor": page.NextCursor, "more": page.More, "reset": page.Reset}, err)
 }
 

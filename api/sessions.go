@@ -6,15 +6,17 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
 func (s *server) sessionRoutes() {
-	s.route(http.MethodGet, "me", signedIn(me))
+	s.route(http.MethodGet, "me", me)
 	s.route(http.MethodPatch, "me", signedIn(rename))
 	s.route(http.MethodGet, "session", sessionState)
+	s.route(http.MethodPost, "extend", sessionState)
 	s.route(http.MethodGet, "sessions", signedIn(func(c *call) error { return listSessions(c, c.by.User) }))
 	s.route(http.MethodDelete, "sessions", signedIn(func(c *call) error { return c.done("Other sessions ended", c.Sessions.EndOthers(c.by)) }))
 	s.route(http.MethodDelete, "sessions/:id", signedIn(endSession))
@@ -35,14 +37,22 @@ func (c *call) sendUser(flag string, value bool) error {
 	return nil
 }
 
-func me(c *call) error { return c.sendUser("tokenRefreshed", c.refreshed) }
+func me(c *call) error {
+	if err := c.authenticateAsAsked(); err != nil {
+		return err
+	}
+	if c.by.Key != nil {
+		return access.ErrKeyNotAllowed
+	}
+	return c.sendUser("tokenRefreshed", c.refreshed)
+}
 
 func rename(c *call) error {
-	names := c.body.names()
-	if c.body.err != nil {
-		return c.body.err
+	edit, err := c.body.userEdit()
+	if err != nil {
+		return err
 	}
-	user, err := c.Accounts.Rename(c.by, names)
+	user, err := c.Accounts.Rename(c.by, edit)
 	if err != nil {
 		return err
 	}
@@ -51,7 +61,7 @@ func rename(c *call) error {
 
 // sessionState is 200 for anyone, but a storage fault stays a 503: "not valid" would sign people out.
 func sessionState(c *call) error {
-	err := c.authenticate()
+	err := c.authenticateAsAsked()
 	if fault.IsKind(err, fault.Unauthenticated) {
 		c.auditRefusal(err)
 		err = nil

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/mfa"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/signin"
@@ -43,10 +44,11 @@ func login(c *call) error {
 	return c.signedIn(fields{"message": loginMessage}, outcome, err)
 }
 
-var challenges = map[signin.Step]struct{ flag, message string }{
-	signin.StepSecondFactor: {"mfa_required", "A second factor is required"},
-	signin.StepEnrol:        {"mfa_setup_required", "Set up a second factor to sign in"},
-	signin.StepNewPassword:  {"password_change_required", "Choose a new password to sign in"},
+// challenges gives each step its flag, and the alias under which existing applications read it.
+var challenges = map[signin.Step]struct{ flag, alias, message string }{
+	signin.StepSecondFactor: {"mfa_required", "requiresMFA", "A second factor is required"},
+	signin.StepEnrol:        {"mfa_setup_required", "", "Set up a second factor to sign in"},
+	signin.StepNewPassword:  {"password_change_required", "requiresPasswordChange", "Choose a new password to sign in"},
 }
 
 // signedIn answers every route that ends at the gate: with the session, or with the next challenge.
@@ -65,6 +67,9 @@ func (c *call) signedIn(answer fields, outcome *signin.Outcome, err error) error
 	} else {
 		next := challenges[outcome.Challenge.Step]
 		answer["success"], answer[next.flag], answer["message"], answer["temp_token"] = false, true, next.message, outcome.Challenge.TempToken
+		if answer["tempToken"] = outcome.Challenge.TempToken; next.alias != "" {
+			answer[next.alias] = true
+		}
 		if methods := outcome.Challenge.Methods; methods != nil {
 			answer["methods"] = methods
 		}
@@ -90,7 +95,7 @@ func (c *call) addTokens(answer fields, grant *session.Grant, withRefreshToken b
 	if mode == "never" || browser && mode != "always" {
 		return
 	}
-	answer["token"], answer["expiresIn"] = grant.AccessToken, spellDuration(c.Config.Tokens.AccessTTL)
+	answer["token"], answer["expiresIn"] = grant.AccessToken, spellDuration(grant.AccessLifetime)
 	if withRefreshToken && !browser {
 		answer["refreshToken"] = grant.RefreshToken
 	}
@@ -123,10 +128,14 @@ func refresh(c *call) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
+	requestKey, err := c.idempotencyKey()
+	if err != nil {
+		return err
+	}
 	if _, shaped := token.ParseRefresh(inBody); shaped || tokens == nil && inBody != "" {
 		tokens = append([]string{inBody}, tokens...)
 	}
-	grant, err := c.Sessions.Refresh(c.ctx, c.by.Origin, tokens)
+	grant, err := c.Sessions.Refresh(c.ctx, session.Client{Origin: c.by.Origin, RequestKey: requestKey}, tokens)
 	if err != nil {
 		return c.clearIfRefused(err)
 	}
@@ -134,6 +143,16 @@ func refresh(c *call) error {
 	answer := fields{"message": "Token refreshed successfully"}
 	c.addTokens(answer, grant, grant.Replaces == inBody)
 	return c.ok(answer, nil)
+}
+
+// idempotencyKey takes the key bare, or in the quotes that the header's draft asks for.
+func (c *call) idempotencyKey() (string, error) {
+	const maxBytes = 255
+	key := strings.Trim(c.request.Header.Get("Idempotency-Key"), `"`)
+	if len(key) > maxBytes {
+		return "", fault.Input("Idempotency-Key must be at most %d bytes", maxBytes)
+	}
+	return key, nil
 }
 
 func logout(c *call) error {

@@ -32,11 +32,21 @@ func (s *server) userRoutes() {
 }
 
 func (b *body) names() account.Names {
-	return account.Names{Fullname: b.edit("fullname"), FirstName: b.edit("firstName"), LastName: b.edit("lastName")}
+	return account.Names{Fullname: b.edit("fullname", "fullName"), FirstName: b.edit("firstName"), LastName: b.edit("lastName")}
 }
 
 func (b *body) profile() account.Profile {
-	return account.Profile{Names: b.names(), Username: b.edit("username"), Email: b.edit("email"), Department: b.edit("department"), EmployeeID: b.edit("employeeId")}
+	return account.Profile{Names: b.names(), Username: b.edit("username"), Email: b.edit("email"), Department: b.label("department"), EmployeeID: b.label("employeeId")}
+}
+
+func (b *body) userEdit() (account.Edit, error) {
+	edit := account.Edit{
+		Profile: b.profile(), FirmID: b.id("firm_id"), Role: b.optional("role"), Status: b.optional("status"),
+		EmailVerified: b.optionalFlag("emailVerified"), MFAEnabled: b.optionalFlag("mfaEnabled"),
+	}
+	// Most edits have no use for a password, so one that is no string counts as none.
+	edit.Password, _ = decodeAs[string](b.values["password"])
+	return edit, b.err
 }
 
 func (b *body) firmID() store.ID { return *cmp.Or(b.id("firm_id"), new(store.ID(0))) }
@@ -76,12 +86,11 @@ func getUser(c *call) error {
 }
 
 func updateUser(c *call) error {
-	profile, firmID := c.body.profile(), c.body.id("firm_id")
-	if c.body.err != nil {
-		return c.body.err
+	edit, err := c.body.userEdit()
+	if err != nil {
+		return err
 	}
-	// Most edits have no use for a password, so one that is no string counts as none.
-	user, err := c.Accounts.Update(c.ctx, c.by, c.id(), profile, firmID, c.body.text("password"))
+	user, err := c.Accounts.Update(c.ctx, c.by, c.id(), edit)
 	return c.managed(http.StatusOK, "User updated successfully", user, err)
 }
 

@@ -11,30 +11,55 @@ import (
 // ErrSessionEnded says that the session behind a token is over.
 var ErrSessionEnded = fault.New(fault.Unauthenticated, "session_ended", "The session has ended; sign in again")
 
-// Current reads the actor again inside a write, with their whole user, so that somebody who was
-// signed out or demoted while their request waited changes nothing.
-func (a Actor) Current(tx *store.Tx, roles role.Set) (Actor, error) {
+var (
+	errKeyEnded = fault.New(fault.Unauthenticated, "invalid_token", "The API key has expired or been revoked")
+	errMoved    = fault.Denied("You were moved to another firm while this request waited; nothing was changed")
+)
+
+// Current reads the actor again, with their whole user, so that a request which has waited does
+// nothing for somebody who was signed out, demoted or moved meanwhile.
+func (a Actor) Current(r store.Reader, now store.Time, roles role.Set) (Actor, error) {
 	if a.CommandLine {
 		return a, nil
 	}
-	user, err := tx.User(store.Everything, a.ID())
-	if err == nil && a.Session != nil {
-		_, err = tx.LiveSession(a.Session.ID)
-	}
-	if errors.Is(err, store.ErrNotFound) || err == nil && Standing(roles, user) != nil {
-		return Actor{}, ErrSessionEnded
-	}
-	if err != nil {
+	if err := a.checkCredential(r, now); err != nil {
 		return Actor{}, err
+	}
+	user, err := r.User(store.Everything, a.ID())
+	switch {
+	case errors.Is(err, store.ErrNotFound), err == nil && Standing(roles, user) != nil:
+		return Actor{}, ErrSessionEnded
+	case err != nil:
+		return Actor{}, err
+	case user.FirmID != a.User.FirmID:
+		return Actor{}, errMoved
 	}
 	a.User, a.Level = user, roles.Of(user.Role).Level
 	return a, nil
 }
 
+func (a Actor) checkCredential(r store.Reader, now store.Time) error {
+	switch {
+	case a.Key != nil:
+		live, err := r.HasAPIKey(a.Key.ID, now)
+		if err == nil && !live {
+			return errKeyEnded
+		}
+		return err
+	case a.Session != nil:
+		live, err := r.LiveSession(a.Session.ID)
+		if errors.Is(err, store.ErrNotFound) || err == nil && live.ExpiresAt <= now {
+			return ErrSessionEnded
+		}
+		return err
+	}
+	return nil
+}
+
 // Write runs work in a write, for the actor as Current finds them there.
 func (a Actor) Write(db *store.DB, roles role.Set, work func(*store.Tx, Actor) error) error {
 	return db.Write(func(tx *store.Tx) error {
-		current, err := a.Current(tx, roles)
+		current, err := a.Current(tx.Reader, tx.Now, roles)
 		if err != nil {
 			return err
 		}

@@ -75,17 +75,29 @@ func (s *Service) authorize(r store.Reader, by access.Actor, action adminAction,
 	return s.manageable(r, by, id)
 }
 
-// administer authorises, makes and audits an admin's change to one user. Work may fill in details.
-func (s *Service) administer(by access.Actor, action adminAction, id store.ID, work func(*store.Tx, *store.User, audit.Details) error) (user *store.User, err error) {
+// adminWork changes one user, for the admin as they are in this write. It may fill in details.
+type adminWork func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error
+
+// administer authorises, makes and audits an admin's change to one user. One who changes firm gets an entry in each.
+func (s *Service) administer(by access.Actor, action adminAction, id store.ID, work adminWork) (user *store.User, err error) {
 	err = s.writeAs(by, role.Admin, action.scope, func(tx *store.Tx, by access.Actor) (err error) {
 		if user, err = s.authorize(tx.Reader, by, action, id); err != nil {
 			return err
 		}
-		details := audit.Details{}
-		if err := work(tx, user, details); err != nil {
+		event, formerFirm := audit.Event{Action: action.name, By: by, User: user, Details: audit.Details{}}, user.FirmID
+		if err := work(tx, by, user, event.Details); err != nil {
 			return err
 		}
-		return s.audit.Record(tx, audit.Event{Action: action.name, By: by, User: user, Details: details})
+		if user.FirmID == formerFirm {
+			return s.audit.Record(tx, event)
+		}
+		event.Details["fromFirmId"], event.Details["toFirmId"] = formerFirm, user.FirmID
+		for _, event.FirmID = range []store.ID{formerFirm, user.FirmID} {
+			if event.FirmID != 0 && err == nil {
+				err = s.audit.Record(tx, event)
+			}
+		}
+		return err
 	})
 	return user, err
 }

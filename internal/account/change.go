@@ -8,7 +8,7 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-var errLastSuperAdmin = fault.New(fault.Conflict, "last_super_admin", "The last active super admin cannot be demoted, disabled or deleted")
+var errLastSuperAdmin = fault.New(fault.Conflict, "last_super_admin", "The last active super admin who can sign in cannot be demoted, disabled or deleted")
 
 // Change edits a user who was read in this transaction, and ends whatever the edit outdates.
 // Every edit goes through it, so that none can forget a consequence.
@@ -17,6 +17,8 @@ func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) erro
 	if err := edit(); err != nil {
 		return err
 	}
+	readdressed := !ident.SameMailbox(user.Email, before.Email)
+	user.UnprovenSignup = user.UnprovenSignup && !user.EmailVerified && !readdressed
 	if !s.activeSuperAdmin(user) {
 		if err := s.keepOneSuperAdmin(tx, &before); err != nil {
 			return err
@@ -36,7 +38,9 @@ func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) erro
 		{authority && access.Standing(s.cfg.Roles, user) != nil, tx.RevokeUser},
 		// A promotion must not give a password-only session the powers that need a second factor.
 		{!user.HasSecondFactor() && s.cfg.RequiresMFA(user.Role) && !s.cfg.RequiresMFA(before.Role), tx.RevokeUser},
-		{authority || password || ident.Key(user.Email) != ident.Key(before.Email), tx.DeleteLinks},
+		{authority || password || readdressed, tx.DeleteLinks},
+		// A key was made for one firm, and must not follow its owner into another or above them all.
+		{user.FirmID != before.FirmID, tx.DeleteAPIKeys},
 		{authority, func(store.ID) error { return s.voidUnauthorizedLinks(tx, user) }},
 		{status || password || factors, tx.DeleteChallenges},
 		{password || factors, tx.ForgetDevices},
@@ -55,14 +59,22 @@ func (s *Service) activeSuperAdmin(user *store.User) bool {
 	return user.Status == store.Active && s.level(user) == role.SuperAdmin
 }
 
-// keepOneSuperAdmin refuses to lose a user who is the only active super admin.
+// keepOneSuperAdmin refuses to lose a user who is the only super admin able to sign in.
 func (s *Service) keepOneSuperAdmin(tx *store.Tx, leaving *store.User) error {
 	if !s.activeSuperAdmin(leaving) {
 		return nil
 	}
-	others, err := tx.AnyActiveUser(s.cfg.Roles.KeysAt(role.SuperAdmin), leaving.ID)
-	if err == nil && !others {
-		return errLastSuperAdmin
+	admins, err := tx.ActiveUsers(s.cfg.Roles.KeysAt(role.SuperAdmin))
+	if err != nil {
+		return err
 	}
-	return err
+	for _, other := range admins {
+		if other.ID == leaving.ID {
+			continue
+		}
+		if able, err := s.hasWayIn(tx.Reader, &other); able || err != nil {
+			return err
+		}
+	}
+	return errLastSuperAdmin
 }

@@ -49,8 +49,8 @@ func (s *Service) Register(ctx context.Context, by access.Actor, draft Draft, pa
 func (s *Service) CreateSuperAdmin(ctx context.Context, profile Profile, password string, force bool) (*store.User, error) {
 	draft := Draft{Profile: profile, Role: role.SuperAdmin.String()}
 	return s.register(ctx, access.Operator, draft, password, func(tx *store.Tx) error {
-		exists, err := tx.AnyActiveUser(s.cfg.Roles.KeysAt(role.SuperAdmin), 0)
-		if exists && !force {
+		existing, err := tx.ActiveUsers(s.cfg.Roles.KeysAt(role.SuperAdmin))
+		if len(existing) > 0 && !force {
 			return ErrSuperAdminExists
 		}
 		return err
@@ -100,7 +100,7 @@ func (s *Service) createAs(tx *store.Tx, by access.Actor, user *store.User, firm
 // Create stores a user from NewUser in a firm, zero being the default one, and audits that under
 // action. The caller has decided that by may.
 func (s *Service) Create(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID, action string) error {
-	if err := checkUnique(tx.Reader, user); err != nil {
+	if err := checkUnique(tx.Reader, &store.User{}, user); err != nil {
 		return err
 	}
 	if err := s.place(tx, by, user, firmID); err != nil {
@@ -113,7 +113,7 @@ func (s *Service) Create(tx *store.Tx, by access.Actor, user *store.User, firmID
 	if err := tx.DeleteFirstUserLinks(); err != nil {
 		return err
 	}
-	details := audit.Details{"username": user.Username, "role": s.cfg.Roles.Of(user.Role).Name, "status": user.Status}
+	details := audit.Details{"username": user.Username, "email": user.Email, "role": s.cfg.Roles.Of(user.Role).Name, "status": user.Status}
 	return s.audit.Record(tx, audit.Event{Action: action, By: by, User: user, Details: details})
 }
 

@@ -80,7 +80,7 @@ func (s *Service) ResetPassword(ctx context.Context, by access.Actor, id store.I
 	if err != nil {
 		return err
 	}
-	_, err = s.administer(by, action, id, func(tx *store.Tx, user *store.User, details audit.Details) error {
+	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
 		details["mustChange"] = mustChange
 		return s.resetPassword(tx, user, hash, mustChange)
 	})
@@ -89,6 +89,7 @@ func (s *Service) ResetPassword(ctx context.Context, by access.Actor, id store.I
 
 // resetPassword assumes that somebody else had the old password, and ends all that they could have made with it.
 func (s *Service) resetPassword(tx *store.Tx, user *store.User, hash string, mustChange bool) error {
+	user.UnprovenSignup = false
 	if err := s.setPassword(tx, user, hash, mustChange); err != nil {
 		return err
 	}
@@ -115,8 +116,11 @@ func (s *Service) setPassword(tx *store.Tx, user *store.User, hash string, mustC
 // ResetMFA is an admin's removal of another user's second factors.
 func (s *Service) ResetMFA(by access.Actor, id store.ID) error {
 	action := adminAction{name: audit.MFAReset, scope: access.NoKeys, notOnSelf: true}
-	_, err := s.administer(by, action, id, func(tx *store.Tx, user *store.User, _ audit.Details) error {
+	_, err := s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, _ audit.Details) error {
 		if err := s.clearFactors(tx, user); err != nil {
+			return err
+		}
+		if err := tx.DeleteLinksIssuedBy(id); err != nil {
 			return err
 		}
 		return tx.RevokeUser(id)

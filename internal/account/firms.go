@@ -28,8 +28,13 @@ type FirmFields struct {
 // Apply checks the given fields and copies them to firm. A new firm is pending by default.
 func (f FirmFields) Apply(firm *store.Firm) error {
 	var nameErr, codeErr, descriptionErr, statusErr error
-	firm.Name, nameErr = ident.Required("name", *cmp.Or(f.Name, &firm.Name))
-	firm.Code, codeErr = ident.Identifier("code", *cmp.Or(f.Code, &firm.Code))
+	// What is stored already stands, even if it would be refused today.
+	if name := *cmp.Or(f.Name, &firm.Name); name == "" || name != firm.Name {
+		firm.Name, nameErr = ident.Required("name", name)
+	}
+	if code := *cmp.Or(f.Code, &firm.Code); code == "" || code != firm.Code {
+		firm.Code, codeErr = ident.Identifier("code", code)
+	}
 	firm.Description, descriptionErr = ident.Paragraphs("description", *cmp.Or(f.Description, &firm.Description))
 	firm.Status, statusErr = ParseFirmStatus(cmp.Or(*cmp.Or(f.Status, &firm.Status), firm.Status, store.Pending))
 	return cmp.Or(nameErr, codeErr, descriptionErr, statusErr)
@@ -119,6 +124,7 @@ func (s *Service) UpdateFirm(by access.Actor, id store.ID, fields FirmFields) (f
 			return err
 		}
 		event := audit.Event{Action: audit.FirmUpdate, By: by, FirmID: id, Details: audit.Details{"name": firm.Name, "code": firm.Code}}
+		edits{{"name", before.Name, firm.Name}, {"code", before.Code, firm.Code}, {"description", before.Description, firm.Description}}.describe(event.Details)
 		if firm.Status != before.Status {
 			event.Action, event.Details["from"], event.Details["to"] = audit.FirmStatusChange, before.Status, firm.Status
 			if firm.Status != store.Approved {

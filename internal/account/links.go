@@ -32,6 +32,8 @@ var (
 	resetLink        = linkKind{purpose: "reset", page: "/setup", lifetime: 24 * time.Hour}
 	recoveryLink     = linkKind{purpose: "recovery", page: "/setup", lifetime: time.Hour, mail: mail.Recovery}
 	verificationLink = linkKind{purpose: "verification", page: "/verify-email", lifetime: 24 * time.Hour, mail: mail.Verification}
+	// The prefix tells the page to ask for the password.
+	signupLink = linkKind{purpose: "verification", page: "/verify-email", prefix: "signup_", lifetime: 24 * time.Hour, mail: mail.Verification}
 	// The prefix tells the page to ask for an address.
 	firstAdminLink = linkKind{purpose: "first_admin", page: "/setup", prefix: "first_", lifetime: 24 * time.Hour}
 )
@@ -82,7 +84,10 @@ func (s *Service) linkUser(r store.Reader, link *store.Link) (user *store.User, 
 			err = ErrLink
 		}
 	case link.IssuerID == 0:
-		user, err = r.User(store.Everything, link.UserID)
+		// Only an admin's word lets an invitee in.
+		if user, err = r.User(store.Everything, link.UserID); err == nil && user.Invited() {
+			err = ErrLink
+		}
 	default:
 		user, err = s.userWithinReach(r, link.IssuerID, link.UserID)
 	}
@@ -132,7 +137,7 @@ func (s *Service) Invite(by access.Actor, draft Draft) (user *store.User, link L
 // ResetLink voids a user's links and makes one that replaces their password and clears their second factors.
 func (s *Service) ResetLink(by access.Actor, id store.ID) (link Link, err error) {
 	action := adminAction{name: audit.ResetLink, scope: access.NoKeys, notOnSelf: true}
-	_, err = s.administer(by, action, id, func(tx *store.Tx, user *store.User, _ audit.Details) (err error) {
+	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, _ audit.Details) (err error) {
 		if err = tx.DeleteLinks(id); err == nil {
 			link, err = s.issueLink(tx, resetLink, user, by.ID())
 		}

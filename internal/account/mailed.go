@@ -3,6 +3,7 @@ package account
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -10,7 +11,6 @@ import (
 	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/limit"
-	"github.com/keyturn/keyturn/internal/role"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/token"
 )
@@ -55,7 +55,9 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 			event.User = user
 			if barred := access.Standing(s.cfg.Roles, user); barred != nil {
 				event.Reason = barred.Code
-			} else if _, err := s.issueLink(tx, recoveryLink, user, 0); err != nil {
+			} else if err := s.issueRecovery(tx, user); errors.Is(err, ErrLink) {
+				event.Reason = "invitation_ended"
+			} else if err != nil {
 				return err
 			}
 		}
@@ -63,42 +65,28 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 	})
 }
 
-// SendVerification mails the actor a link that verifies their address.
-func (s *Service) SendVerification(ctx context.Context, by access.Actor) error {
-	if err := s.outbox.Require(); err != nil {
+// issueRecovery mails a reset link. An invitee's rests on the admin's link and ends with it;
+// if that has ended already, the result is ErrLink.
+func (s *Service) issueRecovery(tx *store.Tx, user *store.User) error {
+	if !user.Invited() {
+		_, err := s.issueLink(tx, recoveryLink, user, 0)
 		return err
 	}
-	if by.User.Email == "" {
-		return fault.Input("email is not set on this account; an admin can add one")
+	links, err := tx.LinksTo(user.ID, tx.Now)
+	if err != nil {
+		return err
 	}
-	wait := s.counters.Take(ctx, mailsPerAccount, "verify:"+by.ID().String())
-	if wait == 0 {
-		wait = s.counters.Take(ctx, s.perAddress("verify"), by.Network())
-	}
-	if wait > 0 {
-		return fault.TooMany(wait)
-	}
-	return s.writeAs(by, role.User, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
-		if _, err := s.issueLink(tx, verificationLink, by.User, 0); err != nil {
-			return err
-		}
-		return s.audit.Record(tx, audit.Event{Action: audit.EmailVerifySend, By: by, User: by.User})
+	at := slices.IndexFunc(links, func(link store.Link) bool {
+		return link.Purpose == invitationLink.purpose || link.Purpose == resetLink.purpose
 	})
-}
-
-// VerifyEmail spends a verification link.
-func (s *Service) VerifyEmail(origin access.Origin, linkToken string) error {
-	return s.db.Write(func(tx *store.Tx) error {
-		link, user, err := s.openLink(tx.Reader, linkToken, verificationLink)
-		if err != nil {
-			return err
-		}
-		if err := tx.DeleteLink(link.TokenHash); err != nil {
-			return err
-		}
-		if err := s.Change(tx, user, func() error { user.EmailVerified = true; return nil }); err != nil {
-			return err
-		}
-		return s.audit.Record(tx, audit.Event{Action: audit.EmailVerify, By: access.Actor{Origin: origin, User: user}, User: user})
-	})
+	if at < 0 {
+		return ErrLink
+	}
+	if _, err := s.linkUser(tx.Reader, &links[at]); err != nil {
+		return err
+	}
+	kind := recoveryLink
+	kind.lifetime = min(kind.lifetime, links[at].ExpiresAt.Sub(tx.Now))
+	_, err = s.issueLink(tx, kind, user, links[at].IssuerID)
+	return err
 }

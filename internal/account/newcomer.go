@@ -7,6 +7,8 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/audit"
 	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/role"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -21,12 +23,18 @@ type Newcomer struct {
 // PrepareNewcomer counts a sign-up, and returns the write that stores it as a pending user without
 // a password. The caller has checked that sign-up is open.
 func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, newcomer Newcomer) (func(*store.Tx) (*store.User, error), error) {
-	user, err := s.NewUser(Draft{Profile: Profile{Names: newcomer.Names, Email: &newcomer.Email}, Status: store.Pending})
+	// The person cannot be asked to correct what their provider calls them.
+	for _, name := range []*string{newcomer.Names.Fullname, newcomer.Names.FirstName, newcomer.Names.LastName} {
+		if name != nil && ident.Blank(*name) {
+			*name = ""
+		}
+	}
+	user, err := s.newApplicant(Draft{Profile: Profile{Names: newcomer.Names, Email: &newcomer.Email}}, role.User)
 	if err != nil {
 		return nil, err
 	}
 	user.EmailVerified = true
-	if wait := s.counters.Take(ctx, s.perAddress("signup"), origin.Network()); wait > 0 {
+	if wait := s.counters.Take(ctx, s.signupsPerAddress(), origin.Network()); wait > 0 {
 		return nil, fault.TooMany(wait)
 	}
 	return func(tx *store.Tx) (*store.User, error) {

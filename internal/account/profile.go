@@ -2,14 +2,11 @@ package account
 
 import (
 	"cmp"
-	"context"
 	"strings"
 
-	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/audit"
 	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/ident"
-	"github.com/keyturn/keyturn/internal/role"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -36,27 +33,32 @@ func (p Profile) Apply(user *store.User) (changed []string, err error) {
 	}{
 		{"email", p.Email, &user.Email, ident.Email},
 		{"username", p.Username, &user.Username, ident.Identifier},
-		{"fullname", p.Fullname, &user.Fullname, ident.Clean},
-		{"firstName", p.FirstName, &user.FirstName, ident.Clean},
-		{"lastName", p.LastName, &user.LastName, ident.Clean},
-		{"department", p.Department, &user.Department, ident.Clean},
-		{"employeeId", p.EmployeeID, &user.EmployeeID, ident.Clean},
+		{"fullname", p.Fullname, &user.Fullname, ident.Visible},
+		{"firstName", p.FirstName, &user.FirstName, ident.Visible},
+		{"lastName", p.LastName, &user.LastName, ident.Visible},
+		{"department", p.Department, &user.Department, ident.Visible},
+		{"employeeId", p.EmployeeID, &user.EmployeeID, ident.Visible},
 	} {
-		if field.value == nil {
+		// What is stored already stands, even if it would be refused today.
+		if field.value == nil || strings.TrimSpace(*field.value) == *field.into {
 			continue
 		}
 		text := strings.TrimSpace(*field.value)
 		if _, err := field.check(field.name, text); err != nil && text != "" {
 			return nil, err
 		}
-		if text != *field.into {
-			*field.into, changed = text, append(changed, field.name)
+		*field.into, changed = text, append(changed, field.name)
+	}
+	// A username that was only ever the address follows it, or the old address would go on signing in.
+	if user.Username == before.Username && ident.Key(before.Username) == ident.Key(before.Email) && user.Email != before.Email && user.Email != "" {
+		if user.Username = user.Email; before.Username != "" {
+			changed = append(changed, "username")
 		}
 	}
 	if user.Username = cmp.Or(user.Username, user.Email); user.Username == "" {
 		return nil, fault.Input("email or username is required")
 	}
-	if ident.Key(user.Email) != ident.Key(before.Email) {
+	if !ident.SameMailbox(user.Email, before.Email) {
 		user.EmailVerified = false
 	}
 	// A full name that was never set by itself follows its parts.
@@ -71,87 +73,35 @@ func joinedName(user *store.User) string {
 	return strings.TrimSpace(string(joined[:min(len(joined), ident.MaxLength)]))
 }
 
-// checkUnique refuses a username or address that anyone else has as either.
-func checkUnique(r store.Reader, user *store.User) error {
-	for _, field := range [][2]string{{"email", user.Email}, {"username", user.Username}} {
-		taken, err := r.NameTaken(field[1], user.ID)
+// checkUnique refuses a new username or address that anyone else has as either.
+func checkUnique(r store.Reader, before, user *store.User) error {
+	for _, name := range (edits{{"email", before.Email, user.Email}, {"username", before.Username, user.Username}}) {
+		if ident.FormerKey(name.from) == ident.FormerKey(name.to) {
+			continue
+		}
+		taken, err := r.NameTaken(name.to, user.ID)
 		if err != nil {
 			return err
 		}
 		if taken {
-			return fault.Duplicate(field[0])
+			return fault.Duplicate(name.field)
 		}
 	}
 	return nil
 }
 
-// Rename changes the actor's own name fields.
-func (s *Service) Rename(by access.Actor, names Names) (user *store.User, err error) {
-	err = s.writeAs(by, role.User, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
-		user = by.User
-		var changed []string
-		err := s.Change(tx, user, func() (err error) {
-			changed, err = Profile{Names: names}.Apply(user)
-			return err
-		})
-		if err != nil {
-			return err
+// edits is some fields of a user or firm, before and after a change.
+type edits []struct{ field, from, to string }
+
+// describe adds both values of the fields that changed to an audit entry.
+func (e edits) describe(details audit.Details) {
+	changes := audit.Details{}
+	for _, edit := range e {
+		if edit.from != edit.to {
+			changes[edit.field] = audit.Details{"from": edit.from, "to": edit.to}
 		}
-		return s.audit.Record(tx, audit.Event{Action: audit.UserUpdate, By: by, User: user, Details: audit.Details{"fields": changed}})
-	})
-	return user, err
-}
-
-// Update is an admin's edit of a profile. A firmID that is not nil moves the user.
-// The admin's password counts only for a change of their own address.
-func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, profile Profile, firmID *store.ID, typedPassword string) (*store.User, error) {
-	addressRefusal := s.mayChangeAddress(ctx, by, id, profile.Email, typedPassword)
-	action := adminAction{name: audit.UserUpdate, scope: access.UsersWrite}
-	return s.administer(by, action, id, func(tx *store.Tx, user *store.User, details audit.Details) error {
-		return s.Change(tx, user, func() error {
-			formerEmail := user.Email
-			changed, err := profile.Apply(user)
-			if err != nil {
-				return err
-			}
-			if ident.Key(user.Email) != ident.Key(formerEmail) && addressRefusal != nil {
-				return addressRefusal
-			}
-			if firmID != nil && *firmID != user.FirmID {
-				details["fromFirmId"], changed = user.FirmID, append(changed, "firm_id")
-				if err := s.move(tx, by, user, *firmID); err != nil {
-					return err
-				}
-			}
-			details["fields"] = changed
-			return checkUnique(tx.Reader, user)
-		})
-	})
-}
-
-// mayChangeAddress treats an address as the credential that it is: reset links go there.
-func (s *Service) mayChangeAddress(ctx context.Context, by access.Actor, id store.ID, address *string, typedPassword string) error {
-	if by.Key != nil {
-		return access.ErrKeyNotAllowed
 	}
-	if by.ID() != id || address == nil {
-		return nil
+	if len(changes) > 0 {
+		details["changes"] = changes
 	}
-	stale := s.guard.Recent(ctx, by, "")
-	if stale != nil && ident.Key(*address) != ident.Key(by.User.Email) {
-		return s.guard.Recent(ctx, by, typedPassword)
-	}
-	return stale
-}
-
-func (s *Service) move(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID) error {
-	switch {
-	case by.Level < role.SuperAdmin:
-		return errOtherFirm
-	case s.level(user) == role.SuperAdmin && firmID != 0:
-		return fault.Input("firm_id cannot be set: a super admin belongs to no firm")
-	case s.level(user) != role.SuperAdmin && firmID == 0:
-		return fault.Input("firm_id is required for everyone but a super admin")
-	}
-	return s.place(tx, by, user, firmID)
 }

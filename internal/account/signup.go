@@ -1,6 +1,7 @@
 package account
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -25,10 +26,28 @@ type Signup struct {
 	Password string
 	FirmCode string
 	NewFirm  *FirmFields
+	// Browser is a random text that the applicant's browser keeps; see Verification.
+	Browser string
 }
 
 func (s *Service) perAddress(name string) limit.Rule {
 	return limit.Rule{Name: name, Limit: s.cfg.Limits.PerAddress, Window: s.cfg.Limits.Window}
+}
+
+func (s *Service) signupsPerAddress() limit.Rule {
+	return limit.Rule{Name: "signup", Limit: s.cfg.Limits.SignupsPerAddress, Window: s.cfg.Limits.Window}
+}
+
+// maxApplications bounds the pending users of one firm, and the pending firms.
+const maxApplications = 10_000
+
+var errQueueFull = fault.New(fault.Conflict, "too_many_applications", "Too many sign-ups are waiting for approval; ask an admin")
+
+func checkQueue(waiting int64, err error) error {
+	if err == nil && waiting >= maxApplications {
+		return errQueueFull
+	}
+	return err
 }
 
 // SignUp stores a pending user. An address that is known gets the same answer after the same work.
@@ -40,7 +59,7 @@ func (s *Service) SignUp(ctx context.Context, origin access.Origin, signup Signu
 	if err != nil {
 		return err
 	}
-	rule := s.perAddress("signup")
+	rule := s.signupsPerAddress()
 	if wait := s.counters.Wait(ctx, rule, origin.Network()); wait > 0 {
 		return fault.TooMany(wait)
 	}
@@ -51,7 +70,9 @@ func (s *Service) SignUp(ctx context.Context, origin access.Origin, signup Signu
 		return fault.TooMany(wait)
 	}
 	defer evenTime()()
-	return s.db.Write(func(tx *store.Tx) error { return s.storeApplicant(tx, access.Stranger(origin), user, firm) })
+	return s.db.Write(func(tx *store.Tx) error {
+		return s.storeApplicant(tx, access.Stranger(origin), user, firm, signup.Browser)
+	})
 }
 
 // applicant returns the user and their firm. A firm with a name is new; one without is to be joined.
@@ -59,8 +80,8 @@ func (s *Service) applicant(signup Signup) (*store.User, *store.Firm, error) {
 	if _, err := ident.Email("email", signup.Email); err != nil {
 		return nil, nil, err
 	}
-	draft := Draft{Profile: Profile{Names: signup.Names, Email: &signup.Email, Username: &signup.Username}, Status: store.Pending}
-	firm := &store.Firm{}
+	draft := Draft{Profile: Profile{Names: signup.Names, Email: &signup.Email, Username: &signup.Username}}
+	firm, level := &store.Firm{}, role.User
 	var err error
 	switch {
 	case (signup.NewFirm == nil) == (strings.TrimSpace(signup.FirmCode) == ""):
@@ -68,7 +89,7 @@ func (s *Service) applicant(signup Signup) (*store.User, *store.Firm, error) {
 	case signup.NewFirm == nil:
 		firm.Code, err = ident.Required("firm_code", signup.FirmCode)
 	default:
-		draft.Role = role.Admin.String()
+		level = role.Admin
 		if err = (FirmFields{Name: signup.NewFirm.Name, Code: signup.NewFirm.Code}).Apply(firm); err != nil {
 			err = fault.Input("firm.%v", err)
 		} else if ident.Key(firm.Code) == defaultFirmCode {
@@ -78,11 +99,24 @@ func (s *Service) applicant(signup Signup) (*store.User, *store.Firm, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	user, err := s.NewUser(draft)
+	user, err := s.newApplicant(draft, level)
+	if err == nil {
+		user.UnprovenSignup = true
+	}
 	return user, firm, err
 }
 
-func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User, firm *store.Firm) error {
+// newApplicant goes by level, since ROLES may have raised the role of that name.
+func (s *Service) newApplicant(draft Draft, level role.Level) (*store.User, error) {
+	given, err := s.cfg.Roles.At(level)
+	if err != nil {
+		return nil, err
+	}
+	draft.Role, draft.Status = given.Key, store.Pending
+	return s.NewUser(draft)
+}
+
+func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User, firm *store.Firm, browser string) error {
 	known, err := tx.UserByName(user.Email)
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return err
@@ -91,7 +125,7 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User
 	if firm.Name == "" {
 		firm, err = s.firmToJoin(tx, by, firm.Code)
 	} else if repeated := known != nil && known.FirmStatus == store.Pending && ident.Key(known.FirmCode) == ident.Key(firm.Code); !repeated {
-		err = checkCodeFree(tx.Reader, firm)
+		err = cmp.Or(checkCodeFree(tx.Reader, firm), checkQueue(tx.PendingFirms()))
 	}
 	if err != nil {
 		return err
@@ -104,7 +138,7 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User
 	if err != nil {
 		return err
 	}
-	if taken || strings.Contains(user.Username, "@") {
+	if taken || strings.Contains(ident.Key(user.Username), "@") {
 		user.Username = user.Email
 	}
 	if firm.ID == 0 {
@@ -115,7 +149,7 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User
 	if err := s.Create(tx, by, user, firm.ID, audit.Signup); err != nil || !s.cfg.Mail.Enabled() {
 		return err
 	}
-	_, err = s.issueLink(tx, verificationLink, user, 0)
+	_, err = s.issueLink(tx, signupLinkFor(browser), user, 0)
 	return err
 }
 
@@ -128,5 +162,8 @@ func (s *Service) firmToJoin(tx *store.Tx, by access.Actor, code string) (firm *
 	if errors.Is(err, store.ErrNotFound) || err == nil && firm.Status != store.Approved && firm.Status != store.Pending {
 		return nil, fault.Input("firm_code names no firm that can be joined")
 	}
-	return firm, err
+	if err != nil {
+		return nil, err
+	}
+	return firm, checkQueue(tx.PendingUsers(firm.ID))
 }

@@ -67,7 +67,7 @@ func (s *Service) SessionOwner(ctx context.Context, by access.Actor, id store.ID
 
 // EndSessions ends all of a user's sessions.
 func (s *Service) EndSessions(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, adminAction{name: audit.SessionRevoke, scope: access.UsersWrite}, id, func(tx *store.Tx, _ *store.User, details audit.Details) error {
+	_, err := s.administer(by, adminAction{name: audit.SessionRevoke, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, _ *store.User, details audit.Details) error {
 		details["sessions"] = "all"
 		return tx.EndSessions(id, "")
 	})
@@ -88,13 +88,16 @@ func (s *Service) EndAllSessions(by access.Actor) error {
 
 // SetRole gives a user a role. A super admin who loses that level joins firmID, or the default firm.
 func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID store.ID) (*store.User, error) {
-	return s.administer(by, adminAction{name: audit.RoleChange, scope: access.UsersWrite}, id, func(tx *store.Tx, user *store.User, details audit.Details) error {
+	return s.administer(by, adminAction{name: audit.RoleChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
 		given, err := s.cfg.Roles.Find(name)
 		if err != nil {
 			return err
 		}
 		if err := by.MayManage(given.Level); err != nil {
 			return err
+		}
+		if firmID != 0 && user.FirmID != 0 && firmID != user.FirmID {
+			return fault.Input("firm_id counts here only for a super admin who loses that level; move a user with PATCH users/:id")
 		}
 		details["from"], details["to"] = s.cfg.Roles.Of(user.Role).Name, given.Name
 		return s.Change(tx, user, func() error {
@@ -106,7 +109,7 @@ func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID stor
 
 // SetStatus gives a user a status.
 func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*store.User, error) {
-	return s.administer(by, adminAction{name: audit.StatusChange, scope: access.UsersWrite}, id, func(tx *store.Tx, user *store.User, details audit.Details) error {
+	return s.administer(by, adminAction{name: audit.StatusChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
 		return s.Change(tx, user, func() (err error) {
 			details["from"] = user.Status
 			user.Status, err = ParseUserStatus(status)
@@ -118,18 +121,18 @@ func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*store
 
 // Delete removes a user. Their audit entries stay.
 func (s *Service) Delete(by access.Actor, id store.ID) (*store.User, error) {
-	return s.administer(by, adminAction{name: audit.UserDelete, scope: access.UsersWrite}, id, func(tx *store.Tx, user *store.User, details audit.Details) error {
+	return s.administer(by, adminAction{name: audit.UserDelete, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
 		if err := s.keepOneSuperAdmin(tx, user); err != nil {
 			return err
 		}
-		details["username"] = user.Username
+		details["username"], details["email"] = user.Username, user.Email
 		return tx.DeleteUser(id)
 	})
 }
 
 // Unlock clears a user's lock and every count of their failures.
 func (s *Service) Unlock(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, adminAction{name: audit.AccountUnlock, scope: access.UsersWrite}, id, func(tx *store.Tx, user *store.User, _ audit.Details) error {
+	_, err := s.administer(by, adminAction{name: audit.AccountUnlock, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, _ audit.Details) error {
 		if err := tx.SetStrikes(user, user.Strikes.Cleared()); err != nil {
 			return err
 		}

@@ -15,23 +15,26 @@ func (s *Service) HasUsablePasskey(r store.Reader, userID store.ID) (bool, error
 	return slices.ContainsFunc(passkeys, func(p store.Passkey) bool { return p.RelyingParty == s.cfg.Passkeys.Domain }), err
 }
 
-// KeepWayIn undoes a write that has left a user, read in this transaction, with no password and
-// no passkey or linked account that works under the present settings.
+// KeepWayIn undoes a write that has left a user, read in this transaction, with no way to sign in.
 func (s *Service) KeepWayIn(tx *store.Tx, user *store.User) error {
+	able, err := s.hasWayIn(tx.Reader, user)
+	if err == nil && !able {
+		return errLastWayIn
+	}
+	return err
+}
+
+// hasWayIn looks for a password, or a passkey or linked account that works under the present settings.
+func (s *Service) hasWayIn(r store.Reader, user *store.User) (bool, error) {
 	if user.PasswordHash != "" {
-		return nil
+		return true, nil
 	}
-	if usable, err := s.HasUsablePasskey(tx.Reader, user.ID); err != nil || usable {
-		return err
+	if usable, err := s.HasUsablePasskey(r, user.ID); err != nil || usable {
+		return usable, err
 	}
-	identities, err := tx.Identities(user.ID)
-	if err != nil {
-		return err
-	}
-	for _, identity := range identities {
-		if _, configured := s.cfg.ProviderFor(identity.Issuer); configured {
-			return nil
-		}
-	}
-	return errLastWayIn
+	identities, err := r.Identities(user.ID)
+	return slices.ContainsFunc(identities, func(identity store.Identity) bool {
+		_, configured := s.cfg.ProviderFor(identity.Issuer)
+		return configured
+	}), err
 }

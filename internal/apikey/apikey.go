@@ -2,8 +2,10 @@
 package apikey
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"regexp"
 	"slices"
@@ -25,9 +27,12 @@ const Prefix = "kt_"
 
 const (
 	shownLength   = len(Prefix) + 6
+	maxPerUser    = 1000
 	maxScopes     = 32
 	touchInterval = time.Minute
 )
+
+var errTooMany = fault.New(fault.Conflict, "too_many_api_keys", fmt.Sprintf("An account can have at most %d API keys; revoke one first", maxPerUser))
 
 var scopeShape = regexp.MustCompile(`^[\w.:/-]{1,100}$`)
 
@@ -105,6 +110,12 @@ func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, type
 	}
 	key := &store.APIKey{UserID: by.ID(), Name: name, Prefix: text[:shownLength], TokenHash: hash, Scopes: strings.Join(scopes, " "), ExpiresAt: draft.ExpiresAt}
 	err = by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+		if err := draft.check(by, tx.Now); err != nil {
+			return err
+		}
+		if held, err := tx.APIKeyCount(by.ID(), tx.Now); err != nil || held >= maxPerUser {
+			return cmp.Or[error](err, errTooMany)
+		}
 		key.CreatedAt = tx.Now
 		if err := tx.CreateAPIKey(key); err != nil {
 			return err
@@ -123,7 +134,7 @@ func (s *Service) List(ctx context.Context, by access.Actor, window store.Window
 
 // Revoke removes one of the actor's keys.
 func (s *Service) Revoke(by access.Actor, id int64) error {
-	return s.db.Write(func(tx *store.Tx) error {
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		found, err := tx.DeleteAPIKey(by.ID(), id)
 		if err != nil {
 			return err

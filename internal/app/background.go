@@ -27,6 +27,7 @@ func (a *App) Start(ctx context.Context) (stop func(), err error) {
 	var running sync.WaitGroup
 	for _, j := range []job{
 		{"follow the change feed", feed.PollInterval, follower.CatchUp},
+		{"note that this node is serving", a.Sessions.HeartbeatInterval(), a.Sessions.Heartbeat},
 		{"reload keys.env", 250 * time.Millisecond, a.Keys.Reload},
 		{"reload the signing keys", 500 * time.Millisecond, a.Tokens.ReloadPairs},
 		{"reach Redis", time.Second, a.Counters.Reconnect},

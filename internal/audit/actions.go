@@ -6,6 +6,7 @@ const (
 	LoginChallenge = "login_challenge"
 	Logout         = "logout"
 	TokenRefresh   = "token_refresh"
+	TokenRecovery  = "token_recovery"
 	TokenReuse     = "token_reuse"
 	SessionRevoke  = "session_revoke"
 	Reauthenticate = "reauthenticate"

@@ -2,6 +2,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -25,7 +26,7 @@ type Event struct {
 	By     access.Actor
 	// User is whom it concerns, if anyone; the entry belongs to that user's firm.
 	User *store.User
-	// FirmID is for events that concern a firm rather than a user.
+	// FirmID is for events that concern a firm, or a user who has just left it.
 	FirmID  store.ID
 	Details Details
 	// Reason is set on a failure: usually the code of the error that the caller got.
@@ -60,7 +61,7 @@ func (l *Log) Record(tx *store.Tx, event Event) error {
 		IP: event.By.IP, UserAgent: event.By.UserAgent, Timestamp: tx.Now,
 	}
 	if event.User != nil {
-		entry.UserID, entry.FirmID = event.User.ID, event.User.FirmID
+		entry.UserID, entry.FirmID = event.User.ID, cmp.Or(event.FirmID, event.User.FirmID)
 	}
 	if event.Reason != "" {
 		entry.Status = store.Failure

@@ -8,24 +8,11 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/keyturn/keyturn/internal/fault"
 )
 
 // MaxLength is the most characters that an identifier or a name may have.
 const MaxLength = 254
-
-// Key returns the form under which two spellings of one identifier are equal. The library swaps
-// the two cases of Cherokee rather than joining them, so never take the key of a key.
-func Key(text string) string {
-	text = strings.TrimSpace(text)
-	if !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
-		return strings.ToLower(text)
-	}
-	return norm.NFC.String(cases.Fold().String(norm.NFD.String(text)))
-}
 
 // Clean trims one line of text and refuses what cannot be stored or shown.
 func Clean(field, text string) (string, error) {
@@ -53,9 +40,23 @@ func Paragraphs(field, text string) (string, error) {
 	return text, nil
 }
 
-// Required is Clean for a field that must not be empty.
-func Required(field, text string) (string, error) {
+// Blank reports whether a text shows nothing. A combining mark alone is no sign that anyone could type or read out.
+func Blank(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return !invisible(r) && !unicode.IsSpace(r) && !unicode.IsMark(r) })
+}
+
+// Visible is Clean for a text that is either empty or shows something.
+func Visible(field, text string) (string, error) {
 	text, err := Clean(field, text)
+	if text != "" && Blank(text) {
+		return "", fault.Input("%s must not consist of invisible characters", field)
+	}
+	return text, err
+}
+
+// Required is Visible for a field that must not be empty.
+func Required(field, text string) (string, error) {
+	text, err := Visible(field, text)
 	if err == nil && text == "" {
 		err = fault.Input("%s is required", field)
 	}
@@ -63,11 +64,11 @@ func Required(field, text string) (string, error) {
 }
 
 // Identifier is Required for a text by which people tell things apart, and which therefore must
-// not hide characters. The two joiners stay, since some scripts need them.
+// not hide characters. Joiners and variation selectors stay, since some scripts need them; Key ignores them.
 func Identifier(field, text string) (string, error) {
 	text, err := Required(field, text)
 	hidden := func(r rune) bool {
-		return unicode.In(r, unicode.Cf, unicode.Zl, unicode.Zp) && !unicode.Is(unicode.Join_Control, r)
+		return invisible(r) && !unicode.In(r, unicode.Join_Control, unicode.Variation_Selector)
 	}
 	if strings.ContainsFunc(text, hidden) {
 		return "", fault.Input("%s must not contain invisible characters", field)
@@ -81,7 +82,7 @@ func Email(field, text string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if parsed, err := mail.ParseAddress(text); err != nil || parsed.Address != text {
+	if parsed, err := mail.ParseAddress(text); err != nil || parsed.Address != text || Blank(text[:strings.LastIndexByte(text, '@')]) {
 		return "", fault.Input("%s must be an e-mail address, such as ada@example.com", field)
 	}
 	return text, nil

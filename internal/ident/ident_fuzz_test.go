@@ -38,7 +38,7 @@ func FuzzIdentifier(f *testing.F) {
 			return r
 		}, name)
 		spellings := []string{" " + name + "\t", asciiUpper, norm.NFC.String(name), norm.NFD.String(name)}
-		if !strings.ContainsFunc(name, func(r rune) bool { return unicode.Is(unicode.Cherokee, r) }) {
+		if !Blank(name) {
 			spellings = append(spellings, Key(name))
 		}
 		for _, spelling := range spellings {

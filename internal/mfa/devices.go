@@ -15,6 +15,8 @@ import (
 // DeviceLifetime is how long a browser stays trusted.
 const DeviceLifetime = 30 * 24 * time.Hour
 
+const maxDevicesPerUser = 100
+
 // Trust remembers the browser of a user who has just given a second factor, and returns its cookie.
 func (s *Service) Trust(tx *store.Tx, by access.Actor) (string, error) {
 	cookie, hash := token.NewOpaque("")
@@ -25,7 +27,15 @@ func (s *Service) Trust(tx *store.Tx, by access.Actor) (string, error) {
 	if err := tx.CreateTrustedDevice(device); err != nil {
 		return "", err
 	}
-	return cookie, s.audit.Record(tx, audit.Event{Action: audit.DeviceTrust, By: by, User: by.User, Details: audit.Details{"deviceId": device.ID}})
+	forgotten, err := tx.KeepRecentDevices(by.ID(), maxDevicesPerUser)
+	if err != nil {
+		return "", err
+	}
+	details := audit.Details{"deviceId": device.ID}
+	if forgotten > 0 {
+		details["forgottenOverLimit"] = forgotten
+	}
+	return cookie, s.audit.Record(tx, audit.Event{Action: audit.DeviceTrust, By: by, User: by.User, Details: details})
 }
 
 // UseDevice reports whether the request comes from one of the user's trusted devices.
@@ -56,7 +66,7 @@ func (s *Service) Devices(ctx context.Context, by access.Actor, window store.Win
 
 // ForgetDevice stops trusting one of the actor's devices.
 func (s *Service) ForgetDevice(by access.Actor, id int64) error {
-	return s.db.Write(func(tx *store.Tx) error {
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		found, err := tx.ForgetDevice(by.ID(), id)
 		if err != nil {
 			return err
@@ -70,7 +80,7 @@ func (s *Service) ForgetDevice(by access.Actor, id int64) error {
 
 // ForgetDevices stops trusting all of the actor's devices.
 func (s *Service) ForgetDevices(by access.Actor) error {
-	return s.db.Write(func(tx *store.Tx) error {
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		if err := tx.ForgetDevices(by.ID()); err != nil {
 			return err
 		}

@@ -30,7 +30,7 @@ type Enrollee struct {
 // SignedIn returns the enrollee for a signed-in user.
 func (s *Service) SignedIn(by access.Actor) Enrollee {
 	return Enrollee{By: by, Current: func(tx *store.Tx) (*store.User, error) {
-		current, err := by.Current(tx, s.cfg.Roles)
+		current, err := by.Current(tx.Reader, tx.Now, s.cfg.Roles)
 		return current.User, err
 	}}
 }

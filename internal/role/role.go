@@ -39,12 +39,14 @@ type Role struct {
 // Set is every role that users may be given.
 type Set []Role
 
-// Parse adds or respells roles, written as "Name:level,Name:level", beside the built-in four.
+// Parse adds roles, written as "Name:level,Name:level", beside the built-in four. It may respell
+// those, and give all but super_admin another level.
 func Parse(list string) (Set, error) {
 	var set Set
 	for level, name := range levelNames {
 		set = append(set, Role{Key: name, Name: name, Level: Level(level)})
 	}
+	listed := map[string]bool{SuperAdmin.String(): true}
 	for pair := range strings.SplitSeq(list, ",") {
 		if strings.TrimSpace(pair) == "" {
 			continue
@@ -62,11 +64,12 @@ func Parse(list string) (Set, error) {
 		switch at := set.index(added.Key); {
 		case at < 0:
 			set = append(set, added)
-		case set[at].Level != added.Level:
+		case listed[added.Key] && set[at].Level != added.Level:
 			return nil, fmt.Errorf("the role %q already has the level %s", name, set[at].Level)
 		default:
 			set[at] = added
 		}
+		listed[added.Key] = true
 	}
 	return set, nil
 }
@@ -93,6 +96,17 @@ func (s Set) Of(key string) Role {
 		return s[at]
 	}
 	return Role{Key: key, Name: key, Level: User}
+}
+
+// At returns the role to give somebody who is to have exactly this level: the built-in one, unless it was moved.
+func (s Set) At(level Level) (Role, error) {
+	if builtIn := s.Of(level.String()); builtIn.Level == level {
+		return builtIn, nil
+	}
+	if keys := s.KeysAt(level); len(keys) > 0 {
+		return s.Of(keys[0]), nil
+	}
+	return Role{}, fault.NotConfigured("A role of the level "+level.String(), "one in ROLES")
 }
 
 // KeysAt returns the keys of the roles that have exactly this level.

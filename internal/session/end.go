@@ -77,7 +77,7 @@ func (s *Service) End(by access.Actor, id string) error {
 	if !token.IsSessionID(id) {
 		return fault.Missing("Session")
 	}
-	return s.db.Write(func(tx *store.Tx) error {
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		ended, err := tx.EndSession(by.ID(), id)
 		if err != nil {
 			return err
@@ -91,7 +91,7 @@ func (s *Service) End(by access.Actor, id string) error {
 
 // EndOthers ends all of the actor's sessions but the one that asks.
 func (s *Service) EndOthers(by access.Actor) error {
-	return s.db.Write(func(tx *store.Tx) error {
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		if err := tx.EndSessions(by.ID(), by.Session.ID); err != nil {
 			return err
 		}

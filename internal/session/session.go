@@ -4,6 +4,7 @@ package session
 import (
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/audit"
@@ -19,6 +20,7 @@ import (
 var (
 	ErrNotSignedIn = fault.New(fault.Unauthenticated, "not_signed_in", "You are not signed in")
 	ErrReused      = fault.New(fault.Unauthenticated, "token_reused", "This refresh token was already used, so the session has been ended; sign in again")
+	ErrReplaced    = fault.New(fault.Unauthenticated, "token_replaced", "This refresh token has been replaced, and the request does not come from a client that the session knows")
 	ErrMismatch    = fault.New(fault.Unauthenticated, "session_mismatch", "The session belongs to another address or browser; sign in again")
 	ErrNeedsMFA    = fault.New(fault.Unauthenticated, "mfa_setup_required", "A second factor is now required; sign in again to set one up")
 )
@@ -65,50 +67,39 @@ func (s *Service) Actor(live *Live, origin access.Origin) access.Actor {
 	return access.Actor{Origin: origin, User: &live.User, Level: s.cfg.Roles.Of(live.User.Role).Level, Session: &live.Session}
 }
 
+// maxPerUser bounds what a script that signs in for every call can pile up.
+const maxPerUser = 1000
+
 // Open stores a new session. Only the sign-in gate may call it.
 func (s *Service) Open(tx *store.Tx, origin access.Origin, user *store.User, methods []string, remember bool) (*Live, error) {
 	id := token.NewID()
-	createdAt, err := tx.NextSessionTime(user.ID)
+	count, newest, err := tx.SessionCount(user.ID)
+	if err == nil && count >= maxPerUser {
+		err = s.makeRoom(tx, origin, user, count+1-maxPerUser)
+	}
 	if err != nil {
 		return nil, err
 	}
+	// A user's sessions have a strict order.
+	createdAt := max(tx.Now, newest.Add(time.Millisecond))
 	stored := &store.LiveSession{
 		Session: store.Session{
 			ID: id, UserID: user.ID, IP: origin.IP, UserAgent: origin.UserAgent, Methods: strings.Join(methods, " "),
 			Remember: remember, CreatedAt: createdAt, ExpiresAt: tx.Now.Add(s.cfg.Tokens.SessionTTL),
 		},
 		Refresh: store.RefreshToken{
-			SessionID: id, Salt: token.NewID(), KeyID: s.keys.Current(config.RefreshSecret).ID,
-			Generation: 1, RotatedAt: tx.Now, LastUsedAt: tx.Now,
+			SessionID: id, Salt: token.NewID(), RotatedAt: tx.Now, LastUsedAt: tx.Now,
+			Rotation: store.Rotation{Generation: 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID},
 		},
 		User: *user,
 	}
 	return newLive(stored), tx.CreateSession(stored)
 }
 
-// Grant is a pair of tokens for a client.
-type Grant struct {
-	Live         *Live
-	AccessToken  string
-	RefreshToken string
-	IssuedAt     store.Time
-	// AccessExpires is when AccessToken does.
-	AccessExpires store.Time
-	// Replaces is the refresh token that was presented, if any.
-	Replaces string
-}
-
-// FirstGrant returns the tokens of a session that Open has committed.
-func (s *Service) FirstGrant(live *Live) (*Grant, error) {
-	return s.grant(live, live.Refresh.Generation)
-}
-
-func (s *Service) grant(live *Live, generation int64) (*Grant, error) {
-	grant := &Grant{
-		Live: live, IssuedAt: s.db.Now(),
-		RefreshToken: token.NewRefresh(s.keys.Current(config.RefreshSecret), live.ID, generation, live.Refresh.Salt),
+func (s *Service) makeRoom(tx *store.Tx, origin access.Origin, user *store.User, excess int) error {
+	if err := tx.EndStalestSessions(user.ID, excess); err != nil {
+		return err
 	}
-	var err error
-	grant.AccessToken, grant.AccessExpires, err = s.issuer.Issue(live.LiveSession, grant.IssuedAt)
-	return grant, err
+	details := audit.Details{"sessions": "over_limit", "ended": excess}
+	return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: access.Actor{Origin: origin, User: user}, User: user, Details: details})
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/account"
 	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/guard"
 	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/mfa"
@@ -22,7 +23,11 @@ type Login struct {
 
 // Login signs in by password.
 func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) (*Outcome, error) {
-	name, err := ident.Required("username or email", login.Name)
+	// Clean lets through the invisible names that earlier versions gave out.
+	name, err := ident.Clean("username or email", login.Name)
+	if err == nil && name == "" {
+		err = fault.Input("username or email is required")
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -26,6 +26,16 @@ func (r Reader) APIKey(tokenHash string, now Time) (*APIKey, error) {
 	return one[APIKey](r.liveAPIKeys(now).Where("token_hash = ?", tokenHash))
 }
 
+// HasAPIKey reports whether the key with this id is neither revoked nor expired.
+func (r Reader) HasAPIKey(id int64, now Time) (bool, error) {
+	return exists(r.liveAPIKeys(now).Where("id = ?", id))
+}
+
+// APIKeyCount returns how many unexpired keys a user has.
+func (r Reader) APIKeyCount(userID ID, now Time) (int64, error) {
+	return count(r.liveAPIKeys(now).Where("user_id = ?", userID))
+}
+
 // APIKeys lists a user's unexpired keys, newest first.
 func (r Reader) APIKeys(userID ID, now Time, window Window) (Page[APIKey], error) {
 	return listing[APIKey]{
@@ -47,4 +57,9 @@ func (tx *Tx) TouchAPIKey(id int64) error {
 // DeleteAPIKey removes one of a user's keys, and reports whether it was there.
 func (tx *Tx) DeleteAPIKey(userID ID, id int64) (bool, error) {
 	return affected(tx.query().Exec("DELETE FROM api_keys WHERE user_id = ? AND id = ?", userID, id))
+}
+
+// DeleteAPIKeys removes all of a user's keys.
+func (tx *Tx) DeleteAPIKeys(userID ID) error {
+	return tx.exec("DELETE FROM api_keys WHERE user_id = ?", userID)
 }

@@ -16,8 +16,15 @@ func (r Reader) Challenge(tokenHash, step string, now Time) (*Challenge, error) 
 	return one[Challenge](r.query().Where("token_hash = ? AND step = ? AND expires_at > ?", tokenHash, step, now))
 }
 
-// CreateChallenge stores a challenge.
-func (tx *Tx) CreateChallenge(challenge *Challenge) error { return tx.insert(challenge) }
+const maxChallengesPerUser = 1000
+
+// CreateChallenge stores a challenge, in place of the user's oldest if they have too many.
+func (tx *Tx) CreateChallenge(challenge *Challenge) error {
+	if _, err := tx.keepNewest("challenges", "token_hash", "expires_at", challenge.UserID, maxChallengesPerUser-1); err != nil {
+		return err
+	}
+	return tx.insert(challenge)
+}
 
 // SpendChallenge removes one challenge.
 func (tx *Tx) SpendChallenge(tokenHash string) error {

@@ -49,6 +49,11 @@ func (tx *Tx) ClearDeviceStrikes(userID ID) error {
 	return tx.exec("UPDATE trusted_devices SET failures = 0, failing_since = 0, lock_until = 0, clearings = clearings + 1 WHERE user_id = ?", userID)
 }
 
+// KeepRecentDevices forgets all but the n devices that a user has used last, and says how many went.
+func (tx *Tx) KeepRecentDevices(userID ID, n int) (int64, error) {
+	return tx.keepNewest("trusted_devices", "id", "last_used_at", userID, n)
+}
+
 // ForgetDevice removes one of a user's devices, and reports whether it was there.
 func (tx *Tx) ForgetDevice(userID ID, id int64) (bool, error) {
 	return affected(tx.query().Exec("DELETE FROM trusted_devices WHERE user_id = ? AND id = ?", userID, id))

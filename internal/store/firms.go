@@ -30,8 +30,8 @@ type Firm struct {
 }
 
 func (f *Firm) deriveKeys() {
-	f.CodeKey = ident.Key(f.Code)
-	f.SearchText = ident.Key(f.Name) + "\n" + f.CodeKey
+	f.CodeKey = keyFor(f.Code, f.CodeKey)
+	f.SearchText = ident.Key(f.Name) + "\n" + ident.Key(f.Code)
 }
 
 // Firm returns a firm within scope.
@@ -41,7 +41,12 @@ func (r Reader) Firm(scope Scope, id ID) (*Firm, error) {
 
 // FirmByCode finds a firm by its code, in any spelling.
 func (r Reader) FirmByCode(code string) (*Firm, error) {
-	return one[Firm](r.query().Where("code_key = ?", ident.Key(code)))
+	return byName(code, func(key string) (*Firm, error) { return one[Firm](r.query().Where("code_key = ?", key)) })
+}
+
+// PendingFirms counts the firms that wait for approval.
+func (r Reader) PendingFirms() (int64, error) {
+	return count(r.query().Table("firms").Where("status = ?", Pending))
 }
 
 // FirmFilter narrows a list of firms; zero fields match all.

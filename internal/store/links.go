@@ -16,6 +16,11 @@ func (r Reader) Link(tokenHash string, now Time) (*Link, error) {
 	return one[Link](r.query().Where("token_hash = ? AND expires_at > ?", tokenHash, now))
 }
 
+// LinksTo returns the unexpired links that lead to a user's account.
+func (r Reader) LinksTo(userID ID, now Time) ([]Link, error) {
+	return all[Link](r.query().Where("user_id = ? AND expires_at > ?", userID, now))
+}
+
 // LinksIssuedBy returns the links that an admin has made.
 func (r Reader) LinksIssuedBy(issuerID ID) ([]Link, error) {
 	return all[Link](r.query().Where("issuer_id = ?", issuerID))

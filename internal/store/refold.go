@@ -1,6 +1,121 @@
 package store
 
-import "github.com/pressly/goose/v3"
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"log/slog"
+
+	"github.com/pressly/goose/v3"
+
+	"github.com/keyturn/keyturn/internal/ident"
+)
 
 // codeMigrations are the steps that SQL cannot take.
-func codeMigrations() []*goose.Migration { return nil }
+func codeMigrations() []*goose.Migration {
+	return []*goose.Migration{goose.NewGoMigration(4, &goose.GoFunc{RunTx: refold}, nil)}
+}
+
+// refold moves stored names from ident.FormerKey to ident.Key. A name whose new key somebody else
+// has keeps its former one, so both go on signing in as they did.
+func refold(ctx context.Context, tx *sql.Tx) error {
+	if err := refoldFirms(ctx, tx); err != nil {
+		return err
+	}
+	return refoldUsers(ctx, tx)
+}
+
+func refoldFirms(ctx context.Context, tx *sql.Tx) error {
+	firms, err := rowsToRefold(ctx, tx, "SELECT id, name, code, code_key FROM firms ORDER BY id",
+		func(f *Firm) (*ID, []*string) { return &f.ID, []*string{&f.Name, &f.Code, &f.CodeKey} })
+	for i := 0; err == nil && i < len(firms); i++ {
+		f := &firms[i]
+		if f.CodeKey, err = freeKey(ctx, tx, "firms", "code_key = $2", f.ID, f.Code); err == nil {
+			f.deriveKeys()
+			_, err = tx.ExecContext(ctx, "UPDATE firms SET code_key = $1, search_text = $2 WHERE id = $3", f.CodeKey, f.SearchText, f.ID)
+		}
+	}
+	return err
+}
+
+func refoldUsers(ctx context.Context, tx *sql.Tx) error {
+	users, err := rowsToRefold(ctx, tx, "SELECT id, username, email, fullname, first_name, last_name, department, employee_id, role FROM users ORDER BY id",
+		func(u *User) (*ID, []*string) {
+			return &u.ID, []*string{&u.Username, &u.Email, &u.Fullname, &u.FirstName, &u.LastName, &u.Department, &u.EmployeeID, &u.Role}
+		})
+	for i := 0; err == nil && i < len(users); i++ {
+		u := &users[i]
+		const either = "(username_key = $2 OR email_key = $2)"
+		var nameErr, addressErr error
+		u.UsernameKey, nameErr = freeKey(ctx, tx, "users", either, u.ID, u.Username)
+		u.EmailKey, addressErr = freeKey(ctx, tx, "users", either, u.ID, u.Email)
+		if err = cmp.Or(nameErr, addressErr); err == nil {
+			u.deriveKeys()
+			_, err = tx.ExecContext(ctx, "UPDATE users SET username_key = $1, email_key = $2, department_key = $3, search_text = $4, role = $5 WHERE id = $6",
+				u.UsernameKey, u.EmailKey, u.DepartmentKey, u.SearchText, ident.Key(u.Role), u.ID)
+		}
+	}
+	return err
+}
+
+// rowsToRefold returns the rows in which some text has a new key. The query selects the id, then the texts.
+func rowsToRefold[T any](ctx context.Context, tx *sql.Tx, query string, columns func(*T) (*ID, []*string)) (found []T, err error) {
+	rows, err := tx.QueryContext(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var row T
+	id, texts := columns(&row)
+	into := []any{id}
+	for _, text := range texts {
+		into = append(into, text)
+	}
+	for rows.Next() {
+		if err := rows.Scan(into...); err != nil {
+			return nil, err
+		}
+		for _, text := range texts {
+			if ident.Key(*text) != ident.FormerKey(*text) {
+				found = append(found, row)
+				break
+			}
+		}
+	}
+	return found, rows.Err()
+}
+
+// freeKey returns a name's key, or its former one if another row matches the condition with that as $2.
+func freeKey(ctx context.Context, tx *sql.Tx, table, condition string, id ID, name string) (string, error) {
+	key, former := ident.Key(name), ident.FormerKey(name)
+	if key == former {
+		return key, nil
+	}
+	var other int64
+	err := tx.QueryRowContext(ctx, "SELECT COALESCE(min(id), 0) FROM "+table+" WHERE id <> $1 AND "+condition, id, key).Scan(&other)
+	if other == 0 {
+		return key, err
+	}
+	slog.Warn("two names are spellings of one; each goes on working as it is written, but consider renaming one", "table", table, "id", int64(id), "otherId", other)
+	return former, nil
+}
+
+// keyFor returns the key under which to store a name. One that refold left under its former key stays there.
+func keyFor(name, stored string) string {
+	if stored == ident.FormerKey(name) {
+		return stored
+	}
+	return ident.Key(name)
+}
+
+// byName runs a search by key. The former key goes first, since the present one may be somebody else's.
+func byName[T any](name string, find func(key string) (*T, error)) (*T, error) {
+	key := ident.Key(name)
+	if former := ident.FormerKey(name); former != key {
+		if found, err := find(former); !errors.Is(err, ErrNotFound) {
+			return found, err
+		}
+	}
+	return find(key)
+}

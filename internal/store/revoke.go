@@ -1,9 +1,9 @@
 package store
 
-// grantTables hold what, beside a session, lets somebody act as a user without their password.
-var grantTables = []string{"api_keys", "challenges", "links"}
+// grantTables hold what, beside a session, lets somebody act as a user without their password or second factor.
+var grantTables = []string{"api_keys", "challenges", "links", "trusted_devices"}
 
-// RevokeUser ends a user's sessions, API keys, unfinished sign-ins and links.
+// RevokeUser ends a user's sessions, API keys, unfinished sign-ins, links and trusted devices.
 func (tx *Tx) RevokeUser(id ID) error { return tx.revokeWhere("user_id = ?", id) }
 
 // RevokeAfterReset is RevokeUser, and also closes the ways in that a holder of the old password

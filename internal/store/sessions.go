@@ -1,8 +1,6 @@
 package store
 
 import (
-	"time"
-
 	"gorm.io/gorm"
 )
 
@@ -19,16 +17,6 @@ type Session struct {
 	ExpiresAt Time
 }
 
-// RefreshToken is a session's one rotation counter; the tokens themselves are never stored.
-type RefreshToken struct {
-	SessionID  string `gorm:"primaryKey"`
-	Salt       string
-	KeyID      string
-	Generation int64
-	RotatedAt  Time
-	LastUsedAt Time
-}
-
 // LiveSession is all that checking a request needs. Its User lacks the password and the strikes.
 type LiveSession struct {
 	Session
@@ -38,7 +26,7 @@ type LiveSession struct {
 
 // The casts let SQLite plan these statements once instead of at each use.
 const liveSessionSQL = `SELECT sessions.user_id, ip, user_agent, methods, remember, sessions.created_at, expires_at,
-	salt, generation, rotated_at, last_used_at,
+	salt, generation, parent_distance, older_siblings, recoverable, request_key, last_client, earlier_client, rotated_at, last_used_at,
 	username, email, email_verified, fullname, first_name, last_name, department, employee_id, role, firm_id,
 	users.status, claims_version, has_totp, has_passkey, last_login, users.created_at, created_by, ` + firmColumns + `
 	FROM sessions
@@ -47,16 +35,13 @@ const liveSessionSQL = `SELECT sessions.user_id, ip, user_agent, methods, rememb
 	LEFT JOIN firms ON firms.id = users.firm_id
 	WHERE sessions.id = CAST($1 AS TEXT)`
 
-const advanceSQL = `UPDATE refresh_tokens SET generation = $1, key_id = $2, rotated_at = $3, last_used_at = $3
-	WHERE session_id = CAST($4 AS TEXT) AND generation < $1 AND (SELECT claims_version FROM users WHERE id = $5) = $6`
-
 // LiveSession reads a session with its counter, user and firm.
 func (r Reader) LiveSession(id string) (*LiveSession, error) {
 	live := &LiveSession{}
 	s, t, u := &live.Session, &live.Refresh, &live.User
 	err := r.liveSession.QueryRowContext(r.ctx, id).Scan(
 		&s.UserID, &s.IP, &s.UserAgent, &s.Methods, &s.Remember, &s.CreatedAt, &s.ExpiresAt,
-		&t.Salt, &t.Generation, &t.RotatedAt, &t.LastUsedAt,
+		&t.Salt, &t.Generation, &t.ParentDistance, &t.OlderSiblings, &t.Recoverable, &t.RequestKey, &t.LastClient, &t.EarlierClient, &t.RotatedAt, &t.LastUsedAt,
 		&u.Username, &u.Email, &u.EmailVerified, &u.Fullname, &u.FirstName, &u.LastName, &u.Department, &u.EmployeeID, &u.Role, &u.FirmID,
 		&u.Status, &u.ClaimsVersion, &u.HasTOTP, &u.HasPasskey, &u.LastLogin, &u.CreatedAt, &u.CreatedBy, &u.FirmName, &u.FirmCode, &u.FirmStatus)
 	if err != nil {
@@ -72,17 +57,6 @@ func (tx *Tx) CreateSession(live *LiveSession) error {
 		return err
 	}
 	return tx.insert(&live.Refresh)
-}
-
-// Advance moves a session's counter up to generation, provided that it stands below and that the
-// user's claims are still those in live. It is one statement, so of two racers only one succeeds.
-func (tx *Tx) Advance(live *LiveSession, generation int64, keyID string) (bool, error) {
-	result, err := tx.run(stmtAdvance, generation, keyID, int64(tx.Now), live.ID, int64(live.UserID), live.User.ClaimsVersion)
-	if err != nil {
-		return false, failure(err)
-	}
-	rows, err := result.RowsAffected()
-	return rows == 1, failure(err)
 }
 
 // TouchSession records that a session was used now.
@@ -110,12 +84,21 @@ func (r Reader) Sessions(userID ID, now, usedSince Time, window Window) (Page[Li
 	}.page(r, window)
 }
 
-// NextSessionTime returns now, or just after the user's newest session if that is not older,
-// so that a user's sessions have a strict order.
-func (tx *Tx) NextSessionTime(userID ID) (Time, error) {
-	var newest Time
-	err := tx.query().Raw("SELECT COALESCE(max(created_at), 0) FROM sessions WHERE user_id = ?", userID).Scan(&newest).Error
-	return max(tx.Now, newest.Add(time.Millisecond)), failure(err)
+// SessionCount returns how many sessions a user has, and when the newest was opened.
+func (r Reader) SessionCount(userID ID) (count int, newest Time, err error) {
+	var found struct {
+		Count  int
+		Newest Time
+	}
+	err = r.query().Raw("SELECT count(*) AS count, COALESCE(max(created_at), 0) AS newest FROM sessions WHERE user_id = ?", userID).Scan(&found).Error
+	return found.Count, found.Newest, failure(err)
+}
+
+// EndStalestSessions ends the n of a user's sessions that have gone unused for longest, expired ones first.
+func (tx *Tx) EndStalestSessions(userID ID, n int) error {
+	_, err := tx.endSessionsWhere(`id IN (SELECT id FROM sessions JOIN refresh_tokens ON session_id = id WHERE user_id = ?
+		ORDER BY expires_at > ?, last_used_at, created_at LIMIT ?)`, userID, tx.Now, n)
+	return err
 }
 
 // EndSession ends one of a user's sessions, and reports whether there was one.

@@ -53,7 +53,7 @@ func addSession(t *testing.T, db *DB, name string, lifetime time.Duration) *Live
 			return err
 		}
 		live.Session = Session{ID: name, UserID: live.User.ID, CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(lifetime)}
-		live.Refresh = RefreshToken{SessionID: name, Generation: 1, LastUsedAt: tx.Now}
+		live.Refresh = RefreshToken{SessionID: name, Rotation: Rotation{Generation: 1}, LastUsedAt: tx.Now}
 		return tx.CreateSession(live)
 	})
 	return live
@@ -133,7 +133,7 @@ func TestOnlyOneOfManyRacersAdvances(t *testing.T) {
 		var wins atomic.Int64
 		advance := func(db *DB, generation int64) {
 			err := db.Write(func(tx *Tx) error {
-				won, err := tx.Advance(live, generation, "key")
+				won, err := tx.Advance(live, Rotation{Generation: generation, KeyID: "key"})
 				if won {
 					wins.Add(1)
 				}

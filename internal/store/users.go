@@ -33,10 +33,12 @@ type User struct {
 	PasswordVersion    int64
 	PasswordChangedAt  Time
 	MustChangePassword bool
-	HasTOTP            bool `gorm:"column:has_totp"`
-	HasPasskey         bool
-	Strikes            Strikes `gorm:"embedded"`
-	CodeStrikes        Strikes `gorm:"embedded;embeddedPrefix:code_"`
+	// UnprovenSignup is set while nothing shows that whoever signed up also reads the address.
+	UnprovenSignup bool
+	HasTOTP        bool `gorm:"column:has_totp"`
+	HasPasskey     bool
+	Strikes        Strikes `gorm:"embedded"`
+	CodeStrikes    Strikes `gorm:"embedded;embeddedPrefix:code_"`
 
 	LastLogin Time
 	CreatedAt Time `gorm:"autoCreateTime:false"`
@@ -55,6 +57,9 @@ type User struct {
 // HasSecondFactor reports whether a password alone is not enough for this user.
 func (u *User) HasSecondFactor() bool { return u.HasTOTP || u.HasPasskey }
 
+// Invited reports whether an admin has made this user, who has yet to choose a password.
+func (u *User) Invited() bool { return u.PasswordHash == "" && u.CreatedBy != 0 }
+
 // SetFirm points the user at a firm, or at none.
 func (u *User) SetFirm(firm *Firm) {
 	if firm == nil {
@@ -64,12 +69,12 @@ func (u *User) SetFirm(firm *Firm) {
 }
 
 func (u *User) deriveKeys() {
-	u.UsernameKey = ident.Key(u.Username)
+	u.UsernameKey = keyFor(u.Username, u.UsernameKey)
 	// Without an address the name stands in, which keeps the column unique and never empty.
-	u.EmailKey = cmp.Or(ident.Key(u.Email), u.UsernameKey)
+	u.EmailKey = cmp.Or(keyFor(u.Email, u.EmailKey), u.UsernameKey)
 	u.DepartmentKey = ident.Key(u.Department)
 	var searchable string
-	for _, text := range []string{u.EmailKey, u.UsernameKey, u.Fullname, u.FirstName + " " + u.LastName, u.EmployeeID} {
+	for _, text := range []string{u.Email, u.Username, u.Fullname, u.FirstName + " " + u.LastName, u.EmployeeID} {
 		if key := ident.Key(text); !strings.Contains(searchable, key) {
 			searchable += key + "\n"
 		}
@@ -101,23 +106,29 @@ func (r Reader) User(scope Scope, id ID) (*User, error) {
 
 // UserByName finds the user who has this username or address, in any spelling.
 func (r Reader) UserByName(name string) (*User, error) {
-	key := ident.Key(name)
-	return one[User](withFirm(r.usersIn(Everything)).Where("users.username_key = ? OR users.email_key = ?", key, key))
+	return byName(name, func(key string) (*User, error) {
+		return one[User](withFirm(r.usersIn(Everything)).Where("users.username_key = ? OR users.email_key = ?", key, key))
+	})
 }
 
 // NameTaken reports whether anyone but the given user has this username or address.
 func (r Reader) NameTaken(name string, except ID) (bool, error) {
-	key := ident.Key(name)
-	return exists(r.usersIn(Everything).Where("(username_key = ? OR email_key = ?) AND id <> ?", key, key, int64(except)))
+	keys := []string{ident.Key(name), ident.FormerKey(name)}
+	return exists(r.usersIn(Everything).Where("(username_key IN ? OR email_key IN ?) AND id <> ?", keys, keys, int64(except)))
 }
 
 // AnyUser reports whether there is a user at all.
 func (r Reader) AnyUser() (bool, error) { return exists(r.usersIn(Everything)) }
 
-// AnyActiveUser reports whether anyone but the given user is active in one of these roles.
-func (r Reader) AnyActiveUser(roles []string, except ID) (bool, error) {
-	// The concatenation keeps the planner on the index of roles, the rare value here.
-	return exists(r.usersIn(Everything).Where("role IN ? AND status || '' = ? AND id <> ?", roles, Active, int64(except)))
+// ActiveUsers returns those who are active in one of these roles, which should be rare ones.
+func (r Reader) ActiveUsers(roles []string) ([]User, error) {
+	// The concatenation keeps the planner on the index of roles.
+	return all[User](r.usersIn(Everything).Where("role IN ? AND status || '' = ?", roles, Active))
+}
+
+// PendingUsers counts those who wait for approval in a firm.
+func (r Reader) PendingUsers(firmID ID) (int64, error) {
+	return count(r.usersIn(Scope{FirmID: firmID}).Where("status = ?", Pending))
 }
 
 // CreateUser stores a user and fills in the id.

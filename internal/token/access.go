@@ -69,16 +69,23 @@ func NewIssuer(cfg *config.Config, set *keys.Set, db *store.DB) *Issuer {
 // Shared reports whether tokens are signed with the shared secret rather than a private key.
 func (i *Issuer) Shared() bool { return i.method == jwt.SigningMethodHS256 }
 
+// Terms sets one access token apart from the others of its session.
+type Terms struct {
+	ID       string
+	From     store.Time
+	Lifetime time.Duration
+}
+
 // Issue signs a token for a session. It does not outlive the session.
-func (i *Issuer) Issue(live *store.LiveSession, now store.Time) (text string, expires store.Time, err error) {
-	user, issued := &live.User, now.Std().Truncate(time.Second)
-	expires = min(store.TimeOf(issued.Add(i.settings.AccessTTL)), live.ExpiresAt+999) / 1000 * 1000
+func (i *Issuer) Issue(live *store.LiveSession, terms Terms) (text string, expires store.Time, err error) {
+	user, issued := &live.User, terms.From.Std().Truncate(time.Second)
+	expires = min(store.TimeOf(issued.Add(terms.Lifetime)), live.ExpiresAt+999) / 1000 * 1000
 	claims := &Claims{
 		UserID: int64(user.ID), Username: user.Username, Email: user.Email, Role: i.roles.Of(user.Role).Name,
 		FirmID: user.FirmID, Department: user.Department,
 		SessionID: live.ID, Version: user.ClaimsVersion, Methods: strings.Fields(live.Methods),
 		RegisteredClaims: jwt.RegisteredClaims{
-			Subject: user.ID.String(), Issuer: i.settings.Issuer, ID: NewID(),
+			Subject: user.ID.String(), Issuer: i.settings.Issuer, ID: terms.ID,
 			IssuedAt: jwt.NewNumericDate(issued), ExpiresAt: jwt.NewNumericDate(expires.Std()),
 		},
 	}

@@ -37,7 +37,7 @@ func (s *Server) Columns() (columns []Column) {
 	return columns
 }
 
-// Pass makes it seem that d has gone by: it stops the server, moves every stored time back, and starts it.
+// Pass makes it seem that d has gone by while it served: it stops the server, moves every stored time back, and starts it.
 // The audit log keeps its times, which its chain covers, and so do access tokens already handed out.
 func (s *Server) Pass(d time.Duration) {
 	s.t.Helper()
@@ -49,6 +49,8 @@ func (s *Server) Pass(d time.Duration) {
 			script += fmt.Sprintf(`UPDATE %q SET %[2]q = %[2]q - %d WHERE %[2]q BETWEEN 1e12 AND 1e13;`, c.Table, c.Name, d.Milliseconds())
 		}
 	}
+	// The server counts as having served all that time.
+	script += `DELETE FROM high_water_marks WHERE name = 'last_heartbeat'; DELETE FROM outages;`
 	if _, err := s.DB().Exec(script); err != nil {
 		s.t.Fatal(err)
 	}

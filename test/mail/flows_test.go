@@ -131,13 +131,14 @@ func TestInvitationsAndSignUpsAreMailed(t *testing.T) {
 		t.Errorf("mailed %s, answered %s", url, invited.Str("setup_url"))
 	}
 
-	s.Client().Post("signup", JSON{"email": "joiner@example.com", "password": newPassword, "firm_code": "default", "fullname": "Visit evil.example"}).Want(202)
+	joiner := s.Client()
+	joiner.Post("signup", JSON{"email": "joiner@example.com", "password": newPassword, "firm_code": "default", "fullname": "Visit evil.example"}).Want(202)
 	got := m.await("joiner@example.com", "Verify")
 	if strings.Contains(got.Text+got.HTML, "evil.example") {
 		t.Error("a stranger's text reached the mail")
 	}
 	_, token := got.link()
-	s.Client().Post("verify-email", JSON{"token": token}).Want(200)
+	joiner.Post("verify-email", JSON{"token": token}).Want(200)
 	s.Client().Post("login", JSON{"email": "joiner@example.com", "password": newPassword}).WantError(403, "account_pending")
 	s.SuperAdmin().Get("users?q=joiner").WantField("users.0.emailVerified", true)
 }

@@ -80,7 +80,7 @@ func TestLimitEndsWithItsWindow(t *testing.T) {
 }
 
 func TestAddressIsLimitedByDifferentAccounts(t *testing.T) {
-	s := start(t, longWindow)
+	s := start(t, longWindow, Env{"AUTH_RATE_LIMIT_PER_IP": "5"})
 	mara, sprayer := s.Register("user"), s.Client().From("127.0.0.7")
 	for i := range 5 {
 		guess(sprayer, fmt.Sprint("name", i)).Want(401)
@@ -88,6 +88,19 @@ func TestAddressIsLimitedByDifferentAccounts(t *testing.T) {
 	wantLimited(t, guess(sprayer, "one-more"))
 	wantLimited(t, sprayer.Login(mara))
 	s.Client().From("127.0.0.8").Login(mara).Want(200)
+}
+
+func TestAnOfficesMisspeltNamesBlockNobodyButASweepIsStopped(t *testing.T) {
+	s := start(t, longWindow)
+	for i := range 5 {
+		guess(s.Client(), fmt.Sprint("misspelt", i)).Want(401)
+	}
+	s.Register("user").SignIn()
+	var sweep []*harness.Response
+	for i := range 100 {
+		sweep = append(sweep, guess(s.Client().From("127.0.0.7"), fmt.Sprint("name", i)))
+	}
+	wantEqual(t, "answers", fmt.Sprint(statuses(sweep)), "map[401:30 429:70]")
 }
 
 func TestOneColleaguesTyposBlockNoOffice(t *testing.T) {
@@ -102,7 +115,7 @@ func TestOneColleaguesTyposBlockNoOffice(t *testing.T) {
 }
 
 func TestForwardedAddressIsIgnoredFromAnUntrustedPeer(t *testing.T) {
-	s := start(t, longWindow)
+	s := start(t, longWindow, Env{"AUTH_RATE_LIMIT_PER_IP": "5"})
 	s.SuperAdmin()
 	for i := range 5 {
 		invented := fmt.Sprint("203.0.113.", i)

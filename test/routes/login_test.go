@@ -3,6 +3,7 @@ package routes
 import (
 	"maps"
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
@@ -108,10 +109,15 @@ func TestSessionRouteNeverRefuses(t *testing.T) {
 func TestUsersEditOnlyTheirNames(t *testing.T) {
 	s := start(t)
 	mara := s.User("user", JSON{"department": "Tax", "lastName": "Lind"})
-	mara.Patch("me", JSON{
-		"fullname": "Mara <b>L</b>", "first_name": "Mara", "role": "admin", "email": "new@example.com", "username": "new",
-		"department": "Board", "employeeId": "1", "firm_id": s.Firm(), "status": "inactive", "emailVerified": true,
-	}).Want(200).WantField("user.fullname", "Mara <b>L</b>")
+	for field, value := range (JSON{
+		"role": "admin", "email": "new@example.com", "username": "new", "department": "Board", "employeeId": "1",
+		"firm_id": s.Firm(), "status": "inactive", "emailVerified": true, "mfaEnabled": true, "password": newPassword,
+	}) {
+		wantNamed(t, mara.Patch("me", JSON{"lastName": "Other", field: value}), field)
+	}
+	whole := mara.Get("me").Get("user").(JSON)
+	whole["fullname"], whole["firstName"], whole["email"] = "Mara <b>L</b>", "Mara", strings.ToUpper(mara.Email)
+	mara.Patch("me", whole).Want(200).WantField("user.fullname", "Mara <b>L</b>")
 	me := mara.Get("me").Want(200)
 	for field, want := range (JSON{
 		"fullname": "Mara <b>L</b>", "firstName": "Mara", "lastName": "Lind", "role": "user", "email": mara.Email,

@@ -57,7 +57,7 @@ func TestHRPortalPreset(t *testing.T) {
 	s := startPreset(t, "hr-portal.env")
 	mara, script := s.Register("manager"), s.Client()
 	credentials := JSON{"email": mara.Email, "password": mara.Password}
-	login := script.Post("login", credentials).Want(200).WantField("user.role", "Manager")
+	login := script.Post("login", credentials).Want(200).WantField("user.role", "manager")
 	wantEqual(t, "SameSite", login.Cookie("session_id").SameSite, http.SameSiteLaxMode)
 	wantIn(t, "session_id", cookieEnd(t, login, "session_id"), 8*time.Hour)
 	wantIn(t, "accessToken", cookieEnd(t, login, "accessToken"), 8*time.Hour)

@@ -86,7 +86,11 @@ func TestAdminEditsAProfile(t *testing.T) {
 	mara, ada := s.Register("user", JSON{"lastName": "Lind"}), s.User("admin")
 	path := at("users/{id}", mara.ID)
 	s.Exec("UPDATE users SET email_verified = TRUE WHERE id = $1", mara.ID)
-	ada.Patch(path, JSON{"department": "Tax", "employee_id": "E-1", "email": mara.Email, "role": "admin", "password": newPassword}).Want(200).
+	for field, value := range (JSON{"role": "admin", "status": "suspended", "password": newPassword, "emailVerified": false}) {
+		wantNamed(t, ada.Patch(path, JSON{"lastName": "Other", field: value}), field)
+	}
+	wantNamed(t, s.SuperAdmin().Put(path+"/role", JSON{"role": "user", "firm_id": s.Firm()}), "firm_id")
+	ada.Patch(path, JSON{"department": "Tax", "employee_id": "E-1", "email": mara.Email, "role": "User", "status": "approved"}).Want(200).
 		WantField("user.department", "Tax").WantField("user.employeeId", "E-1").WantField("user.lastName", "Lind").
 		WantField("user.emailVerified", true).WantField("user.role", "user")
 	ada.Patch(path, JSON{"email": "moved@example.com", "username": "Moved"}).Want(200).WantField("user.emailVerified", false)

@@ -1,0 +1,49 @@
+package store
+
+// RefreshToken is where a session's rotation stands; the tokens themselves are never stored.
+// The parent is the last token that was used, and its children are those handed out for it.
+type RefreshToken struct {
+	SessionID string `gorm:"primaryKey"`
+	Salt      string
+	Rotation  `gorm:"embedded"`
+	// EarlierClient is the LastClient before the present one.
+	EarlierClient string
+	// RotatedAt is when the newest child was made.
+	RotatedAt  Time
+	LastUsedAt Time
+}
+
+// Rotation is what making a child stores.
+type Rotation struct {
+	// Generation is the newest child's, and the other two count back from it.
+	Generation, ParentDistance, OlderSiblings int64
+	KeyID                                     string
+	// Recoverable says that the client cannot be blamed for losing the answer.
+	Recoverable bool
+	// RequestKey and LastClient are hashes of the request's Idempotency-Key, and of its browser and network.
+	RequestKey, LastClient string
+}
+
+// Parent returns the parent's generation.
+func (r Rotation) Parent() int64 { return r.Generation - r.ParentDistance }
+
+// FirstChild returns the generation of the oldest child that is still good.
+func (r Rotation) FirstChild() int64 { return r.Generation - r.OlderSiblings }
+
+const advanceSQL = `UPDATE refresh_tokens SET generation = $1, parent_distance = $2, older_siblings = $3, key_id = $4,
+	recoverable = $5, request_key = $6,
+	earlier_client = CASE WHEN last_client = $7 THEN earlier_client ELSE last_client END, last_client = $7,
+	rotated_at = $8, last_used_at = $8
+	WHERE session_id = CAST($9 AS TEXT) AND generation < $1 AND (SELECT claims_version FROM users WHERE id = $10) = $11`
+
+// Advance stores a new child, provided that it is the newest and that the user's claims are still
+// those in live. It is one statement, so of two racers only one succeeds.
+func (tx *Tx) Advance(live *LiveSession, to Rotation) (bool, error) {
+	result, err := tx.run(stmtAdvance, to.Generation, to.ParentDistance, to.OlderSiblings, to.KeyID, to.Recoverable, to.RequestKey, to.LastClient,
+		int64(tx.Now), live.ID, int64(live.UserID), live.User.ClaimsVersion)
+	if err != nil {
+		return false, failure(err)
+	}
+	rows, err := result.RowsAffected()
+	return rows == 1, failure(err)
+}
