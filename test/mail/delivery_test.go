@@ -1,7 +1,6 @@
 package mail_test
 
 import (
-	"net"
 	"strings"
 	"testing"
 	"time"
@@ -65,10 +64,7 @@ func TestMailQueuedWhileTheServerIsDownArrivesAfterBothRestart(t *testing.T) {
 func TestAStalledServerHoldsUpNothingAndACrashLosesNothing(t *testing.T) {
 	t.Parallel()
 	m := newMailServer(t, "plain")
-	silent, err := net.Listen("tcp", m.addr)
-	if err != nil {
-		t.Fatal(err)
-	}
+	silent := listen(t, m.addr)
 	s := harness.Start(t, m.settings())
 	mara := s.Register("user")
 	forgot(s.Client(), mara.Email)

@@ -66,11 +66,17 @@ func newMailServer(t *testing.T, mode string) *mailServer {
 	return m
 }
 
+// listen tries again, since a process that another test is starting may briefly hold the port's probe.
+func listen(t *testing.T, addr string) (listener net.Listener) {
+	harness.Eventually(t, addr+" is free", func() bool {
+		listener, _ = net.Listen("tcp", addr)
+		return listener != nil
+	})
+	return listener
+}
+
 func (m *mailServer) start() *mailServer {
-	listener, err := net.Listen("tcp", m.addr)
-	if err != nil {
-		m.t.Fatal(err)
-	}
+	listener := listen(m.t, m.addr)
 	m.server = smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) { return &session{server: m, conn: conn}, nil }))
 	m.server.AllowInsecureAuth, m.server.ErrorLog = true, log.New(io.Discard, "", 0)
 	switch m.mode {

@@ -35,8 +35,10 @@ type fakeProvider struct {
 	grants sync.Map
 	// discovery overrides fields of the discovery document.
 	discovery atomic.Pointer[JSON]
-	down      atomic.Bool
-	requests  atomic.Int64
+	// instead holds, under a path, the http.HandlerFunc that answers in the provider's place.
+	instead  sync.Map
+	down     atomic.Bool
+	requests atomic.Int64
 }
 
 // grant is an authorization request and the claims to answer it with. These claims steer the fake:
@@ -65,6 +67,10 @@ func startProvider(t *testing.T) *fakeProvider {
 			return
 		}
 		w.Header().Set("Content-Type", "application/json")
+		if other, found := p.instead.Load(r.URL.Path); found {
+			other.(http.HandlerFunc)(w, r)
+			return
+		}
 		answer := routes[r.URL.Path](r)
 		if answer == nil {
 			w.WriteHeader(http.StatusBadRequest)
