@@ -15,26 +15,57 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
+// maxKnownID leaves the ids that follow far inside what JavaScript counts exactly.
+const maxKnownID = 999_999_999_999_999
+
 func restoreCommand(c *cli) *cobra.Command {
-	var force bool
+	var force, finish bool
+	var idsAbove int64
 	command := &cobra.Command{
-		Use: "restore FILE", Short: "Check a backup and make it the SQLite database; stop the server first", Args: oneFile,
+		Use: "restore FILE", Short: "Check a backup and make it the SQLite database; stop the server first",
+		Long: "Check a backup and make it the SQLite database; stop the server first.\n" +
+			"After a restore by any other tool, such as pg_restore, run `keyturn restore --finish` before the server starts.",
+		Args: func(command *cobra.Command, args []string) error {
+			switch {
+			case idsAbove < 0 || idsAbove > maxKnownID:
+				return fmt.Errorf("--ids-above must be between 0 and %d", int64(maxKnownID))
+			case !finish:
+				return oneFile(command, args)
+			case len(args) > 0 || force:
+				return errors.New("--finish works on the database that is in place, and takes neither FILE nor --force")
+			}
+			return nil
+		},
 		RunE: func(command *cobra.Command, args []string) error {
+			restored := audit.Restored{IDsAbove: store.ID(idsAbove)}
+			if finish {
+				return c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
+					found, err := a.Audit.TakeOver(ctx, restored)
+					if err == nil {
+						printTakeover(found, "")
+					}
+					return err
+				})(command, args)
+			}
 			cfg, err := c.settings()
 			if err != nil {
 				return err
 			}
 			if cfg.DatabaseURL != "" {
-				return errors.New(`the database is PostgreSQL; restore a dump into an empty one with: pg_restore --no-owner --single-transaction --dbname="$DATABASE_URL" FILE`)
+				return errors.New(`the database is PostgreSQL; restore a dump into an empty one with: ` +
+					`pg_restore --no-owner --single-transaction --dbname="$DATABASE_URL" FILE && keyturn restore --finish`)
 			}
-			return restore(command.Context(), cfg, args[0], force)
+			return restore(command.Context(), cfg, args[0], force, restored)
 		},
 	}
-	command.Flags().BoolVar(&force, "force", false, "replace the existing database, which is kept under another name")
+	flags := command.Flags()
+	flags.BoolVar(&force, "force", false, "replace the existing database, which is kept under another name")
+	flags.BoolVar(&finish, "finish", false, "ready a database that another tool has restored, so that no id is given out twice")
+	flags.Int64Var(&idsAbove, "ids-above", 0, "the highest user or firm id that your applications know, if one was imported since the backup")
 	return command
 }
 
-func restore(ctx context.Context, cfg *config.Config, file string, force bool) error {
+func restore(ctx context.Context, cfg *config.Config, file string, force bool, restored audit.Restored) error {
 	pending, err := store.BeginRestore(ctx, file, cfg.DatabasePath, force)
 	if errors.Is(err, store.ErrOccupied) {
 		return fmt.Errorf("%w; add --force to replace it", err)
@@ -48,7 +79,8 @@ func restore(ctx context.Context, cfg *config.Config, file string, force bool) e
 	var found audit.Takeover
 	// Opening the draft migrates it and proves that the keys fit.
 	err = withDatabase(ctx, &draft, func(a *app.App) (err error) {
-		found, err = a.Audit.TakeOver(ctx, pending, filepath.Base(file))
+		restored.File, restored.Replaced = filepath.Base(file), pending.Replaced(ctx)
+		found, err = a.Audit.TakeOver(ctx, restored)
 		return err
 	})
 	// An interruption looks like damage to what reads the replaced database.
@@ -76,8 +108,14 @@ func printTakeover(f audit.Takeover, kept string) {
 	if f.EntriesLeft {
 		fmt.Fprintln(os.Stderr, "warning: the replaced database has further audit entries that were not kept: they are damaged, belong to another chain, or need a newer AUDIT_KEY")
 	}
-	if !f.IDsSkipped {
-		fmt.Fprintln(os.Stderr, "warning: with no readable database to tell them, any ids given out since the backup will be given out again")
+	if f.Gap > 0 {
+		fmt.Printf("Nothing tells which ids were given out since the backup, so the next %d are skipped, lest one be given out again.\n", f.Gap)
 	}
-	fmt.Println("Sign-outs, suspensions and password changes made since the backup are undone.")
+	if f.Revoked > 0 {
+		fmt.Printf("Sessions, API keys, trusted devices and links that ended since the backup, and stay ended: %d\n", f.Revoked)
+	}
+	if !f.AllRevoked {
+		fmt.Fprintln(os.Stderr, "warning: sessions and API keys that were revoked since the backup may work again; revoke those that matter")
+	}
+	fmt.Println("Suspensions, changes of role and password changes made since the backup are undone.")
 }

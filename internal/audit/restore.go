@@ -2,25 +2,44 @@ package audit
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
+	"math"
+	"strconv"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/store"
 )
+
+// Restored describes the backup that this log's database has just been made from.
+type Restored struct {
+	// File is empty if another tool did the restore.
+	File string
+	// Replaced reads the database that the backup replaces, if there is one that opens.
+	Replaced *store.Reader
+	// IDsAbove is the highest id of a user or a firm that the operator knows of.
+	IDsAbove store.ID
+}
 
 // Takeover is what a restore learnt from the backup and from the database that it replaces.
 type Takeover struct {
 	// Chain is the verdict on the backup's own entries.
 	Chain        Verdict
 	LaterEntries int
-	IDsSkipped   bool
 	// EntriesLeft says that the replaced database has entries which could not be kept.
 	EntriesLeft bool
+	// Gap is how many ids were passed over because nothing could tell which were given out.
+	Gap int64
+	// Revoked counts the sessions, keys, devices and links that had ended since the backup, and stay ended.
+	Revoked int
+	// AllRevoked says that the replaced database could tell of each of them.
+	AllRevoked bool
 }
 
-// TakeOver readies the draft of a restore, which this log must be on: it keeps the replaced
-// database's later entries and used ids, and records the restore of the named file.
-func (l *Log) TakeOver(ctx context.Context, pending *store.Restore, file string) (found Takeover, err error) {
+// TakeOver readies a restored database, which this log must be on, and records the restore. No id is
+// given out twice, and whatever the replaced database shows to be revoked stays so.
+func (l *Log) TakeOver(ctx context.Context, restored Restored) (found Takeover, err error) {
 	if found.Chain, err = l.Verify(ctx, access.Operator, ""); err != nil {
 		return found, err
 	}
@@ -28,63 +47,103 @@ func (l *Log) TakeOver(ctx context.Context, pending *store.Restore, file string)
 	if err != nil {
 		return found, err
 	}
-	var sequences []store.Sequence
-	replaced, opens := pending.Replaced(ctx)
-	if opens {
-		sequences, err = replaced.Sequences()
-		found.IDsSkipped = err == nil
-		if found.LaterEntries, err = l.continueFrom(replaced); err != nil {
+	backupTime, err := l.db.Read(ctx).LastWritten()
+	if err != nil {
+		return found, err
+	}
+	if restored.Replaced != nil {
+		if found.LaterEntries, err = l.continueFrom(*restored.Replaced); err != nil {
 			return found, err
 		}
 	}
 	err = l.db.Write(func(tx *store.Tx) error {
-		end, err := tx.ChainEnd()
-		if err != nil {
+		if err := found.skipUsedIDs(tx, restored, backupTime); err != nil {
 			return err
 		}
-		if opens {
-			rest, unreadable := replaced.AuditAfter(end.ID, 1)
-			found.EntriesLeft = len(rest) > 0 || unreadable != nil
+		// Only entries that continue the chain show the replaced database to be a later state of this one.
+		if found.LaterEntries > 0 {
+			if err := found.keepRevoked(tx, *restored.Replaced, backupHead); err != nil {
+				return err
+			}
 		}
-		if err := tx.SkipIDs(sequences); err != nil {
-			return err
+		details := Details{"backupHead": backupHead, "laterEntries": found.LaterEntries, "idsSkipped": found.Gap, "revoked": found.Revoked}
+		if restored.File != "" {
+			details["file"] = restored.File
 		}
-		details := Details{"file": file, "backupHead": backupHead, "laterEntries": found.LaterEntries}
 		return l.Record(tx, Event{Action: DatabaseRestore, By: access.Operator, Details: details})
 	})
 	return found, err
 }
 
-// continueFrom adds the entries with which a later copy of the database continues this chain, as far
-// as they can be read and are authentic. So a restore erases no history and reuses no entry's id.
-func (l *Log) continueFrom(later store.Reader) (added int, err error) {
-	for taken := chainBatch; taken == chainBatch && err == nil; added += taken {
-		err = l.db.Write(func(tx *store.Tx) (err error) {
-			taken, err = l.continueBatch(tx, later)
-			return err
-		})
+func (found *Takeover) skipUsedIDs(tx *store.Tx, restored Restored, backupTime store.Time) error {
+	end, err := tx.ChainEnd()
+	if err != nil {
+		return err
 	}
-	return added, err
+	var known store.Counters
+	told := false
+	if replaced := restored.Replaced; replaced != nil {
+		rest, unreadable := replaced.AuditAfter(end.ID, 1)
+		found.EntriesLeft = len(rest) > 0 || unreadable != nil
+		known, unreadable = replaced.Counters()
+		// An empty database that a server made meanwhile, or an old copy, knows nothing of what was lost.
+		told = unreadable == nil && found.LaterEntries > 0 && !found.EntriesLeft
+	}
+	if !told {
+		found.Gap = idGap(tx.Now.Sub(backupTime))
+	}
+	return tx.SkipPast(known, found.Gap, restored.IDsAbove)
 }
 
-func (l *Log) continueBatch(tx *store.Tx, later store.Reader) (taken int, err error) {
-	last, err := tx.ChainEnd()
+// idGap is how many ids may have been given out since a backup of this age. It grows with every moment, so a
+// second restore of the same backup starts beyond the ids of the first; and ever more slowly, so ids stay
+// within 32 bits: 10 million after a day, 170 million after a year.
+func idGap(age time.Duration) int64 {
+	return 1_000_000 + int64(30_000*math.Sqrt(age.Abs().Seconds()))
+}
+
+func (found *Takeover) keepRevoked(tx *store.Tx, replaced store.Reader, backupHead string) error {
+	olderBackup, err := olderBackupRestored(tx.Reader, backupHead)
+	if err != nil {
+		return err
+	}
+	if found.Revoked, err = tx.EndWhatEndedIn(replaced, olderBackup); err == nil {
+		err = tx.EndSessionsOpenedIn(replaced)
+	}
+	found.AllRevoked = err == nil && olderBackup == 0
+	if errors.Is(err, store.ErrReplacedUnreadable) {
+		return nil
+	}
+	return err
+}
+
+// olderBackupRestored returns the time of the oldest backup that is older than the one with this head
+// and has been restored since, or zero.
+func olderBackupRestored(r store.Reader, head string) (store.Time, error) {
+	own := entryID(head)
+	oldest := own
+	err := r.EachEntryOf(DatabaseRestore, 0, func(entry *store.AuditLog) {
+		var details struct{ BackupHead string }
+		if entry.ID > own && json.Unmarshal([]byte(entry.Details), &details) == nil {
+			oldest = min(oldest, entryID(details.BackupHead))
+		}
+	})
+	if err != nil || oldest == own {
+		return 0, err
+	}
+	last, err := r.AuditAfter(oldest-1, 1)
 	if err != nil {
 		return 0, err
 	}
-	// Damage to the later copy is the usual reason for a restore, and must not stop it.
-	batch, _ := later.AuditAfter(last.ID, chainBatch)
-	for ; taken < len(batch) && l.follows(last, &batch[taken]); taken++ {
-		entry := &batch[taken]
-		if taken == 0 || entry.KeyID != batch[taken-1].KeyID {
-			if err := tx.RememberKey(config.AuditKey, entry.KeyID); err != nil {
-				return 0, err
-			}
-		}
-		if err := tx.AppendAudit(entry); err != nil {
-			return 0, err
-		}
-		last = store.ChainLink{ID: entry.ID, MAC: entry.MAC}
+	if len(last) == 0 || last[0].ID != oldest {
+		return 1, nil // its time is unknown, so nothing is known to have been in it
 	}
-	return taken, nil
+	return last[0].Timestamp, nil
+}
+
+func entryID(head string) (id int64) {
+	if parts := headShape.FindStringSubmatch(head); parts != nil {
+		id, _ = strconv.ParseInt(parts[1], 10, 64)
+	}
+	return id
 }

@@ -86,7 +86,9 @@ func (tx *Tx) ImportUsers(users []*User, floor ID) error {
 	return tx.insert(users)
 }
 
-// UsersByKeys returns the id, names and status of everyone whose username or address has one of these keys.
+const identifyingColumns = "id, username, username_key, email, email_key, fullname, firm_id, status, password_hash, created_at"
+
+// UsersByKeys returns what identifies each user whose username or address has one of these keys.
 func (r Reader) UsersByKeys(keys []string) ([]User, error) {
 	if len(keys) == 0 {
 		return nil, nil
@@ -103,7 +105,7 @@ func (r Reader) UsersByKeys(keys []string) ([]User, error) {
 		return nil, failure(err)
 	}
 	slices.Sort(ids)
-	return all[User](r.usersIn(Everything).Select("id, username, username_key, email, email_key, status").Where("id IN ?", slices.Compact(ids)))
+	return all[User](r.usersIn(Everything).Select(identifyingColumns).Where("id IN ?", slices.Compact(ids)))
 }
 
 // UsedUserIDs returns those of the ids that a user has, or that the audit log shows one had.
@@ -114,4 +116,20 @@ func (r Reader) UsedUserIDs(ids []ID) ([]ID, error) {
 	var used []ID
 	err := r.query().Raw("? UNION ?", column("users", "id"), column("audit_logs", "user_id")).Scan(&used).Error
 	return used, failure(err)
+}
+
+// EachEntryOf visits the id, user, firm and details of the audit entries with this action, in one firm or,
+// for zero, in all. The visitor must not use the database.
+func (r Reader) EachEntryOf(action string, firm ID, visit func(*AuditLog)) error {
+	rows, err := r.auditMatching(Everything, AuditFilter{Action: action, FirmID: firm}).Select("id, user_id, firm_id, details").Rows()
+	if err != nil {
+		return failure(err)
+	}
+	defer rows.Close()
+	for entry := new(AuditLog); rows.Next(); visit(entry) {
+		if err := rows.Scan(&entry.ID, &entry.UserID, &entry.FirmID, &entry.Details); err != nil {
+			return failure(err)
+		}
+	}
+	return failure(rows.Err())
 }

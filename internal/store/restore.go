@@ -104,39 +104,15 @@ func isDamage(err error) bool {
 
 // Replaced returns a Reader of the database that is being replaced, if there is one that opens.
 // Its schema may be any version's.
-func (r *Restore) Replaced(ctx context.Context) (Reader, bool) {
+func (r *Restore) Replaced(ctx context.Context) *Reader {
 	if r.locked == nil {
-		return Reader{}, false
+		return nil
 	}
 	orm, err := (&DB{dialect: sqliteAt(r.path)}).openORM(r.locked)
-	return Reader{ctx: ctx, orm: orm}, err == nil
-}
-
-// Sequence is the highest id that a table has handed out.
-type Sequence struct {
-	Name string
-	Seq  int64
-}
-
-const sequencesSQL = "SELECT name, seq FROM sqlite_sequence WHERE name <> '" + versionTable + "'"
-
-// Sequences returns those of a SQLite database.
-func (r Reader) Sequences() ([]Sequence, error) { return all[Sequence](r.query().Raw(sequencesSQL)) }
-
-// SkipIDs keeps a SQLite database from handing out the ids that these sequences have.
-func (tx *Tx) SkipIDs(sequences []Sequence) error {
-	for _, s := range sequences {
-		// A table has no row here until its first insert.
-		err := tx.exec(`INSERT INTO sqlite_sequence (name, seq) SELECT name, 0 FROM sqlite_schema
-			WHERE type = 'table' AND name = ? AND name NOT IN (SELECT name FROM sqlite_sequence)`, s.Name)
-		if err == nil {
-			err = tx.exec("UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = ?", s.Seq, s.Name)
-		}
-		if err != nil {
-			return err
-		}
+	if err != nil {
+		return nil
 	}
-	return nil
+	return &Reader{ctx: ctx, orm: orm}
 }
 
 // Finish puts the draft in place. It returns where the replaced database is kept, if there was one.

@@ -120,7 +120,7 @@ func TestBackupNeedsNoKeys(t *testing.T) {
 func TestPostgresIsBackedUpWithItsOwnTools(t *testing.T) {
 	s := harness.Start(t, env{"DATABASE_URL": postgres.Database(t)})
 	s.Run("backup", "backup.db").Want(1, "pg_dump --format=custom")
-	s.Run("restore", "backup.db").Want(1, "pg_restore --no-owner --single-transaction")
+	s.Run("restore", "backup.db").Want(1, "pg_restore --no-owner --single-transaction", "keyturn restore --finish")
 	dump, load := harness.Require(t, "pg_dump"), harness.Require(t, "pg_restore")
 	run := func(program string, args ...string) {
 		if output, err := exec.Command(program, args...).CombinedOutput(); err != nil {
@@ -131,9 +131,14 @@ func TestPostgresIsBackedUpWithItsOwnTools(t *testing.T) {
 	head := verifiedHead(s)
 	run(dump, "--format=custom", "--file="+file, s.Setting("DATABASE_URL"))
 	busy.stop()
+	lost := newIDs(s)
 	run(load, "--no-owner", "--single-transaction", "--dbname="+empty, file)
 
-	s.Restart(env{"DATABASE_URL": empty})
+	s.Stop()
+	s.Set(env{"DATABASE_URL": empty})
+	s.Run("restore", "--finish").Want(0, "chain is valid", "skipped")
+	s.Start()
+	wantAllAbove(t, newIDs(s), lost)
 	for _, w := range busy.workers {
 		w.Post("refresh", nil).Want(200)
 	}
