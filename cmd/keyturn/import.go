@@ -34,6 +34,11 @@ func importCommand(c *cli) *cobra.Command {
 		Long: "Add users, with their password hashes, from a CSV or JSON list, a SQLite file, or an export of\n" +
 			"Auth0, Supabase, Keycloak, Firebase or Clerk. Users who are already there are left as they are.",
 		RunE: func(command *cobra.Command, args []string) error {
+			options.Firm = strings.TrimSpace(options.Firm)
+			if options.Firm == "" && (options.OnlyFirm || command.Flags().Changed("firm")) {
+				// An unset shell variable would otherwise lift the limits that --firm puts on the file.
+				return usagef("--firm needs a code, and --only-firm needs --firm")
+			}
 			file, err := openSource(command.Context(), args[0], encoding, firebaseConfig)
 			if err != nil {
 				return err
@@ -57,7 +62,8 @@ func importCommand(c *cli) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.BoolVar(&options.DryRun, "dry-run", false, "report what would happen, and change nothing")
-	flags.StringVar(&options.Firm, "firm", "", "the code of the firm for users who have none; it is made if needed")
+	flags.StringVar(&options.Firm, "firm", "", "the code of the firm for users who have none; it is made if needed, and no super admin is imported")
+	flags.BoolVar(&options.OnlyFirm, "only-firm", false, "refuse the rows that name a firm other than --firm")
 	flags.BoolVar(&options.AllowMFALoss, "allow-mfa-loss", false, "import users whose second factor cannot be carried over")
 	flags.StringVar(&encoding, "encoding", "", "the file's code page, such as windows-1250, if it is not Unicode or Windows-1252")
 	flags.StringVar(&firebaseConfig, "firebase-config", "", "a file with the Firebase project's password hash parameters")
@@ -163,6 +169,7 @@ func printSummary(survey importer.Survey, s importer.Summary, dryRun bool) {
 		what  string
 		count int
 	}{
+		{"Added as super admins", s.SuperAdmins},
 		{"Added with their authenticator app", s.WithTOTP},
 		{"Added without their second factor", s.FactorsLost},
 		{"Added without a password", s.WithoutPassword},

@@ -11,10 +11,14 @@ import (
 // claims remembers the names and ids of earlier rows. The database cannot: a
 // dry run stores none, and a repeated row would pass for one imported before.
 type claims struct {
+	// rowByName is of the rows that were added, and rowByUser of those that were present.
 	rowByName map[nameDigest]int32
+	rowByUser map[store.ID]int32
 	ids       map[store.ID]struct{}
-	// Up to this id, a deleted user's trace may have left the audit log.
+	// Up to this id, a user's trace may have gone, by retention or in a restore.
 	uncertainUpTo store.ID
+	// lastBefore is the highest id given out before this import.
+	lastBefore store.ID
 }
 
 // A nameDigest stands in for a name, at a fraction of its memory.
@@ -25,11 +29,13 @@ func digestOf(key string) nameDigest {
 	return nameDigest(sum[:])
 }
 
-func newClaims(db store.Reader) (claims, error) {
-	c := claims{rowByName: map[nameDigest]int32{}, ids: map[store.ID]struct{}{}}
-	anchor, err := db.AuditAnchor()
-	if err == nil && anchor.EntryID != 0 {
-		c.uncertainUpTo, err = db.LastID(store.UserIDs)
+func newClaims(db store.Reader, logIsPartial bool) (c claims, err error) {
+	c = claims{rowByName: map[nameDigest]int32{}, rowByUser: map[store.ID]int32{}, ids: map[store.ID]struct{}{}}
+	if c.lastBefore, err = db.LastID(store.UserIDs); err != nil {
+		return c, err
+	}
+	if c.uncertainUpTo = c.lastBefore; !logIsPartial {
+		c.uncertainUpTo, err = db.SkippedUpTo(store.UserIDs)
 	}
 	return c, err
 }
@@ -54,25 +60,22 @@ func ownersOfNames(db store.Reader, batch []*candidate) (map[string]*store.User,
 	return owners, err
 }
 
-// checkNames takes a stored user with the same address to be the same person.
-func (cl *claims) checkNames(c *candidate, owners map[string]*store.User) {
+// ownerOf returns the stored user who has the row's address or, failing that, its username.
+func ownerOf(c *candidate, owners map[string]*store.User) *store.User {
 	email, username := nameKeys(c.user)
-	earlier := cmp.Or(cl.rowByName[digestOf(email)], cl.rowByName[digestOf(username)])
-	switch owner := cmp.Or(owners[email], owners[username]); {
-	case earlier != 0:
-		c.fail("duplicate: row %d has the same email or username", earlier)
-	case owner == nil:
-	case owner.EmailKey != email, c.user.Email == "" && owner.UsernameKey != username:
-		c.fail("duplicate: the email or username is already in use by user %d", owner.ID)
-	default:
-		c.Outcome, c.Warnings = Present, nil
-		if c.row.Username != "" && owner.UsernameKey != username {
-			c.warn("user %d has this address under another username, and was left unchanged", owner.ID)
-		}
-		if owner.Status == store.Active && c.user.Status != store.Active {
-			c.warn("is %s in the file, but user %d is active and was left unchanged", c.user.Status, owner.ID)
-		}
+	return cmp.Or(owners[email], owners[username])
+}
+
+// checkNames fails a row that collides with one that this import has added.
+func (cl *claims) checkNames(c *candidate) {
+	email, username := nameKeys(c.user)
+	if earlier := cmp.Or(cl.rowByName[digestOf(email)], cl.rowByName[digestOf(username)]); earlier != 0 {
+		c.failAsRepeatOf(earlier)
 	}
+}
+
+func (c *candidate) failAsRepeatOf(row int32) {
+	c.fail("duplicate: row %d has the same email or username", row)
 }
 
 func (cl *claims) claimNames(c *candidate) {

@@ -1,9 +1,7 @@
 package importer
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -13,30 +11,37 @@ import (
 	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/importer/source"
+	"github.com/keyturn/keyturn/internal/role"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-// firmPlan holds the firms that an import has met. Firms are never deleted, so it cannot go stale.
-type firmPlan struct {
-	byCode   map[string]*store.Firm
-	byID     map[store.ID]*store.Firm
-	unstored []*store.Firm
-}
+const defaultFirmCode = "default"
 
-func newFirmPlan() firmPlan {
-	return firmPlan{byCode: map[string]*store.Firm{}, byID: map[store.ID]*store.Firm{}}
+// learnFirms notes how the firms stand before the import adds to them.
+func (r *run) learnFirms(db store.Reader) (err error) {
+	if r.lastFirmBefore, err = db.LastID(store.FirmIDs); err != nil {
+		return err
+	}
+	if r.firms.uncertainUpTo, err = db.SkippedUpTo(store.FirmIDs); err != nil {
+		return err
+	}
+	if r.Firm != "" {
+		r.home, err = r.firms.withCode(db, r.Firm)
+	}
+	return err
 }
 
 // importFirmTable takes a database's firms first, so that those without users come too.
 func (r *run) importFirmTable(ctx context.Context) error {
+	if r.OnlyFirm {
+		return nil
+	}
 	for firms := range slices.Chunk(r.survey.file.Firms, batchSize) {
 		var results []Result
 		err := r.step(ctx, func(db store.Reader) error {
 			for _, described := range firms {
 				c := candidate{Result: Result{Name: fmt.Sprintf("firm %d", described.ID)}}
-				if _, err := r.firms.withCode(db, described, c.warn); fault.IsKind(err, fault.Invalid) {
-					c.fail("%v", err)
-				} else if err != nil {
+				if err := c.failOn(r.takeListedFirm(db, &c, described)); err != nil {
 					return err
 				}
 				results = append(results, c.Result)
@@ -56,100 +61,80 @@ func (r *run) importFirmTable(ctx context.Context) error {
 	return nil
 }
 
-// firmOf returns nil for the default firm, and a fault.Invalid for a fault of the row.
-func (r *run) firmOf(db store.Reader, c *candidate) (*store.Firm, error) {
-	switch described := c.row.Firm; {
-	case described.Code != "":
-		return r.firms.withCode(db, described, c.warn)
-	case described.ID != 0:
-		firm, err := r.firms.withID(db, store.ID(described.ID))
-		if err != nil {
-			return nil, err
-		}
-		// Another system's id would put the user among strangers.
-		if firm == nil || described.Name != "" && ident.Key(described.Name) != ident.Key(firm.Name) {
-			return nil, fault.Input("firm_id %d names no firm here, or one of another name; give firm_code to have the firm made", described.ID)
-		}
-		return firm, checkStatus(firm, described)
-	case described.Name != "":
-		return nil, fault.Input("firm_name needs a firm_code")
-	case r.Firm != "":
-		return r.firms.withCode(db, source.Firm{Code: r.Firm, Status: described.Status}, c.warn)
-	case !described.Approved():
-		return nil, fault.Input("a firm_status other than approved needs a firm_code")
+func (r *run) takeListedFirm(db store.Reader, c *candidate, described source.Firm) error {
+	if _, err := draftFirm(described); err != nil {
+		return err
 	}
-	return nil, nil
+	p, err := r.place(db, described)
+	if err != nil {
+		return err
+	}
+	return r.join(db, c, p)
+}
+
+// checkReach keeps a file that is imported into one firm from gaining authority over any other.
+func (r *run) checkReach(c *candidate, p placement) error {
+	level := r.cfg.Roles.Of(c.user.Role).Level
+	atHome := p.firm == r.home && r.home != nil || r.home == nil && p.described.Code == r.Firm
+	switch {
+	case r.Firm == "":
+	case level == role.SuperAdmin:
+		return fault.Input("the role %s reaches every firm, so --firm does not import it", r.cfg.Roles.Of(c.user.Role).Name)
+	case atHome:
+	case r.OnlyFirm:
+		return fault.Input("names a firm other than %q, which --only-firm forbids", r.Firm)
+	case level > role.User && p.firm != nil && !r.firms.isNew(p.firm):
+		return fault.Input("would have authority in the firm %q, outside --firm %q; if that is meant, import the row without --firm", p.firm.Code, r.Firm)
+	default:
+		c.warn("joins the firm that the row names, not --firm %q; --only-firm refuses such rows", r.Firm)
+	}
+	return nil
+}
+
+// join gives the candidate its firm, and plans to make that if needed. The default firm stays nil.
+func (r *run) join(db store.Reader, c *candidate, p placement) (err error) {
+	switch {
+	case p.firm != nil:
+		if c.firm = p.firm; p.doubt != "" {
+			c.warn("the file's firm %q is taken to be firm %d here, %q (%s)", p.doubt, p.firm.ID, p.firm.Name, p.firm.Code)
+		}
+		return checkStatus(p.firm, p.described)
+	case p.described.Code == "":
+		return r.checkDefaultFirm(p.described)
+	}
+	if c.firm, err = draftFirm(p.described); err != nil {
+		return err
+	}
+	if c.firm.Code != defaultFirmCode && ident.Key(c.firm.Code) == defaultFirmCode {
+		c.warn("the firm %q becomes the default firm, which later users without a firm join", c.firm.Code)
+	}
+	r.holders[c.firm] = p.described
+	return r.firms.add(db, c.firm, c.warn)
+}
+
+func (r *run) checkDefaultFirm(described source.Firm) error {
+	if !described.Approved() {
+		return fault.Input("a firm_status other than approved needs a firm_code")
+	}
+	if code := r.survey.likeDefault; code != "" {
+		return fault.Input("names no firm, and the default firm's code collides with the file's firm %q; give a firm_code or --firm", code)
+	}
+	return nil
 }
 
 // checkStatus refuses a firm that would let in users whom the file keeps out.
 func checkStatus(firm *store.Firm, described source.Firm) error {
-	if firm.Status != store.Approved || described.Approved() {
+	if described.Approved() {
 		return nil
 	}
 	status, err := account.ParseFirmStatus(described.Status)
 	if err != nil {
 		return fault.Input("the firm's %v", err)
 	}
+	if firm.Status != store.Approved {
+		return nil
+	}
 	return fault.Input("the firm %q is %s in the file but approved here, which would let its users in", firm.Code, status)
-}
-
-func (p *firmPlan) withID(db store.Reader, id store.ID) (*store.Firm, error) {
-	if firm := p.byID[id]; firm != nil {
-		return firm, nil
-	}
-	firm, err := db.Firm(store.Everything, id)
-	if errors.Is(err, store.ErrNotFound) {
-		return nil, nil
-	}
-	p.byID[id] = firm
-	return firm, err
-}
-
-// withCode finds the firm with the described code, or plans to make it.
-func (p *firmPlan) withCode(db store.Reader, described source.Firm, warn func(string, ...any)) (*store.Firm, error) {
-	name, status := cmp.Or(described.Name, described.Code), described.Status
-	if described.Approved() {
-		status = store.Approved
-	}
-	wanted := &store.Firm{ID: store.ID(described.ID)}
-	fields := account.FirmFields{Name: &name, Code: &described.Code, Description: &described.Description, Status: &status}
-	if err := fields.Apply(wanted); err != nil {
-		return nil, fault.Input("the firm's %v", err)
-	}
-	key := ident.Key(wanted.Code)
-	firm := p.byCode[key]
-	if firm == nil {
-		var err error
-		switch firm, err = db.FirmByCode(key); {
-		case errors.Is(err, store.ErrNotFound):
-			return wanted, p.add(db, wanted, warn)
-		case err != nil:
-			return nil, err
-		case described.Name != "" && ident.Key(wanted.Name) != ident.Key(firm.Name):
-			warn("the code %q is that of firm %d here, %q, which its users join", wanted.Code, firm.ID, firm.Name)
-		case wanted.ID != 0 && wanted.ID != firm.ID:
-			warn("the firm %q has id %d here", firm.Code, firm.ID)
-		}
-		p.byCode[key] = firm
-	}
-	return firm, checkStatus(firm, described)
-}
-
-func (p *firmPlan) add(db store.Reader, firm *store.Firm, warn func(string, ...any)) error {
-	if firm.ID != 0 {
-		switch other, err := p.withID(db, firm.ID); {
-		case err != nil:
-			return err
-		case other != nil:
-			warn("firm id %d is not free, so the firm %q gets a new one", firm.ID, firm.Code)
-			firm.ID = 0
-		default:
-			p.byID[firm.ID] = firm
-		}
-	}
-	p.byCode[ident.Key(firm.Code)] = firm
-	p.unstored = append(p.unstored, firm)
-	return nil
 }
 
 func (r *run) storeFirms(tx *store.Tx) error {
@@ -157,7 +142,7 @@ func (r *run) storeFirms(tx *store.Tx) error {
 		return err
 	}
 	for _, firm := range r.firms.unstored {
-		details := audit.Details{"code": firm.Code, "status": firm.Status, "source": r.survey.Format}
+		details := audit.Details{"name": firm.Name, "code": firm.Code, "status": firm.Status, "source": r.survey.Format}
 		if err := r.audit.Record(tx, audit.Event{Action: audit.FirmCreate, By: access.Operator, FirmID: firm.ID, Details: details}); err != nil {
 			return err
 		}

@@ -4,7 +4,6 @@ package importer
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/account"
@@ -32,45 +31,14 @@ func New(cfg *config.Config, db *store.DB, set *keys.Set, accounts *account.Serv
 	return &Service{cfg: cfg, db: db, keys: set, accounts: accounts, audit: log}
 }
 
-// Survey is what a first reading of a whole file finds.
-type Survey struct {
-	Rows int
-	// Format is that of the first row that shows one.
-	Format source.Format
-
-	file                   *source.File
-	lastUserID, lastFirmID store.ID
-}
-
-// Examine reads a file through, so that one that breaks off halfway imports
-// nothing, and so that no new id is one that a later row wants to keep.
-func Examine(ctx context.Context, file *source.File) (Survey, error) {
-	s := Survey{Format: source.List, file: file}
-	for _, firm := range file.Firms {
-		s.lastFirmID = max(s.lastFirmID, store.ID(firm.ID))
-	}
-	err := file.Users(ctx, func(u source.User) error {
-		s.Rows++
-		if s.Format == source.List {
-			s.Format = u.Format
-		}
-		s.lastUserID = max(s.lastUserID, store.ID(u.ID))
-		if u.Firm.Code != "" {
-			s.lastFirmID = max(s.lastFirmID, store.ID(u.Firm.ID))
-		}
-		return nil
-	})
-	if err == nil && s.Rows == 0 && len(file.Firms) == 0 {
-		err = errors.New("the file holds no users")
-	}
-	return s, err
-}
-
 // Options steer an import.
 type Options struct {
 	DryRun bool
 	// Firm is the code of the firm for rows that name none; empty is the default firm.
+	// With it, no row gains authority over a firm that exists, other than this one.
 	Firm string
+	// OnlyFirm refuses every row that names a firm other than Firm.
+	OnlyFirm bool
 	// AllowMFALoss lets in users whose second factor cannot be carried over.
 	AllowMFALoss bool
 	// Report is told of each row once its fate is certain.
@@ -104,6 +72,7 @@ type Summary struct {
 	FirmsFailed                 int
 	WithoutPassword, Renumbered int
 	WithTOTP, FactorsLost       int
+	SuperAdmins                 int
 	// FirmsAdded holds codes.
 	FirmsAdded []string
 }
@@ -115,19 +84,32 @@ type run struct {
 	survey  Survey
 	summary Summary
 
-	claims claims
-	firms  firmPlan
+	claims  claims
+	origins origins
+	firms   firmPlan
+	// home is the firm of Options.Firm, if it was there before the import.
+	home           *store.Firm
+	lastFirmBefore store.ID
+	// holders has, for each firm here, the one firm of the file that stands for it.
+	holders map[*store.Firm]source.Firm
 }
 
 // Import adds the users of an examined file. After an error, the summary says what was done before it.
 func (s *Service) Import(ctx context.Context, survey Survey, options Options) (Summary, error) {
-	r := &run{Service: s, Options: options, survey: survey, firms: newFirmPlan()}
+	r := &run{Service: s, Options: options, survey: survey, firms: newFirmPlan(), holders: map[*store.Firm]source.Firm{}}
 	err := r.all(ctx)
 	return r.summary, err
 }
 
 func (r *run) all(ctx context.Context) (err error) {
-	if r.claims, err = newClaims(r.db.Read(ctx)); err != nil {
+	db := r.db.Read(ctx)
+	if r.origins, err = readOrigins(db); err != nil {
+		return err
+	}
+	if r.claims, err = newClaims(db, r.origins.partial); err != nil {
+		return err
+	}
+	if err := r.learnFirms(db); err != nil {
 		return err
 	}
 	if err := r.importFirmTable(ctx); err != nil {
@@ -183,13 +165,13 @@ func (r *run) importBatch(ctx context.Context, batch []*candidate) error {
 		return err
 	}
 	for _, c := range batch {
-		r.summary.count(c)
+		r.summary.count(c, c.Outcome == Added && r.isSuperAdmin(c.user))
 		r.Report(c.Result)
 	}
 	return nil
 }
 
-func (s *Summary) count(c *candidate) {
+func (s *Summary) count(c *candidate, superAdmin bool) {
 	s.Users[c.Outcome]++
 	if c.Outcome != Added {
 		return
@@ -197,6 +179,7 @@ func (s *Summary) count(c *candidate) {
 	for counter, applies := range map[*int]bool{
 		&s.WithoutPassword: c.user.PasswordHash == "",
 		&s.Renumbered:      c.renumbered,
+		&s.SuperAdmins:     superAdmin,
 		&s.WithTOTP:        c.user.HasTOTP,
 		&s.FactorsLost:     c.losesFactor(),
 	} {

@@ -1,13 +1,12 @@
 package importer
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/account"
-	"github.com/keyturn/keyturn/internal/audit"
 	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/importer/source"
@@ -22,8 +21,18 @@ type candidate struct {
 	row  source.User
 	user *store.User
 	// firm is nil for a super admin, and for a member of the default firm.
-	firm       *store.Firm
-	renumbered bool
+	firm        *store.Firm
+	fingerprint fingerprint
+	renumbered  bool
+}
+
+// failOn fails the row for a fault of its own, and returns any other error.
+func (c *candidate) failOn(err error) error {
+	if fault.IsKind(err, fault.Invalid) {
+		c.fail("%v", err)
+		return nil
+	}
+	return err
 }
 
 func (c *candidate) fail(format string, args ...any) {
@@ -49,6 +58,8 @@ func (r *run) newCandidate(row source.User) *candidate {
 	}
 	if err != nil {
 		c.fail("%v", err)
+	} else {
+		c.fingerprint = r.fingerprintOf(c)
 	}
 	return c
 }
@@ -107,21 +118,43 @@ func (r *run) decide(db store.Reader, batch []*candidate) error {
 		return err
 	}
 	for _, c := range batch {
-		if r.claims.checkNames(c, owners); c.Outcome == Added {
-			r.checkFactor(c)
-		}
-		if c.Outcome == Added && !r.isSuperAdmin(c.user) {
-			if c.firm, err = r.firmOf(db, c); fault.IsKind(err, fault.Invalid) {
-				c.fail("%v", err)
-			} else if err != nil {
+		if r.claims.checkNames(c); c.Outcome == Added {
+			if err := c.failOn(r.admit(db, c, ownerOf(c, owners))); err != nil {
 				return err
 			}
 		}
-		if c.Outcome != Failed {
+		if c.Outcome == Added {
 			r.claims.claimNames(c)
 		}
 	}
 	return r.claims.claimIDs(db, accepted(batch))
+}
+
+func (r *run) admit(db store.Reader, c *candidate, owner *store.User) error {
+	p, misplaced := r.place(db, c.row.Firm)
+	if misplaced != nil {
+		if !fault.IsKind(misplaced, fault.Invalid) {
+			return misplaced
+		}
+		p.firm = nil
+	}
+	// A user who is here already needs no firm.
+	if err := r.recognise(db, c, owner, p); err != nil || c.Outcome != Added {
+		return err
+	}
+	if r.checkFactor(c); c.Outcome != Added {
+		return nil
+	}
+	if r.isSuperAdmin(c.user) && r.Firm == "" {
+		if c.row.Firm.Code != "" || c.row.Firm.ID != 0 {
+			c.warn("is a super admin, who reaches every firm and not only the row's")
+		}
+		return nil
+	}
+	if err := cmp.Or(misplaced, r.checkReach(c, p)); err != nil {
+		return err
+	}
+	return r.join(db, c, p)
 }
 
 func (r *run) checkFactor(c *candidate) {
@@ -131,64 +164,4 @@ func (r *run) checkFactor(c *candidate) {
 	case c.row.OtherFactor != "":
 		c.warn("had %s, which was left out", c.row.OtherFactor)
 	}
-}
-
-func (r *run) store(tx *store.Tx, batch []*candidate) (err error) {
-	if batch = accepted(batch); len(batch) == 0 {
-		return nil
-	}
-	if err := r.storeFirms(tx); err != nil {
-		return err
-	}
-	var defaultFirm *store.Firm
-	users := make([]*store.User, len(batch))
-	for i, c := range batch {
-		if c.firm == nil && !r.isSuperAdmin(c.user) {
-			if defaultFirm == nil {
-				if defaultFirm, err = r.accounts.DefaultFirm(tx, access.Operator); err != nil {
-					return err
-				}
-			}
-			c.firm = defaultFirm
-		}
-		c.user.SetFirm(c.firm)
-		users[i] = c.user
-	}
-	if err := tx.ImportUsers(users, r.survey.lastUserID); err != nil {
-		return err
-	}
-	for _, c := range batch {
-		if err := r.finish(tx, c); err != nil {
-			return err
-		}
-	}
-	return tx.DeleteFirstUserLinks()
-}
-
-// finish stores what had to wait for the user's id.
-func (r *run) finish(tx *store.Tx, c *candidate) error {
-	user := c.user
-	if user.HasTOTP {
-		sealed, err := r.keys.Seal(user.ID, []byte(c.row.TOTPSecret))
-		if err == nil {
-			err = tx.PutTOTPFactor(&store.TOTPFactor{UserID: user.ID, Sealed: sealed})
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if c.renumbered {
-		c.warn("the new id is %d", user.ID)
-	}
-	details := audit.Details{
-		"username": user.Username, "role": r.cfg.Roles.Of(user.Role).Name, "status": user.Status,
-		"source": r.survey.Format,
-	}
-	if c.row.SourceID != "" {
-		details["sourceId"] = ident.Printable(c.row.SourceID, ident.MaxLength)
-	}
-	if c.losesFactor() {
-		details["secondFactorLost"] = true
-	}
-	return r.audit.Record(tx, audit.Event{Action: audit.UserImport, By: access.Operator, User: user, Details: details})
 }

@@ -1,7 +1,7 @@
 package source
 
 import (
-	"strings"
+	"strconv"
 
 	"github.com/keyturn/keyturn/internal/ident"
 )
@@ -10,6 +10,15 @@ import (
 type Firm struct {
 	ID                              int64
 	Code, Name, Description, Status string
+	// SourceID is the id as the file has it, which need not be a number.
+	SourceID string
+}
+
+func (f *Firm) setID(text string) {
+	if f.ID, _ = parseID(text); f.ID != 0 {
+		text = strconv.FormatInt(f.ID, 10)
+	}
+	f.SourceID = text
 }
 
 // Approved reports whether the file lets the firm's users in, which it does by giving no status.
@@ -22,10 +31,13 @@ func (f Firm) Approved() bool {
 type firmTable struct {
 	byID   map[int64]Firm
 	byCode map[string]Firm
+	// repeated holds the ids that several firms have.
+	repeated map[int64]bool
 }
 
 func (t *firmTable) add(f Firm) {
 	if f.ID != 0 {
+		_, t.repeated[f.ID] = t.byID[f.ID]
 		t.byID[f.ID] = f
 	}
 	// Of two firms with one code, the closed one counts.
@@ -37,8 +49,7 @@ func (t *firmTable) add(f Firm) {
 func (r *row) firm() Firm {
 	f := Firm{Code: r.value(colFirmCode), Name: r.text(colFirmName), Description: r.text(colFirmDescription), Status: r.value(colFirmStatus)}
 	id := r.value(colFirmID)
-	var ok bool
-	if f.ID, ok = parseID(id); !ok && id != "" && f.Code == "" {
+	if f.setID(id); f.ID == 0 && id != "" && f.Code == "" {
 		r.fail("firm_id must be a positive whole number")
 	}
 	if r.firms == nil {
@@ -48,12 +59,20 @@ func (r *row) firm() Firm {
 	descriptions := []Firm{f, listed, r.firms.byCode[ident.Key(f.Code)]}
 	if f.Code == "" && id != "" {
 		// The id means nothing outside its own database.
-		if !found {
+		switch {
+		case !found:
 			r.fail("firm %d is not in the firms table", f.ID)
-		} else if strings.TrimSpace(listed.Code) == "" {
+		case r.firms.repeated[f.ID]:
+			r.fail("the firms table has more than one firm %d", f.ID)
+		case listed.Code == "":
 			r.fail("firm %d has no code", f.ID)
 		}
 		f = listed
+	} else if listed.Code != "" && !r.firms.repeated[f.ID] {
+		if ident.Key(f.Code) != ident.Key(listed.Code) {
+			r.fail("firm_code is %q, but the firms table gives firm %d the code %q", f.Code, f.ID, listed.Code)
+		}
+		f.Code, f.Name = listed.Code, listed.Name
 	}
 	// Where the row and the table disagree, the status that keeps the user out holds.
 	for _, other := range descriptions {

@@ -46,13 +46,13 @@ func (f *File) useTables(ctx context.Context, db *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	listed := &firmTable{byID: map[int64]Firm{}, byCode: map[string]Firm{}}
+	listed := &firmTable{byID: map[int64]Firm{}, byCode: map[string]Firm{}, repeated: map[int64]bool{}}
 	err = firms.read(ctx, func(_ int, cells map[string]string) error {
-		id, _ := parseID(cells["id"])
 		if status, ok := cells["status"]; ok && status == "" {
 			cells["status"] = "pending"
 		}
-		firm := Firm{id, cells["code"], cells["name"], cells["description"], cells["status"]}
+		firm := Firm{Code: strings.TrimSpace(cells["code"]), Name: strings.TrimSpace(cells["name"]), Description: cells["description"], Status: cells["status"]}
+		firm.setID(strings.TrimSpace(cells["id"]))
 		listed.add(firm)
 		f.Firms = append(f.Firms, firm)
 		return nil
