@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -17,7 +18,7 @@ func migrateCommand(c *cli) *cobra.Command {
 				return err
 			}
 			// No keys are loaded: a deploy job would generate some, bind the database to them, and vanish.
-			from, to, err := store.Migrate(command.Context(), store.Options{Path: cfg.DatabasePath, URL: cfg.DatabaseURL})
+			from, to, err := store.Migrate(command.Context(), app.Database(cfg))
 			switch {
 			case err != nil:
 				return fmt.Errorf("migrate the database: %w", err)

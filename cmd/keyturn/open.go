@@ -64,7 +64,7 @@ func mayCreate(ctx context.Context, cfg *config.Config) error {
 }
 
 func probe(ctx context.Context, cfg *config.Config) (store.Condition, error) {
-	found, err := store.Probe(ctx, store.Options{Path: cfg.DatabasePath, URL: cfg.DatabaseURL})
+	found, err := store.Probe(ctx, app.Database(cfg))
 	if err != nil {
 		err = fmt.Errorf("open the database: %w", err)
 	}

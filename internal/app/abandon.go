@@ -13,7 +13,7 @@ import (
 
 // AbandonKeys makes a database whose keys are lost fit to Open again, and returns which were lost.
 func AbandonKeys(ctx context.Context, cfg *config.Config) ([]string, error) {
-	db, err := store.Open(ctx, store.Options{Path: cfg.DatabasePath, URL: cfg.DatabaseURL})
+	db, err := store.Open(ctx, Database(cfg))
 	if err != nil {
 		return nil, err
 	}

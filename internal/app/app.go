@@ -48,8 +48,9 @@ type App struct {
 
 // Open opens the configured database and its keys. Of options, it uses the clock and the hooks.
 func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App, error) {
-	options.Path, options.URL = cfg.DatabasePath, cfg.DatabaseURL
-	db, err := store.Open(ctx, options)
+	place := Database(cfg)
+	place.Now, place.OnBatch = options.Now, options.OnBatch
+	db, err := store.Open(ctx, place)
 	if err != nil {
 		return nil, err
 	}

@@ -4,8 +4,8 @@ import (
 	"context"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"strconv"
 
@@ -116,6 +116,8 @@ func (l *Log) Verify(ctx context.Context, by access.Actor, head string) (Verdict
 	}
 }
 
+var errMisfit = errors.New("an entry does not follow the one before it")
+
 func (l *Log) walk(r store.Reader, last, want store.ChainLink) (Verdict, error) {
 	var entries int64
 	broken := func(id int64, problem string) (Verdict, error) {
@@ -125,22 +127,22 @@ func (l *Log) walk(r store.Reader, last, want store.ChainLink) (Verdict, error) 
 		return Verdict{}, fault.Input("head is older than the entries that retention keeps; give a newer one")
 	}
 	seen := want.ID == 0 || want == last
-	for after := int64(math.MinInt64); ; after = last.ID {
-		batch, err := r.AuditAfter(after, chainBatch)
-		if err != nil {
-			return Verdict{}, err
+	var misfit int64
+	err := r.EachInChain(func(entry *store.AuditLog) error {
+		if !l.follows(last, entry) {
+			misfit = entry.ID
+			return errMisfit
 		}
-		for i := range batch {
-			if !l.follows(last, &batch[i]) {
-				return broken(batch[i].ID, "this entry was altered, the one before it was removed, or its key is missing")
-			}
-			last = store.ChainLink{ID: batch[i].ID, MAC: batch[i].MAC}
-			entries++
-			seen = seen || last == want
-		}
-		if len(batch) < chainBatch {
-			break
-		}
+		last = store.ChainLink{ID: entry.ID, MAC: entry.MAC}
+		entries++
+		seen = seen || last == want
+		return nil
+	})
+	if errors.Is(err, errMisfit) {
+		return broken(misfit, "this entry was altered, the one before it was removed, or its key is missing")
+	}
+	if err != nil {
+		return Verdict{}, err
 	}
 	if !seen {
 		return broken(min(want.ID, last.ID+1), "the chain does not contain the given head: entries were removed or replaced")

@@ -17,6 +17,7 @@ const (
 	trustFor  = time.Second
 	readLimit = 2 * time.Second
 	pageSize  = 1000
+	maxAskers = 2
 )
 
 // Cache is what a Follower keeps up to date.
@@ -38,19 +39,25 @@ type Follower struct {
 	// caughtUp is when the last complete read began, counted from started; zero is never.
 	caughtUp atomic.Int64
 	trusted  atomic.Bool
-	grown    atomic.Pointer[chan struct{}]
-	closed   chan struct{}
+	// moves is the database's count when the cache was last cleared.
+	moves atomic.Uint64
+	// askers bounds the reads for other services, who all wake at one change.
+	askers chan struct{}
+	grown  atomic.Pointer[chan struct{}]
+	closed chan struct{}
 }
 
 // NewFollower returns a follower that is not Fresh until CatchUp has run.
 func NewFollower(db *store.DB, cache Cache) *Follower {
-	f := &Follower{db: db, cache: cache, started: time.Now(), closed: make(chan struct{})}
+	f := &Follower{db: db, cache: cache, started: time.Now(), closed: make(chan struct{}), askers: make(chan struct{}, maxAskers)}
 	f.grown.Store(new(make(chan struct{})))
 	return f
 }
 
 // Fresh reports whether the cache may be believed.
-func (f *Follower) Fresh() bool { return f.trusted.Load() && f.Lag() < trustFor }
+func (f *Follower) Fresh() bool {
+	return f.trusted.Load() && f.Lag() < trustFor && f.moves.Load() == f.db.Moves()
+}
 
 // Lag returns how old this node's view of the feed is.
 func (f *Follower) Lag() time.Duration {
@@ -63,13 +70,17 @@ func (f *Follower) CatchUp(ctx context.Context) error {
 	defer f.reading.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, readLimit)
 	defer cancel()
-	began, before := time.Since(f.started), f.at
+	began, before, moves := time.Since(f.started), f.at, f.db.Moves()
+	// A new primary may lack sessions that the old one had, and no row of the feed says so.
+	moved := moves != f.moves.Load()
+	f.located = f.located && !moved
 	err := f.read(f.db.Read(ctx))
 	if err == nil {
 		f.caughtUp.Store(int64(began))
+		f.moves.Store(moves)
 	}
-	f.trusted.Store(err == nil)
-	if f.at != before {
+	// A long poll that went on waiting without a database would tell its service that nothing had been revoked.
+	if wasTrusted := f.trusted.Swap(err == nil); f.at != before || wasTrusted && (moved || err != nil) {
 		close(*f.grown.Swap(new(make(chan struct{}))))
 	}
 	return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -32,12 +33,12 @@ func (f *Follower) Revocations(ctx context.Context, cursorText string, limit int
 	page := Page{Revocations: []Revocation{}, Reset: !known}
 	timeout := time.NewTimer(wait)
 	defer timeout.Stop()
-	for {
+	for waited := wait == 0; ; {
 		if page.Reset {
 			at = cursor{}
 		}
 		grown := *f.grown.Load()
-		changes, known, err := at.next(f.db.Read(ctx), limit)
+		changes, known, err := f.after(ctx, at, limit)
 		if err != nil {
 			return page, err
 		}
@@ -55,16 +56,30 @@ func (f *Follower) Revocations(ctx context.Context, cursorText string, limit int
 			}
 		}
 		page.NextCursor, page.More = at.String(), len(changes) == limit
-		if page.Reset || page.More || len(page.Revocations) > 0 {
+		if page.Reset || page.More || len(page.Revocations) > 0 || waited {
 			return page, nil
 		}
 		select {
 		case <-grown:
 			continue
 		case <-timeout.C:
+			// An empty page vouches for the present, which a node that is behind must look at first.
+			if waited = true; !f.Fresh() {
+				continue
+			}
 		case <-ctx.Done():
 		case <-f.closed:
 		}
 		return page, nil
+	}
+}
+
+func (f *Follower) after(ctx context.Context, at cursor, limit int) (changes []store.Change, known bool, err error) {
+	select {
+	case f.askers <- struct{}{}:
+		defer func() { <-f.askers }()
+		return at.next(f.db.Read(ctx), limit)
+	case <-ctx.Done():
+		return nil, false, fault.Storage(ctx.Err())
 	}
 }

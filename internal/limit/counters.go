@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/ulule/limiter/v3"
-	"github.com/ulule/limiter/v3/drivers/store/memory"
 )
 
 const keyPrefix = "keyturn"
@@ -23,7 +22,7 @@ type Rule struct {
 // Every event is counted in this process, and in Redis too when there is one. Either count can
 // refuse, so a node that loses Redis goes on limiting by what it has seen itself.
 type Counters struct {
-	local  limiter.Store
+	local  localCounts
 	shared *sharedStore
 	turns  turns
 }
@@ -31,7 +30,7 @@ type Counters struct {
 // NewCounters returns counters that are shared through Redis, unless redisURL is empty.
 // They are this process's alone until Reconnect has succeeded.
 func NewCounters(redisURL string) (c *Counters, err error) {
-	c = &Counters{local: memory.NewStoreWithOptions(limiter.StoreOptions{Prefix: keyPrefix, CleanUpInterval: 30 * time.Second})}
+	c = &Counters{}
 	if redisURL != "" {
 		c.shared, err = newSharedStore(redisURL)
 	}
@@ -40,30 +39,25 @@ func NewCounters(redisURL string) (c *Counters, err error) {
 
 // Wait returns how long key must wait because it has used up its events; zero means that it has not.
 func (c *Counters) Wait(ctx context.Context, rule Rule, key string) time.Duration {
-	return c.ask(ctx, rule, key, limiter.Store.Peek, func(state limiter.Context) bool { return state.Remaining == 0 })
+	return c.ask(ctx, rule, key, 0, func(state limiter.Context) bool { return state.Remaining == 0 })
 }
 
 // Take counts an event. If that was one too many, it returns how long key must wait.
 func (c *Counters) Take(ctx context.Context, rule Rule, key string) time.Duration {
-	return c.ask(ctx, rule, key, limiter.Store.Get, func(state limiter.Context) bool { return state.Reached })
+	return c.ask(ctx, rule, key, 1, func(state limiter.Context) bool { return state.Reached })
 }
 
-type operation func(limiter.Store, context.Context, string, limiter.Rate) (limiter.Context, error)
-
-func (c *Counters) ask(ctx context.Context, rule Rule, key string, do operation, refuses func(limiter.Context) bool) (wait time.Duration) {
+// ask adds events, which may be none, to both counts.
+func (c *Counters) ask(ctx context.Context, rule Rule, key string, events int64, refuses func(limiter.Context) bool) (wait time.Duration) {
 	if rule.Limit == 0 {
 		return 0
 	}
-	key, rate := rule.Name+":"+key, limiter.Rate{Limit: int64(rule.Limit), Period: rule.Window}
-	if state, err := do(c.local, ctx, key, rate); err != nil || refuses(state) {
+	rate := limiter.Rate{Limit: int64(rule.Limit), Period: rule.Window}
+	if state := c.local.add(time.Now(), rule.Name, key, events, rate); refuses(state) {
 		wait = untilReset(state, rule)
 	}
-	if shared := c.shared.store(); shared != nil {
-		if state, err := do(shared, context.WithoutCancel(ctx), key, rate); err != nil {
-			c.shared.lose(err)
-		} else if refuses(state) {
-			wait = max(wait, untilReset(state, rule))
-		}
+	if state, shared := c.shared.add(ctx, rule.Name+":"+key, events, rate); shared && refuses(state) {
+		wait = max(wait, untilReset(state, rule))
 	}
 	return wait
 }

@@ -2,32 +2,39 @@ package limit
 
 import (
 	"context"
-	"crypto/rand"
-	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/redis/go-redis/v9"
 	"github.com/ulule/limiter/v3"
 	redisstore "github.com/ulule/limiter/v3/drivers/store/redis"
-
-	"github.com/keyturn/keyturn/internal/fault"
 )
 
 const (
+	// redisLimit is for one exchange, and callLimit for a call with a cluster's redirections.
 	redisLimit = time.Second
-	// turnLease frees an account whose turn was held by a node that died.
-	turnLease = 10 * time.Second
-	turnPoll  = 10 * time.Millisecond
+	callLimit  = 2 * redisLimit
 )
 
 // sharedStore is the counters in Redis. After a failure it is left alone until Reconnect
 // succeeds, so that requests do not each wait for a server that is gone.
 type sharedStore struct {
-	client    *redis.Client
-	connected atomic.Pointer[limiter.Store]
+	target    *target
+	connected atomic.Pointer[connection]
+	// failedKey leads the next probe to the shard of a cluster that failed, which may be the only one.
+	failedKey atomic.Value
+
+	mu sync.Mutex
+	// found outlives a failure, since its client has learnt of servers that the URL does not name.
+	found *deployment
+}
+
+type connection struct {
+	*deployment
+	counts limiter.Store
 }
 
 type quietLogger struct{}
@@ -40,24 +47,42 @@ func init() {
 }
 
 func newSharedStore(url string) (*sharedStore, error) {
-	options, err := redis.ParseURL(url)
+	target, err := parseTarget(url)
 	if err != nil {
-		// The client's message may quote the URL.
-		return nil, errors.New("REDIS_URL has a database number or an option that is not valid")
+		return nil, err
 	}
-	options.DialTimeout, options.ReadTimeout, options.WriteTimeout = redisLimit, redisLimit, redisLimit
-	options.MaxRetries, options.DialerRetries, options.ContextTimeoutEnabled = -1, 1, true
-	return &sharedStore{client: redis.NewClient(options)}, nil
+	return &sharedStore{target: target}, nil
 }
 
-// store returns nil when there is no Redis, or while it is away.
-func (s *sharedStore) store() limiter.Store {
-	if s != nil {
-		if connected := s.connected.Load(); connected != nil {
-			return *connected
-		}
+// call reports whether Redis did what was asked. There may be no Redis, or it may be away.
+func (s *sharedStore) call(ctx context.Context, key string, do func(ctx context.Context, c *connection) error) bool {
+	if s == nil {
+		return false
 	}
-	return nil
+	c := s.connected.Load()
+	if c == nil {
+		return false
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), callLimit)
+	defer cancel()
+	err := do(ctx, c)
+	if err != nil {
+		s.failedKey.Store(c.prefix + ":" + key)
+		s.lose(err)
+	}
+	return err == nil
+}
+
+func (s *sharedStore) add(ctx context.Context, key string, events int64, rate limiter.Rate) (state limiter.Context, shared bool) {
+	shared = s.call(ctx, key, func(ctx context.Context, c *connection) (err error) {
+		if events == 0 {
+			state, err = c.counts.Peek(ctx, key, rate)
+		} else {
+			state, err = c.counts.Increment(ctx, key, events, rate)
+		}
+		return err
+	})
+	return state, shared
 }
 
 func (s *sharedStore) lose(cause error) {
@@ -72,54 +97,61 @@ func (c *Counters) Reconnect(ctx context.Context) error {
 	if s == nil {
 		return nil
 	}
-	// A replica, or a server that is out of memory, answers a ping but counts nothing.
-	err := s.client.Set(ctx, keyPrefix+":probe", "", time.Minute).Err()
-	if err == nil && s.store() == nil {
-		var store limiter.Store
-		if store, err = redisstore.NewStoreWithOptions(s.client, limiter.StoreOptions{Prefix: keyPrefix}); err == nil {
-			s.connected.Store(&store)
-			slog.Info("Redis is reachable; attempts are limited across nodes")
-		}
-	}
-	if err != nil && ctx.Err() == nil {
+	was := s.connected.Load()
+	now, err := s.connect(ctx, was)
+	switch {
+	case ctx.Err() != nil:
+	case err != nil:
 		s.lose(err)
-		return fmt.Errorf("this node limits attempts by itself: %w", err)
+		return fmt.Errorf("this node limits attempts by itself: %w", withAdvice(err))
+	case was == nil:
+		s.connected.Store(now)
+		slog.Info("Redis is reachable; attempts are limited across nodes", "through", now.description)
 	}
 	return nil
 }
 
+// connect returns a connection that has just counted: was, unless that is nil.
+func (s *sharedStore) connect(ctx context.Context, was *connection) (now *connection, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.found == nil {
+		if s.found, err = s.target.discover(ctx); err != nil {
+			return nil, err
+		}
+	}
+	probe := s.found.prefix + ":probe"
+	if failed, ok := s.failedKey.Load().(string); ok {
+		probe += ":{" + failed + "}"
+	}
+	ctx, cancel := context.WithTimeout(ctx, 2*callLimit)
+	defer cancel()
+	// A replica, or a server that is out of memory, answers a ping but counts nothing.
+	if now, err = was, s.found.Set(ctx, probe, "", time.Minute).Err(); err == nil && now == nil {
+		now = &connection{deployment: s.found}
+		now.counts, err = redisstore.NewStoreWithOptions(s.found, limiter.StoreOptions{Prefix: s.found.prefix})
+	}
+	if shards, ok := s.found.UniversalClient.(*redis.ClusterClient); err != nil && ok {
+		shards.ReloadState(ctx)
+	} else if err != nil && s.found.mode == standalone {
+		// It may come back as something else.
+		_, s.found = s.found.Close(), nil
+	}
+	return now, err
+}
+
 // Shared reports whether the counters are being shared through Redis.
-func (c *Counters) Shared() bool { return c.shared.store() != nil }
+func (c *Counters) Shared() bool { return c.shared != nil && c.shared.connected.Load() != nil }
 
 // Close disconnects from Redis.
 func (c *Counters) Close() error {
 	if c.shared == nil {
 		return nil
 	}
-	return c.shared.client.Close()
-}
-
-var releaseTurn = redis.NewScript(`if redis.call("GET", KEYS[1]) == ARGV[1] then redis.call("DEL", KEYS[1]) end return 0`)
-
-// turn extends a turn that this node holds to all nodes. Without Redis the local one must do.
-func (s *sharedStore) turn(ctx context.Context, key string) (done func(), err error) {
-	key, holder, patient := keyPrefix+":turn:"+key, rand.Text(), context.WithoutCancel(ctx)
-	for s.store() != nil {
-		switch taken, err := s.client.SetNX(patient, key, holder, turnLease).Result(); {
-		case err != nil:
-			s.lose(err)
-		case taken:
-			return func() {
-				if err := releaseTurn.Run(patient, s.client, []string{key}, holder).Err(); err != nil {
-					s.lose(err)
-				}
-			}, nil
-		}
-		select {
-		case <-ctx.Done():
-			return nil, fault.ErrBusy
-		case <-time.After(turnPoll):
-		}
+	c.shared.mu.Lock()
+	defer c.shared.mu.Unlock()
+	if c.shared.found == nil {
+		return nil
 	}
-	return func() {}, nil
+	return c.shared.found.Close()
 }

@@ -2,15 +2,21 @@ package limit
 
 import (
 	"context"
+	"crypto/rand"
 	"sync"
 	"time"
+
+	"github.com/redis/go-redis/v9"
 
 	"github.com/keyturn/keyturn/internal/fault"
 )
 
 const (
 	maxWaitingForKey = 256
-	maxTurnWait      = 25 * time.Second
+	// turnLease frees an account whose turn was held by a node that died.
+	turnLease   = 10 * time.Second
+	turnPoll    = 10 * time.Millisecond
+	maxTurnWait = 25 * time.Second
 )
 
 // turns is a lock for each key that is in use.
@@ -85,4 +91,34 @@ func (t *turns) leave(key string, q *queue) {
 	if q.members--; q.members == 0 {
 		delete(t.queues, key)
 	}
+}
+
+var releaseTurn = redis.NewScript(`if redis.call("GET", KEYS[1]) == ARGV[1] then redis.call("DEL", KEYS[1]) end return 0`)
+
+// turn extends a turn that this node holds to all nodes. Without Redis the local one must do.
+func (s *sharedStore) turn(ctx context.Context, key string) (done func(), err error) {
+	key, holder := "turn:"+key, rand.Text()
+	take := func(ctx context.Context, c *connection) error {
+		taken, err := c.SetNX(ctx, c.prefix+":"+key, holder, turnLease).Result()
+		if taken {
+			// Tried even after another call has failed, or the account would wait out the lease.
+			done = func() {
+				if err := releaseTurn.Run(context.WithoutCancel(ctx), c, []string{c.prefix + ":" + key}, holder).Err(); err != nil {
+					s.lose(err)
+				}
+			}
+		}
+		return err
+	}
+	for s.call(ctx, key, take) {
+		if done != nil {
+			return done, nil
+		}
+		select {
+		case <-ctx.Done():
+			return nil, fault.ErrBusy
+		case <-time.After(turnPoll):
+		}
+	}
+	return func() {}, nil
 }

@@ -65,6 +65,7 @@ func (m *Metrics) Watch(a *app.App) {
 	m.watchAudit(a.Audit)
 	m.gauge("keyturn_hash_queue_length", "Password hashes waiting for a slot.", func() float64 { return float64(a.Hasher.Waiting()) })
 	m.gauge("keyturn_hash_slots", "Password hashes that can run at once.", func() float64 { return float64(a.Hasher.Slots()) })
+	m.gauge("keyturn_read_queue_length", "Lists, searches and exports waiting for their turn.", func() float64 { return float64(a.DB.WaitingReads()) })
 	m.gauge("keyturn_feed_lag_seconds", "Age of this node's view of the change feed.", func() float64 { return a.Sessions.Feed.Lag().Seconds() })
 	if a.Config.RedisURL != "" {
 		m.gauge("keyturn_redis_up", "1 while attempts are limited through Redis, 0 while this node limits by itself.", func() float64 {

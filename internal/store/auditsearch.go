@@ -101,6 +101,15 @@ func (r Reader) EachAuditLog(scope Scope, filter AuditFilter, visit func(*AuditL
 	return r.auditListing(scope, filter).each(r, visit)
 }
 
+// EachInChain visits every entry in the chain's order, in constant memory.
+func (r Reader) EachInChain(visit func(*AuditLog) error) error {
+	return listing[AuditLog]{
+		matches:  func() *gorm.DB { return Everything.apply(r.query().Table("audit_logs"), "firm_id") },
+		order:    []string{"id"},
+		position: func(e *AuditLog) []int64 { return []int64{e.ID} },
+	}.each(r, visit)
+}
+
 // AuditCount is how many entries of one status fall in the interval that begins at Start.
 type AuditCount struct {
 	Start   Time
@@ -109,7 +118,11 @@ type AuditCount struct {
 }
 
 // CountAudit groups the matches within scope by interval and status.
-func (r Reader) CountAudit(scope Scope, filter AuditFilter, interval time.Duration) ([]AuditCount, error) {
-	return all[AuditCount](r.auditMatching(scope, filter).
-		Select("timestamp - timestamp % ? AS start, status, count(*) AS entries", interval.Milliseconds()).Group("start, status"))
+func (r Reader) CountAudit(scope Scope, filter AuditFilter, interval time.Duration) (counts []AuditCount, err error) {
+	err = r.routeIn(scope).read(turnPatience, func(on onRoute) error {
+		counts, err = all[AuditCount](on(r.auditMatching(scope, filter)).
+			Select("timestamp - timestamp % ? AS start, status, count(*) AS entries", interval.Milliseconds()).Group("start, status"))
+		return err
+	})
+	return counts, err
 }

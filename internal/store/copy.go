@@ -24,24 +24,19 @@ func (db *DB) CopyTo(ctx context.Context, url string) (rows int64, err error) {
 		return 0, err
 	}
 	defer func() { _, _ = source.ExecContext(context.WithoutCancel(ctx), "ROLLBACK") }()
-	c := &copier{source: source, dialect: postgresAt(url)}
+	c := &copier{source: source, dialect: postgresAt(url, 0)}
+	defer c.dialect.close()
 	if c.tables, err = tablesParentsFirst(ctx, source); err != nil {
 		return 0, err
 	}
-	pool, err := c.dialect.pool(forMigrating)
-	if err != nil {
+	// Checked before migrating too, so that somebody else's database gains no tables.
+	if err := c.onTarget(ctx, c.requireEmpty); err != nil {
 		return 0, err
 	}
-	defer pool.Close()
-	target, err := pool.Conn(ctx)
-	if err != nil {
+	if err := migrate(ctx, c.dialect); err != nil {
 		return 0, err
 	}
-	defer target.Close()
-	err = target.Raw(func(conn any) error {
-		c.target = conn.(*stdlib.Conn).Conn()
-		return c.run(ctx)
-	})
+	err = c.onTarget(ctx, c.copyAll)
 	return c.rows, err
 }
 
@@ -53,14 +48,24 @@ type copier struct {
 	rows    int64
 }
 
-func (c *copier) run(ctx context.Context) error {
-	// Checked before migrating too, so that somebody else's database gains no tables.
-	if err := c.requireEmpty(ctx); err != nil {
+func (c *copier) onTarget(ctx context.Context, work func(context.Context) error) error {
+	pool, err := c.dialect.pool(forMigrating)
+	if err != nil {
 		return err
 	}
-	if err := migrate(ctx, c.dialect); err != nil {
+	defer pool.Close()
+	target, err := pool.Conn(ctx)
+	if err != nil {
 		return err
 	}
+	defer target.Close()
+	return target.Raw(func(conn any) error {
+		c.target = conn.(*stdlib.Conn).Conn()
+		return work(ctx)
+	})
+}
+
+func (c *copier) copyAll(ctx context.Context) error {
 	return pgx.BeginTxFunc(ctx, c.target, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, func(pgx.Tx) error {
 		if _, err := c.target.Exec(ctx, takeWritersLock); err != nil {
 			return err

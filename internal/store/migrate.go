@@ -9,9 +9,7 @@ import (
 	"io/fs"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/pressly/goose/v3"
-	"github.com/pressly/goose/v3/lock"
 )
 
 // versionTable is where goose notes the migrations that it has applied.
@@ -24,42 +22,51 @@ var errNewerSchema = errors.New("the database was written by a newer Keyturn; up
 
 // Migrate brings the schema up to date, and returns its versions before and after. It needs no keys.
 func Migrate(ctx context.Context, options Options) (from, to int64, err error) {
-	before, err := Probe(ctx, options)
+	d := options.dialect()
+	defer d.close()
+	before, err := probe(ctx, d)
 	if err != nil {
 		return 0, 0, err
 	}
-	return before.Version, before.Latest, migrate(ctx, options.dialect())
+	return before.Version, before.Latest, migrate(ctx, d)
 }
 
-// migrate applies the missing migrations. Two processes that start together can collide before
-// any lock exists; the loser tries again and finds the work done.
+// migrate applies the missing migrations, all or none. Of processes that start together, one does
+// the work and the others find it done.
 func migrate(ctx context.Context, d dialect) error {
 	const attempts = 5
 	for attempt := 1; ; attempt++ {
 		err := migrateOnce(ctx, d)
-		_, unreachable := errors.AsType[*pgconn.ConnectError](err)
-		if err == nil || attempt == attempts || unreachable || errors.Is(err, errNewerSchema) || ctx.Err() != nil {
+		if attempt == attempts || !collided(err) || ctx.Err() != nil {
 			return err
 		}
 		time.Sleep(time.Duration(attempt) * 100 * time.Millisecond)
 	}
 }
 
+func collided(err error) bool { return isLocked(err) || sqlState(err) == stateDeadlock }
+
 func migrateOnce(ctx context.Context, d dialect) error {
+	// Looked at first, since merely opening a SQLite file for writing changes its journal.
+	if found, err := probe(ctx, d); err != nil || found.Version == found.Latest {
+		return err
+	}
 	pool, err := d.pool(forMigrating)
 	if err != nil {
 		return err
 	}
 	defer pool.Close()
-	provider, err := newMigrator(d, pool)
-	if err != nil {
+	return inOneTransaction(ctx, pool, d.beginMigration, func(locked *sql.DB) error {
+		provider, err := newMigrator(d, locked)
+		if err != nil {
+			return err
+		}
+		have, want, err := schemaVersions(ctx, provider)
+		if err == nil && have < want {
+			_, err = provider.Up(ctx)
+		}
 		return err
-	}
-	have, want, err := schemaVersions(ctx, provider)
-	if err == nil && have < want {
-		_, err = provider.Up(ctx)
-	}
-	return err
+	})
 }
 
 func newMigrator(d dialect, pool *sql.DB) (*goose.Provider, error) {
@@ -67,19 +74,21 @@ func newMigrator(d dialect, pool *sql.DB) (*goose.Provider, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !d.remote {
-		return goose.NewProvider(goose.DialectSQLite3, pool, files, goose.WithGoMigrations(codeMigrations()...))
+	kind := goose.DialectSQLite3
+	if d.remote() {
+		kind = goose.DialectPostgres
 	}
-	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
-	if err != nil {
-		return nil, err
-	}
-	return goose.NewProvider(goose.DialectPostgres, pool, files, goose.WithSessionLocker(locker), goose.WithGoMigrations(codeMigrations()...))
+	return goose.NewProvider(kind, pool, files, goose.WithGoMigrations(codeMigrations()...))
 }
 
 // schemaVersions returns the database's version and this program's, or errNewerSchema.
 func schemaVersions(ctx context.Context, provider *goose.Provider) (have, want int64, err error) {
-	if have, want, err = provider.GetVersions(ctx); err == nil && have > want {
+	switch have, want, err = provider.GetVersions(ctx); {
+	case err != nil:
+	case have >= dateVersions:
+		err = fmt.Errorf("another application has noted its migrations in Keyturn's table %s (version %d); "+
+			"give that application a table or a database of its own, and move its rows there", versionTable, have)
+	case have > want:
 		err = fmt.Errorf("%w (its schema is version %d, this program knows %d)", errNewerSchema, have, want)
 	}
 	return have, want, err

@@ -43,10 +43,13 @@ func (db *DB) Purge(ctx context.Context, idleBefore Time) error {
 func (db *DB) purgeIdleSessions(ctx context.Context, idleBefore Time) error {
 	for after := ""; ; {
 		var ids []string
-		err := db.Read(ctx).query().Table("refresh_tokens").Where("session_id > ? AND last_used_at < ?", after, idleBefore).
-			Order("session_id").Limit(purgeBatch).Pluck("session_id", &ids).Error
+		r := db.Read(ctx)
+		err := r.routeIn(Everything).read(0, func(on onRoute) error {
+			return failure(on(r.query().Table("refresh_tokens")).Where("session_id > ? AND last_used_at < ?", after, idleBefore).
+				Order("session_id").Limit(purgeBatch).Pluck("session_id", &ids).Error)
+		})
 		if err != nil || len(ids) == 0 {
-			return failure(err)
+			return err
 		}
 		err = db.Write(func(tx *Tx) error {
 			_, err := tx.endSessionsWhere("id IN (SELECT session_id FROM refresh_tokens WHERE session_id IN ? AND last_used_at < ?)", ids, idleBefore)

@@ -9,16 +9,19 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"github.com/mattn/go-sqlite3"
 	"gorm.io/driver/sqlite"
 	"gorm.io/gorm"
 )
 
 func sqliteAt(path string) dialect {
 	return dialect{
-		name:  "sqlite",
-		begin: "BEGIN IMMEDIATE",
-		orm:   func(conn gorm.ConnPool) gorm.Dialector { return sqlite.New(sqlite.Config{Conn: conn}) },
-		pool:  func(use connectionUse) (*sql.DB, error) { return openSQLite(path, use) },
+		name:           "sqlite",
+		begin:          "BEGIN IMMEDIATE",
+		beginMigration: "BEGIN IMMEDIATE",
+		path:           path,
+		orm:            func(conn gorm.ConnPool) gorm.Dialector { return sqlite.New(sqlite.Config{Conn: conn}) },
+		pool:           func(use connectionUse) (*sql.DB, error) { return openSQLite(path, use) },
 	}
 }
 
@@ -27,6 +30,11 @@ func openSQLite(path string, use connectionUse) (*sql.DB, error) {
 	switch use {
 	case forReading:
 		options, size = options+"&_query_only=on", max(4, runtime.NumCPU())
+	case forLongReading:
+		// One firm gets half of these, and so leaves half of the processors alone.
+		options, size = options+"&_query_only=on", min(max(2, runtime.NumCPU()/2), 8)
+	case forProbing:
+		options = "mode=rw&_busy_timeout=5000"
 	case forWriting:
 		options += "&_foreign_keys=on"
 	case forMigrating:
@@ -43,6 +51,8 @@ func openSQLite(path string, use connectionUse) (*sql.DB, error) {
 	pool.SetMaxIdleConns(size)
 	return pool, nil
 }
+
+func isLocked(err error) bool { return sqliteCode(err) == sqlite3.ErrBusy }
 
 // openFile opens a SQLite file as it is, on one connection.
 func openFile(path, options string) (*sql.DB, error) {

@@ -26,49 +26,26 @@ var ErrNotFound = fault.Missing("Record")
 type Options struct {
 	Path string
 	URL  string
+	// MaxConnections bounds the connections to PostgreSQL; zero is the default.
+	MaxConnections int
 	// Now is the clock of the whole program; nil means time.Now.
 	Now func() time.Time
 	// OnBatch, if set, is told the size and duration of every committed batch.
 	OnBatch func(writes int, took time.Duration)
 }
 
-func (o Options) dialect() dialect {
-	if o.URL != "" {
-		return postgresAt(o.URL)
-	}
-	return sqliteAt(o.Path)
-}
-
 // DB is an open, migrated database.
 type DB struct {
-	dialect     dialect
-	readers     *sql.DB
-	orm         *gorm.DB
-	liveSession *sql.Stmt
-	writer      *writer
-	now         func() time.Time
-	onChange    atomic.Pointer[func()]
+	dialect           dialect
+	readers           *sql.DB
+	orm               *gorm.DB
+	liveSession       prepared
+	longReaders       *sql.DB
+	longLane, ownLane *lane
+	writer            *writer
+	now               func() time.Time
+	onChange          atomic.Pointer[func()]
 }
-
-// dialect is what differs between the two databases.
-type dialect struct {
-	name string
-	// pool opens a pool for one of the connection uses.
-	pool func(use connectionUse) (*sql.DB, error)
-	orm  func(conn gorm.ConnPool) gorm.Dialector
-	// begin starts a transaction that excludes every other writer.
-	begin string
-	// remote is true when calls cross a network and so need a time limit.
-	remote bool
-}
-
-type connectionUse int
-
-const (
-	forReading connectionUse = iota
-	forWriting
-	forMigrating
-)
 
 // Open connects, and brings the schema up to date.
 func Open(ctx context.Context, options Options) (*DB, error) {
@@ -77,10 +54,14 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 		db.now = time.Now
 	}
 	if err := migrate(ctx, db.dialect); err != nil {
+		db.dialect.close()
 		return nil, fmt.Errorf("open the database: %w", err)
 	}
 	if err := db.connect(ctx, options); err != nil {
 		return nil, fmt.Errorf("open the database: %w", errors.Join(err, db.Close()))
+	}
+	if db.dialect.remote() {
+		go db.dialect.servers.keepWatch()
 	}
 	return db, nil
 }
@@ -92,7 +73,10 @@ func (db *DB) connect(ctx context.Context, options Options) (err error) {
 	if db.orm, err = db.openORM(db.readers); err != nil {
 		return err
 	}
-	if db.liveSession, err = db.readers.PrepareContext(ctx, liveSessionSQL); err != nil {
+	if db.liveSession, err = db.dialect.prepare(ctx, db.readers, liveSessionSQL); err != nil {
+		return err
+	}
+	if err = db.openLanes(); err != nil {
 		return err
 	}
 	db.writer, err = startWriter(db, options.OnBatch)
@@ -110,10 +94,22 @@ func (db *DB) Close() error {
 	if db.writer != nil {
 		err = db.writer.stop()
 	}
-	if db.readers != nil {
-		err = errors.Join(err, db.readers.Close())
+	for _, pool := range []*sql.DB{db.readers, db.longReaders} {
+		if pool != nil {
+			err = errors.Join(err, pool.Close())
+		}
 	}
+	db.dialect.close()
 	return err
+}
+
+// Moves counts the times that PostgreSQL's primary was lost or replaced. What was read before a
+// move may never have reached the server that is read after it.
+func (db *DB) Moves() uint64 {
+	if !db.dialect.remote() {
+		return 0
+	}
+	return db.dialect.servers.moves.Load()
 }
 
 // Now reads the program's clock.
@@ -123,17 +119,18 @@ func (db *DB) Now() Time { return TimeOf(db.now()) }
 type Reader struct {
 	ctx         context.Context
 	orm         *gorm.DB
-	liveSession *sql.Stmt
-	// caller is the context that ctx was cut off from, if it was.
+	liveSession prepared
+	// db and caller, which ends when nobody waits any more, are nil inside a Tx.
+	db     *DB
 	caller context.Context
 }
 
-// Read returns a Reader of committed data.
+// Read returns a Reader of committed data. On PostgreSQL it reads the primary or fails.
 func (db *DB) Read(ctx context.Context) Reader {
-	r := Reader{ctx: ctx, orm: db.orm, liveSession: db.liveSession}
-	if !db.dialect.remote {
-		// A context that can be cancelled costs SQLite a goroutine for each row.
-		r.ctx, r.caller = context.WithoutCancel(ctx), ctx
+	r := Reader{ctx: ctx, orm: db.orm, liveSession: db.liveSession, db: db, caller: ctx}
+	if !db.dialect.remote() {
+		// A short read is over before interrupting it would pay.
+		r.ctx = context.WithoutCancel(ctx)
 	}
 	return r
 }
@@ -148,7 +145,7 @@ func (r Reader) abandoned() error {
 
 func (r Reader) query() *gorm.DB { return r.orm.WithContext(r.ctx) }
 
-// Ping checks that the database answers.
+// Ping checks that the database answers and, if it is PostgreSQL, is the primary.
 func (r Reader) Ping() error {
 	var rows int
 	return failure(r.query().Raw("SELECT count(*) FROM high_water_marks").Scan(&rows).Error)

@@ -35,9 +35,11 @@ var statementSQL = [...]string{
 
 // writeConn is the writer's one connection.
 type writeConn struct {
-	raw      *sql.Conn
+	raw *sql.Conn
+	// server is standing.started, on PostgreSQL.
+	server   string
 	orm      *gorm.DB
-	prepared [len(statementSQL)]*sql.Stmt
+	prepared [len(statementSQL)]prepared
 }
 
 func (db *DB) connectWriter(ctx context.Context, pool *sql.DB) (*writeConn, error) {
@@ -45,10 +47,10 @@ func (db *DB) connectWriter(ctx context.Context, pool *sql.DB) (*writeConn, erro
 	if err != nil {
 		return nil, err
 	}
-	conn := &writeConn{raw: raw}
+	conn := &writeConn{raw: raw, server: db.dialect.server().started}
 	conn.orm, err = db.openORM(raw)
 	for i := 0; err == nil && i < len(statementSQL); i++ {
-		conn.prepared[i], err = raw.PrepareContext(ctx, statementSQL[i])
+		conn.prepared[i], err = db.dialect.prepare(ctx, raw, statementSQL[i])
 	}
 	if err != nil {
 		conn.close()
@@ -58,9 +60,9 @@ func (db *DB) connectWriter(ctx context.Context, pool *sql.DB) (*writeConn, erro
 }
 
 func (c *writeConn) close() {
-	for _, prepared := range c.prepared {
-		if prepared != nil {
-			_ = prepared.Close()
+	for _, statement := range c.prepared {
+		if statement != nil {
+			_ = statement.Close()
 		}
 	}
 	_ = c.raw.Close()

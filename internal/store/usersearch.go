@@ -17,16 +17,28 @@ type UserFilter struct {
 }
 
 // Users lists the users within scope, oldest first.
-func (r Reader) Users(scope Scope, filter UserFilter, window Window) (Page[User], error) {
+func (r Reader) Users(scope Scope, filter UserFilter, window Window) (page Page[User], err error) {
 	users := r.userListing(scope, filter)
 	if filter.Search == "" || window.Offset > 0 && window.Cursor == "" {
 		return users.page(r, window)
 	}
-	return r.searchInHalves(scope, users, window)
+	way := r.routeIn(scope)
+	err = way.inTurn(turnPatience, func() error {
+		if leave := way.borrow(); leave != nil {
+			defer leave()
+			page, err = r.searchInHalves(scope, users, window)
+			return err
+		}
+		return way.run(func(on onRoute) error {
+			page, err = users.counted(r, on, window)
+			return err
+		})
+	})
+	return page, err
 }
 
 // searchInHalves reads the older and the newer users side by side: no index finds a text in the
-// middle of a name, so a rare one is looked for in every row.
+// middle of a name, so a rare one is looked for in every row. It needs two places in the lane.
 func (r Reader) searchInHalves(scope Scope, users listing[User], window Window) (Page[User], error) {
 	var middle int64
 	if err := r.query().Raw("SELECT COALESCE(max(id), 0) / 2 FROM users").Scan(&middle).Error; err != nil {
@@ -39,9 +51,11 @@ func (r Reader) searchInHalves(scope Scope, users listing[User], window Window) 
 		half.matches = func() *gorm.DB { return users.matches().Where(condition, middle) }
 		// Ids alone can be read from the index.
 		half.load = func(query *gorm.DB) *gorm.DB { return query.Select("users.id") }
-		both.Go(func() (err error) {
-			*page, err = half.page(r, window)
-			return err
+		both.Go(func() error {
+			return r.routeIn(scope).run(func(on onRoute) (err error) {
+				*page, err = half.counted(r, on, window)
+				return err
+			})
 		})
 	}
 	if err := both.Wait(); err != nil {

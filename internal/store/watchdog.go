@@ -3,10 +3,7 @@ package store
 import (
 	"context"
 	"errors"
-	"maps"
 	"net"
-	"slices"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -14,45 +11,44 @@ import (
 )
 
 const (
-	suspectAfter = 2 * time.Second
-	// answerLimit ends a statement that a server in good health keeps waiting, as behind a lock.
-	answerLimit = 30 * time.Second
+	surveyInterval = 5 * time.Second
+	// glanceLimit is for the hosts that are looked at although the primary is well.
+	glanceLimit = 2 * time.Second
 )
 
 var errHanging = errors.New("PostgreSQL has stopped answering")
 
-// watchdog tells a PostgreSQL that hangs from a slow query: when an answer is late, it tries a new
-// connection. If that gets no answer either, every call fails at once until the server is back.
-// A time limit on each call would not do, since the calls queued behind it would each wait their own.
+// watchdog learns from trial connections what those in use cannot tell: that the URL now leads
+// elsewhere, that another host was promoted, or that the server hangs.
+//
+// It tells a hang from a slow query by trying a connection when an answer is late. If that gets no
+// answer either, every call fails at once until there is a primary again. A time limit on each call
+// would not do, since the calls queued behind it would each wait their own.
 type watchdog struct {
-	probing atomic.Bool
+	*primary
+	// life ends when the database is closed.
+	life context.Context
+	// place waits for the right to one more connection. If it is urgent, a reader may be cut for it.
+	place func(ctx context.Context, urgent bool) (leave func(), err error)
 
-	mu      sync.Mutex
-	hanging bool
-	conns   map[*watchedConn]struct{}
+	probing, suspected atomic.Bool
 }
 
-// dialer returns the function that makes watched connections. Patient ones have no answerLimit.
-func (w *watchdog) dialer(server *pgconn.Config, patient bool) pgconn.DialFunc {
-	return func(ctx context.Context, network, address string) (net.Conn, error) {
-		if w.isHanging() {
-			return nil, errHanging
-		}
-		late := time.AfterFunc(suspectAfter, func() { w.probe(server) })
-		raw, err := server.DialFunc(ctx, network, address)
-		if late.Stop(); err != nil {
-			return nil, err
-		}
-		conn := &watchedConn{Conn: raw, watch: w, server: server, patient: patient}
-		conn.reading, conn.writing = conn.newAlarm(), conn.newAlarm()
+// watch makes a socket known, so that it can be cut.
+func (w *watchdog) watch(raw net.Conn, use connectionUse) (*socket, error) {
+	s := newSocket(raw, use, func() { w.suspect(use) })
+	s.forget = func() {
 		w.mu.Lock()
 		defer w.mu.Unlock()
-		if w.hanging {
-			return nil, errors.Join(errHanging, raw.Close())
-		}
-		w.conns[conn] = struct{}{}
-		return conn, nil
+		delete(w.sockets, s)
 	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.hanging {
+		return nil, errHanging
+	}
+	w.sockets[s] = struct{}{}
+	return s, nil
 }
 
 func (w *watchdog) isHanging() bool {
@@ -61,96 +57,71 @@ func (w *watchdog) isHanging() bool {
 	return w.hanging
 }
 
-func (w *watchdog) probe(server *pgconn.Config) {
-	if !w.probing.CompareAndSwap(false, true) {
-		return
-	}
-	defer w.probing.Store(false)
-	for !answers(server) {
-		w.setHanging(true)
-	}
-	w.setHanging(false)
-}
-
-// answers counts a refusal as an answer: callers get that without waiting.
-func answers(server *pgconn.Config) bool {
-	started := time.Now()
-	conn, err := pgconn.ConnectConfig(context.Background(), server)
-	if err != nil {
-		return time.Since(started) < server.ConnectTimeout
-	}
-	_ = conn.Close(context.Background())
-	return true
-}
-
 func (w *watchdog) setHanging(hanging bool) {
 	w.mu.Lock()
-	w.hanging = hanging
-	conns := slices.Collect(maps.Keys(w.conns))
-	w.mu.Unlock()
-	if hanging {
-		for _, conn := range conns {
-			conn.cut()
+	defer w.mu.Unlock()
+	if w.hanging = hanging; hanging {
+		// Behind a pooler, the trial may only have been waiting for the connection that a migration holds.
+		w.cutLocked(func(s *socket) bool { return s.use != forMigrating || !w.known.pooled })
+	}
+}
+
+func (w *watchdog) suspect(use connectionUse) {
+	w.suspected.Store(true)
+	w.probe(use != forLongReading)
+}
+
+// probe surveys the hosts, again and again while the primary hangs. It reports whether one had room.
+func (w *watchdog) probe(urgent bool) (found bool) {
+	if !w.probing.CompareAndSwap(false, true) {
+		return false
+	}
+	defer w.probing.Store(false)
+	defer w.suspected.Store(false)
+	for {
+		if leave, err := w.place(w.life, urgent); err == nil {
+			found = w.survey(w.life) == nil
+			leave()
+		}
+		if !w.isHanging() || w.life.Err() != nil {
+			return found
 		}
 	}
 }
 
-// watchedConn has timers of its own because the driver uses the deadlines, to follow contexts.
-type watchedConn struct {
-	net.Conn
-	watch            *watchdog
-	server           *pgconn.Config
-	patient          bool
-	reading, writing *alarm
-	wasCut           atomic.Bool
-}
-
-// alarm goes off every suspectAfter for as long as one read or write lasts.
-type alarm struct {
-	timer *time.Timer
-	since atomic.Pointer[time.Time]
-}
-
-func (c *watchedConn) newAlarm() *alarm {
-	a := &alarm{}
-	a.timer = time.AfterFunc(answerLimit, func() {
-		switch since := a.since.Load(); {
-		case since == nil:
-		case !c.patient && time.Since(*since) >= answerLimit:
-			c.cut()
-		default:
-			a.timer.Reset(suspectAfter)
-			c.watch.probe(c.server)
+// survey visits every host, and adopts the first that takes writes unless a later one supersedes it.
+func (w *watchdog) survey(ctx context.Context) error {
+	var failures []error
+	adopted, settled := false, false
+	for i, h := range w.hostsInOrder() {
+		limit, began := h.config.ConnectTimeout, time.Now()
+		if settled {
+			limit = min(limit, glanceLimit)
 		}
-	})
-	a.timer.Stop()
-	return a
-}
-
-func (c *watchedConn) under(a *alarm, transfer func([]byte) (int, error), p []byte) (int, error) {
-	a.since.Store(new(time.Now()))
-	a.timer.Reset(suspectAfter)
-	n, err := transfer(p)
-	a.since.Store(nil)
-	a.timer.Stop()
-	if err != nil && c.wasCut.Load() {
-		err = errHanging
+		found, err := w.visit(ctx, h, limit)
+		if i == 0 && w.suspected.Load() {
+			// A refusal counts as an answer: callers get that without waiting.
+			w.setHanging(err != nil && time.Since(began) >= limit)
+		}
+		if _, known := w.latest(); err == nil && (!settled || found.supersedes(known)) {
+			err = w.adopt(h, found, nil)
+			adopted = adopted || err == nil
+		}
+		settled = settled || adopted || sqlState(err) == stateTooManyConnections
+		failures = append(failures, err)
 	}
-	return n, err
+	if adopted {
+		return nil
+	}
+	return errors.Join(failures...)
 }
 
-func (c *watchedConn) Read(p []byte) (int, error) { return c.under(c.reading, c.Conn.Read, p) }
-
-func (c *watchedConn) Write(p []byte) (int, error) { return c.under(c.writing, c.Conn.Write, p) }
-
-func (c *watchedConn) cut() {
-	c.wasCut.Store(true)
-	_ = c.Close()
-}
-
-func (c *watchedConn) Close() error {
-	c.watch.mu.Lock()
-	delete(c.watch.conns, c)
-	c.watch.mu.Unlock()
-	return c.Conn.Close()
+func (w *watchdog) visit(ctx context.Context, h *host, limit time.Duration) (standing, error) {
+	ctx, a := w.newAttempt(ctx, h, func(raw net.Conn) (*socket, error) { return newSocket(raw, forReading, func() {}), nil })
+	a.config.ConnectTimeout = limit
+	conn, err := pgconn.ConnectConfig(ctx, &a.config.Config)
+	if err == nil {
+		_ = conn.Close(ctx)
+	}
+	return a.found, err
 }

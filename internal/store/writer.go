@@ -132,7 +132,7 @@ func (w *writer) run() {
 func (w *writer) commit(batch []*write) error {
 	started := time.Now()
 	ctx := context.Background()
-	if w.db.dialect.remote {
+	if w.db.dialect.remote() {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, remoteBatchLimit)
 		defer cancel()
@@ -161,12 +161,12 @@ func (w *writer) commit(batch []*write) error {
 	return nil
 }
 
-// begin opens the transaction. A network connection may have died while idle, which is no
-// reason to refuse the batch, so that case gets a second try on a new one.
+// begin opens the transaction. A network connection may have died while idle, or lead to a former
+// primary, which is no reason to refuse the batch, so those cases get a second try on a new one.
 func (w *writer) begin(ctx context.Context) error {
 	if w.conn != nil {
-		_, err := w.conn.raw.ExecContext(ctx, w.db.dialect.begin)
-		if err == nil || w.conn.raw.PingContext(ctx) == nil {
+		err := w.lock(ctx)
+		if err == nil || sqlState(err) != stateReadOnly && w.conn.raw.PingContext(ctx) == nil {
 			return err
 		}
 		w.disconnect()
@@ -176,7 +176,14 @@ func (w *writer) begin(ctx context.Context) error {
 		return err
 	}
 	w.conn = conn
-	_, err = conn.raw.ExecContext(ctx, w.db.dialect.begin)
+	return w.lock(ctx)
+}
+
+func (w *writer) lock(ctx context.Context) error {
+	_, err := w.conn.raw.ExecContext(ctx, w.db.dialect.begin)
+	if sqlState(err) == stateReadOnly {
+		w.db.dialect.servers.lose(w.conn.server)
+	}
 	return err
 }
 

@@ -1,0 +1,139 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"gorm.io/gorm"
+
+	"github.com/keyturn/keyturn/internal/fault"
+)
+
+const (
+	// turnPatience and readLimit together end before the server gives up on an answer.
+	turnPatience = 20 * time.Second
+	readLimit    = 25 * time.Second
+	// scopeSetting is where Scope.apply notes on a query whose it is.
+	scopeSetting = "keyturn:scope"
+)
+
+var errTooLong = &fault.Error{
+	Kind: fault.Unavailable, Code: fault.ErrBusy.Code, RetryAfter: 5 * time.Second,
+	Message: "This took too long to read; narrow the search, or try again later",
+}
+
+// route is the way that a list is read, so that sign-in and session checks never wait behind it.
+type route struct {
+	db   *DB
+	lane *lane
+	pool *sql.DB
+	firm ID
+	// caller ends when nobody waits for the answer.
+	caller context.Context
+}
+
+// openLanes gives what admins read a pool of its own. A user's own lists are short, so they are
+// spared the wait there: they may use half of the connections that sign-in uses.
+func (db *DB) openLanes() (err error) {
+	if db.longReaders, err = db.dialect.pool(forLongReading); db.longReaders == nil {
+		db.longReaders = db.readers
+	}
+	db.longLane = newLane(func() int { return db.longReaders.Stats().MaxOpenConnections })
+	db.ownLane = newLane(func() int { return db.readers.Stats().MaxOpenConnections })
+	return err
+}
+
+// WaitingReads counts the lists, searches and exports that are waiting for their turn.
+func (db *DB) WaitingReads() int { return db.longLane.waiting() + db.ownLane.waiting() }
+
+// routeIn returns the route of a scope's long reads. Inside a write, it is the write's own connection.
+func (r Reader) routeIn(scope Scope) route {
+	if r.db == nil {
+		return route{}
+	}
+	way := route{db: r.db, lane: r.db.longLane, pool: r.db.longReaders, caller: r.caller}
+	if !scope.Everything {
+		way.firm = scope.FirmID
+	}
+	return way
+}
+
+// routeOf returns the route of a query: one that was given no scope is a user's own list.
+func (r Reader) routeOf(query *gorm.DB) route {
+	noted, scoped := query.Get(scopeSetting)
+	scope, _ := noted.(Scope)
+	way := r.routeIn(scope)
+	if !scoped && r.db != nil && r.db.ownLane.width() > 1 {
+		// They count as one firm, which holds them to half.
+		way.lane, way.pool = r.db.ownLane, r.db.readers
+	}
+	return way
+}
+
+// onRoute moves a newly built query to the route's connection and deadline.
+type onRoute func(*gorm.DB) *gorm.DB
+
+// read runs the queries in the firm's turn.
+func (w route) read(patience time.Duration, queries func(onRoute) error) error {
+	return w.inTurn(patience, func() error { return w.run(queries) })
+}
+
+// inTurn waits for a turn, for patience if that is not zero, and holds it during work.
+func (w route) inTurn(patience time.Duration, work func() error) error {
+	if w.lane != nil {
+		leave, err := w.lane.enter(w.caller, w.firm, patience)
+		if err != nil {
+			return err
+		}
+		defer leave()
+	}
+	return work()
+}
+
+func (w route) borrow() (leave func()) {
+	if w.lane == nil {
+		return nil
+	}
+	return w.lane.borrow(w.firm)
+}
+
+// run is for the holder of a turn. The database is interrupted at the deadline, or when the caller hangs up.
+func (w route) run(queries func(onRoute) error) (err error) {
+	if w.lane == nil {
+		return queries(func(query *gorm.DB) *gorm.DB { return query })
+	}
+	ctx, cancel := context.WithTimeoutCause(w.caller, readLimit, errTooLong)
+	defer cancel()
+	var conn gorm.ConnPool = w.pool
+	if w.lane == w.db.longLane && w.db.dialect.pooled() {
+		tx, err := beginWithPlainPlans(ctx, w.pool)
+		if err != nil {
+			return failure(err)
+		}
+		defer func() { _ = tx.Rollback() }()
+		conn = tx
+	}
+	err = queries(func(query *gorm.DB) *gorm.DB {
+		query.Statement.Context, query.Statement.ConnPool = ctx, conn
+		return query
+	})
+	if err != nil && errors.Is(context.Cause(ctx), errTooLong) {
+		return errTooLong
+	}
+	return err
+}
+
+// beginWithPlainPlans is for a pooler, behind which a setting can be made only for a transaction.
+func beginWithPlainPlans(ctx context.Context, pool *sql.DB) (*sql.Tx, error) {
+	// A transaction whose context has ended cannot be rolled back, and would cost its connection.
+	tx, err := pool.BeginTx(context.WithoutCancel(ctx), nil)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := tx.ExecContext(ctx, plainPlansLocal); err != nil {
+		return nil, errors.Join(err, tx.Rollback())
+	}
+	return tx, nil
+}
