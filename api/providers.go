@@ -2,9 +2,7 @@ package api
 
 import (
 	"net/http"
-	"time"
 
-	"github.com/keyturn/keyturn/internal/ceremony"
 	"github.com/keyturn/keyturn/internal/provider"
 )
 
@@ -19,27 +17,11 @@ func (s *server) providerRoutes() {
 	s.route(http.MethodDelete, "identities/:id", signedIn(unlinkIdentity))
 }
 
-// providerCookie ties an attempt to the browser. It ignores COOKIE_DOMAIN, and its prefix keeps a
-// sibling host from planting an attempt of its own.
-func (c *call) providerCookie() *http.Cookie {
-	settings := &c.Config.Cookies
-	cookie := &http.Cookie{
-		Name: settings.ProviderName, Path: "/", HttpOnly: true, SameSite: settings.SameSite, MaxAge: int(ceremony.Lifetime / time.Second),
-		Secure: c.secureCookies(),
-	}
-	if cookie.Secure {
-		cookie.Name = "__Host-" + cookie.Name
-	}
-	return cookie
-}
-
 func (c *call) depart(departure provider.Departure, err error) error {
 	if err != nil {
 		return err
 	}
-	cookie := c.providerCookie()
-	cookie.Value = departure.Ceremony
-	http.SetCookie(c.g.Writer, cookie)
+	c.holdAttempt(departure.Ceremony)
 	return c.ok(fields{"url": departure.URL}, nil)
 }
 
@@ -66,12 +48,7 @@ func finishProvider(c *call) error {
 	if b.err != nil {
 		return b.err
 	}
-	// Two cookies of one name mean that another host has set one.
-	var cookie string
-	if held := c.cookies(c.providerCookie().Name); len(held) == 1 {
-		cookie = held[0]
-	}
-	back, err := c.Providers.Open(c.ctx, c.by.Origin, c.g.Param("provider"), cookie, callback)
+	back, err := c.Providers.Open(c.ctx, c.by.Origin, c.g.Param("provider"), c.heldAttempts(), callback)
 	if err != nil {
 		return err
 	}

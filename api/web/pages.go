@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"strconv"
+	"strings"
 
 	"github.com/keyturn/keyturn/internal/config"
 )
@@ -26,6 +27,7 @@ type page struct {
 
 var pages = map[string]page{
 	"/login":           {Title: "Sign in", Script: "login"},
+	"/logout":          {Title: "Sign out", Script: "logout"},
 	"/mfa/challenge":   {Title: "Sign in", Script: "challenge"},
 	"/setup":           {Title: "Choose your password", Script: "setup"},
 	"/signup":          {Title: "Sign up", Script: "signup"},
@@ -44,6 +46,10 @@ type pageSettings struct {
 	NextOrigins       []string          `json:"nextOrigins"`
 	Passkeys          bool              `json:"passkeys"`
 	Providers         []config.Provider `json:"providers"`
+	PublicOrigin      string            `json:"publicOrigin"`
+	BasePath          string            `json:"basePath"`
+	CookieDomain      string            `json:"cookieDomain"`
+	SecureCookies     bool              `json:"secureCookies"`
 }
 
 func settingsOf(cfg *config.Config) pageSettings {
@@ -55,6 +61,10 @@ func settingsOf(cfg *config.Config) pageSettings {
 		NextOrigins:       append(append([]string{cfg.PublicOrigin}, cfg.CORSOrigins...), cfg.RedirectOrigins...),
 		Passkeys:          cfg.Passkeys.Enabled(),
 		Providers:         cfg.Providers,
+		PublicOrigin:      cfg.PublicOrigin,
+		BasePath:          cfg.PublicPath,
+		CookieDomain:      strings.ToLower(strings.TrimPrefix(cfg.Cookies.Domain, ".")),
+		SecureCookies:     cfg.Cookies.Secure == "true" || cfg.Cookies.Secure == "auto" && (cfg.Production || strings.HasPrefix(cfg.PublicURL, "https:")),
 	}
 }
 
@@ -73,7 +83,8 @@ func addPages(routes map[string]http.Handler, cfg *config.Config) error {
 	}
 	for path, p := range served {
 		var html bytes.Buffer
-		if err := frame.Execute(&html, map[string]any{"Page": p, "Brand": cfg.Brand.Name, "Settings": string(settings)}); err != nil {
+		content := map[string]any{"Page": p, "Route": path, "Base": cfg.PublicPath, "Brand": cfg.Brand.Name, "Settings": string(settings)}
+		if err := frame.Execute(&html, content); err != nil {
 			return err
 		}
 		routes[path] = htmlPage(html.Bytes())

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"net/http"
 	"path"
+	"regexp"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/config"
@@ -25,12 +26,12 @@ var mediaTypes = map[string]string{
 	".js":  "text/javascript; charset=utf-8",
 }
 
-// Routes returns a handler for each exact path, to be served for GET and HEAD.
+// Routes returns a handler for each exact path below PUBLIC_URL's, to be served for GET and HEAD.
 func Routes(cfg *config.Config) (map[string]http.Handler, error) {
 	// The sign-in page sends on whoever is signed in. The server could not tell:
 	// a link followed from another site carries no cookies.
-	routes := map[string]http.Handler{"/": http.HandlerFunc(toSignIn)}
-	if err := addFiles(routes); err != nil {
+	routes := map[string]http.Handler{"/": toSignIn(cfg.PublicPath)}
+	if err := addFiles(routes, cfg); err != nil {
 		return nil, fmt.Errorf("read the pages' files: %w", err)
 	}
 	if err := addBrand(routes, cfg.Brand); err != nil {
@@ -42,17 +43,25 @@ func Routes(cfg *config.Config) (map[string]http.Handler, error) {
 	return routes, nil
 }
 
-func toSignIn(w http.ResponseWriter, r *http.Request) {
-	target := "/login"
-	if query := r.URL.Query().Encode(); query != "" {
-		target += "?" + query
-	}
-	w.Header().Set("Location", target)
-	w.WriteHeader(http.StatusFound)
+// unescapedNext is a query that is all one address, as a proxy sends it. Re-encoding would cut it at its first "&".
+var unescapedNext = regexp.MustCompile(`^next=(https?://|/[^&]*\?)`)
+
+func toSignIn(basePath string) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		target, query := basePath+"/login", r.URL.RawQuery
+		if !unescapedNext.MatchString(query) {
+			query = r.URL.Query().Encode()
+		}
+		if query != "" {
+			target += "?" + query
+		}
+		w.Header().Set("Location", target)
+		w.WriteHeader(http.StatusFound)
+	})
 }
 
-func addFiles(routes map[string]http.Handler) error {
-	client, err := files.ReadFile("client/keyturn.js")
+func addFiles(routes map[string]http.Handler, cfg *config.Config) error {
+	client, err := clientScript(cfg)
 	if err != nil {
 		return err
 	}

@@ -79,6 +79,16 @@ func (s *Signer) Open(purpose, text string, state any) (Ticket, error) {
 	return Ticket{}, ErrInvalid
 }
 
+// ClaimedExpiry returns when a ceremony says that it expires, or 0. It is unchecked, and good only for sorting.
+func ClaimedExpiry(text string) int64 {
+	payload, _, _ := strings.Cut(text, ".")
+	var ticket Ticket
+	if plain, err := encoding.DecodeString(payload); err != nil || json.Unmarshal(plain, &ticket) != nil {
+		return 0
+	}
+	return ticket.ExpiresAt
+}
+
 // Spend uses the ceremony up, in the write that acts on it.
 func (t Ticket) Spend(tx *store.Tx) error {
 	fresh, err := tx.SpendCeremony(t.ID, store.Time(t.ExpiresAt).Add(clockSlack))

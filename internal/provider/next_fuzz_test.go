@@ -15,6 +15,7 @@ func FuzzNext(f *testing.F) {
 	for _, next := range []string{
 		"/account#keys", "https://APP.example.com:443/a?b", "//other.example", `/\other.example`, "/.//other.example", "https:other.example",
 		"https://app.example.com@other.example", "https://app.example.com.other.example", "javascript:1", "/\t/other.example",
+		"/sale/100%#5%", `/a#\b`, "https://app.example.com%2f@other.example", `https://app.example.com#\@other.example`,
 	} {
 		f.Add(next)
 	}

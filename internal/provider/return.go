@@ -40,18 +40,30 @@ type Return struct {
 	callback Callback
 }
 
-// Open matches a callback to the ceremony in the browser's cookie.
-func (s *Service) Open(ctx context.Context, origin access.Origin, id, cookie string, callback Callback) (*Return, error) {
+// Open matches a callback to one of the ceremonies in the browser's cookies.
+func (s *Service) Open(ctx context.Context, origin access.Origin, id string, held []string, callback Callback) (*Return, error) {
 	p, err := s.find(id)
 	if err != nil {
 		return nil, err
 	}
-	r := &Return{service: s, provider: p, callback: callback}
-	r.ticket, err = s.ceremonies.Open(p.purpose(), cookie, &r.attempt)
-	if err != nil || subtle.ConstantTimeCompare([]byte(callback.State), []byte(r.attempt.Secrets.State)) != 1 {
-		return nil, r.refuse(ctx, access.Stranger(origin), ceremony.ErrInvalid)
+	for _, text := range held {
+		r := &Return{service: s, provider: p, callback: callback}
+		r.ticket, err = s.ceremonies.Open(p.purpose(), text, &r.attempt)
+		if err != nil || subtle.ConstantTimeCompare([]byte(callback.State), []byte(r.attempt.Secrets.State)) != 1 {
+			continue
+		}
+		// A provider that is shown a code twice takes it for theft (RFC 6749 4.1.2), and a reload is none.
+		spent, err := s.db.Read(ctx).CeremonySpent(r.ticket.ID)
+		if err != nil {
+			return nil, err
+		}
+		if spent {
+			return nil, r.refuse(ctx, access.Stranger(origin), ceremony.ErrInvalid)
+		}
+		return r, nil
 	}
-	return r, nil
+	unmatched := &Return{service: s, provider: p}
+	return nil, unmatched.refuse(ctx, access.Stranger(origin), ceremony.ErrInvalid)
 }
 
 // Linking reports whether the attempt is to link, not to sign in.

@@ -17,6 +17,9 @@ import (
 // maxCeremonyBytes leaves room for a cookie's name within the 4,096 bytes that browsers keep.
 const maxCeremonyBytes = 4000
 
+// linkStatePrefix tells the callback page what a return that the server no longer knows was for.
+const linkStatePrefix = "link-"
+
 // Request is what somebody asks for on leaving for a provider.
 type Request struct {
 	// Next is where to go afterwards, if anywhere.
@@ -70,6 +73,9 @@ func (s *Service) start(ctx context.Context, p *provider, a attempt) (departure 
 		return departure, err
 	}
 	a.Secrets = secrets{State: token.NewID(), Nonce: token.NewID(), Verifier: oauth2.GenerateVerifier()}
+	if a.LinkingSession != "" {
+		a.Secrets.State = linkStatePrefix + a.Secrets.State
+	}
 	if departure.Ceremony, err = s.ceremonies.Start(p.purpose(), a); err != nil {
 		return departure, err
 	}
@@ -91,9 +97,11 @@ func (s *Service) allowedNext(next string) (string, error) {
 	if strings.HasPrefix(next, "/") && !strings.HasPrefix(next, "//") {
 		next = s.cfg.PublicOrigin + next
 	}
-	beforeQuery, _, _ := strings.Cut(next, "?")
+	beforeFragment, _, _ := strings.Cut(next, "#")
+	beforeQuery, _, _ := strings.Cut(beforeFragment, "?")
 	allowed := slices.Concat([]string{s.cfg.PublicOrigin}, s.cfg.CORSOrigins, s.cfg.RedirectOrigins)
-	u, err := url.Parse(next)
+	// Browsers keep a "%" that starts no escape, as in /sale/100%, where Go would refuse the address.
+	u, err := url.Parse(strings.ReplaceAll(next, "%", "%25"))
 	if err != nil || u.User != nil || strings.Contains(beforeQuery, `\`) || !slices.Contains(allowed, u.Scheme+"://"+strings.ToLower(u.Host)) {
 		return "", fault.Input("next must be a path, or an address at the origin of PUBLIC_URL or one in CORS_ORIGINS or REDIRECT_ORIGINS")
 	}

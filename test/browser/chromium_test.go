@@ -35,7 +35,7 @@ type tab struct {
 }
 
 // openBrowser starts Chromium with an empty profile. Paths given to its tabs are under base.
-func openBrowser(t *testing.T, base string) *tab {
+func openBrowser(t *testing.T, base string, extra ...chromedp.ExecAllocatorOption) *tab {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(harness.Require(t, "chromium")),
@@ -45,12 +45,12 @@ func openBrowser(t *testing.T, base string) *tab {
 		chromedp.Flag("disable-quic", true),
 		chromedp.Flag("disable-component-update", true),
 		// Chromium looks up its maker's hosts at every start.
-		chromedp.Flag("host-resolver-rules", "MAP *.localhost 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+		chromedp.Flag("host-resolver-rules", "MAP *.localhost 127.0.0.1, MAP localhost 127.0.0.1, MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 	)
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox)
 	}
-	allocator, cancel := chromedp.NewExecAllocator(context.Background(), options...)
+	allocator, cancel := chromedp.NewExecAllocator(context.Background(), append(options, extra...)...)
 	t.Cleanup(cancel)
 	return newTab(t, allocator, base)
 }

@@ -47,7 +47,7 @@ func startInbox(t *testing.T) (*inbox, harness.Env) {
 
 // link waits for a mail that leads to the page.
 func (in *inbox) link(t *testing.T, page string) (link string) {
-	pattern := regexp.MustCompile(`http://[\w:]+` + page + `#[\w-]+`)
+	pattern := regexp.MustCompile(`http://[\w:/]+` + page + `#[\w-]+`)
 	harness.Eventually(t, "a mail with a link to "+page, func() bool {
 		in.mu.Lock()
 		defer in.mu.Unlock()

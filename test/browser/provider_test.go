@@ -1,6 +1,7 @@
 package browser_test
 
 import (
+	"cmp"
 	"fmt"
 	"net"
 	"net/url"
@@ -16,7 +17,8 @@ import (
 func startWithProvider(t *testing.T, settings ...harness.Env) (*harness.Server, *tab) {
 	node := harness.RequireNPM(t, "oidc-provider", "axe-core")
 	s, address := harness.New(t, settings...), fmt.Sprint("127.0.0.1:", harness.FreePort(t))
-	provider := exec.CommandContext(t.Context(), node, harness.Path("test", "browser", "testdata", "provider.js"), "http://"+address, s.URL+"/providers/corp/callback")
+	public := cmp.Or(s.Setting("PUBLIC_URL"), s.URL)
+	provider := exec.CommandContext(t.Context(), node, harness.Path("test", "browser", "testdata", "provider.js"), "http://"+address, public+"/providers/corp/callback")
 	if err := provider.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -25,7 +27,7 @@ func startWithProvider(t *testing.T, settings ...harness.Env) (*harness.Server, 
 		"PROVIDERS": "corp", "PROVIDER_CORP_NAME": "Corp ID", "PROVIDER_CORP_ISSUER": "http://" + address,
 		"PROVIDER_CORP_CLIENT_ID": "keyturn", "PROVIDER_CORP_CLIENT_SECRET": "secret-of-the-client",
 	})
-	b := openBrowser(t, s.URL)
+	b := openBrowser(t, public)
 	b.allowErrors("/api/auth/providers/corp/finish")
 	harness.Eventually(t, "the provider listens", func() bool {
 		connection, err := net.Dial("tcp", address)

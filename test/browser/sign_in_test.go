@@ -62,9 +62,16 @@ func TestNextLeadsOnlyToKnownOrigins(t *testing.T) {
 	} {
 		b.visit("/login?next=" + url.QueryEscape(next))
 		b.wantAt(want)
+		if want == "/account#profile" {
+			b.see("not allowed", "REDIRECT_ORIGINS")
+		}
 	}
 	b.visit("/login?next=" + app + "/unescaped?a=%2F&b=2")
 	b.wantAt(app + "/unescaped?a=%2F&b=2")
+	b.visit("/?next=" + app + "/unescaped?z=%2F&b=2;c#/d")
+	b.wantAt(app + "/unescaped?z=%2F&b=2;c#/d")
+	b.visit("/login?next=/account?a=%2F&b=2#keys")
+	b.wantAt("/account?a=%2F&b=2#keys")
 	b.visit("/login?next=" + stranger + "/unescaped")
 	b.wantAt("/account#profile")
 }

@@ -60,8 +60,10 @@ export interface Passkey {
 }
 
 export interface ClientOptions {
-  /** Where Keyturn is served. The default is the page's own origin. */
+  /** Where Keyturn is served. The default is the page's own origin, and PUBLIC_URL's path if this file was imported from there. */
   baseUrl?: string;
+  /** The server's EXPIRY_COOKIE_NAME. Only a bundled copy needs it: the file that Keyturn serves knows it. */
+  expiryCookieName?: string;
 }
 
 export interface Client {

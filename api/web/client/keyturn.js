@@ -11,6 +11,10 @@ const BACKGROUND_TIMEOUT_MS = 15_000;
 /** Shorter than the server's ceremony, so that a passkey chosen at the last moment is still good. */
 const AUTOFILL_RENEWAL_MS = 5 * 60_000;
 const CHALLENGES = /** @type {const} */ (["mfa_required", "mfa_setup_required", "password_change_required"]);
+/** The routes that never renew a session, and so need not wait for a refresh. Nor does a step with a `tempToken`. */
+const SESSIONLESS = /^(login|logout|setup|signup|forgot-password|verify-\w+|passkeys\/(login|verify).*|providers(\/[^/]+\/(login|finish))?)$/;
+/** Keyturn rewrites this line as it serves the file, where its settings differ. */
+const SERVED = { url: "", path: "", expiryCookie: "tokenExpiry" };
 
 export class KeyturnError extends Error {
   /** @param {string} message @param {string} code @param {number} status @param {number} [retryAfter] */
@@ -24,11 +28,14 @@ export class KeyturnError extends Error {
 }
 
 /** @param {ClientOptions} [options] @returns {Client} */
-export function createClient({ baseUrl = "" } = {}) {
+export function createClient({ baseUrl = defaultBaseUrl(), expiryCookieName = SERVED.expiryCookie } = {}) {
   const api = new URL(`${baseUrl.replace(/\/+$/, "")}/api/auth/`, location.origin).href;
   const sharedName = `keyturn ${api}`;
   const tabs = new BroadcastChannel(sharedName);
   const lifetime = new AbortController();
+  const readExpiry = () => latestTimeIn(expiryCookieName);
+  /** The Idempotency-Key of the refresh that Keyturn has yet to answer. */
+  const unanswered = sharedValue(`${sharedName}refresh`);
   /** @type {Set<(user: User | null) => void>} */
   const listeners = new Set();
   /** @type {User | null | undefined} */
@@ -39,6 +46,12 @@ export function createClient({ baseUrl = "" } = {}) {
   let skew = NaN;
   /** When any tab last heard who is signed in, and last refreshed, by `performance.now()`. */
   const last = { checked: 0, refreshed: -Infinity };
+  /** The expiry of the token that this tab last refreshed. */
+  let replaced = 0;
+  /** Ends a refresh whose late answer would overwrite or clear the cookies of a newer sign-in. */
+  let refreshing = new AbortController();
+  /** @type {Promise<unknown> | undefined} */
+  let catchingUp;
   /** @type {Promise<User | null> | undefined} */
   let checking;
   let plan = { expiry: 0, refreshAt: 0 };
@@ -48,10 +61,10 @@ export function createClient({ baseUrl = "" } = {}) {
   /** Browsers run one passkey request at a time, so each ends the one before. */
   let passkeyTurn = new AbortController();
 
-  /** @param {string} method @param {string} route @param {object} [body] @param {AbortSignal} [signal] */
-  async function send(method, route, body, signal) {
-    const content = body && { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-    const response = await fetch(api + route, { method, credentials: "include", signal, ...content }).catch(() => {
+  /** @param {string} method @param {string} route @param {object} [body] @param {RequestInit} [init] */
+  async function send(method, route, body, init) {
+    const content = body && { headers: { "Content-Type": "application/json", ...init?.headers }, body: JSON.stringify(body) };
+    const response = await fetch(api + route, { method, credentials: "include", ...init, ...content }).catch(() => {
       throw new KeyturnError("The server could not be reached. Check your connection and try again.", "network", 0);
     });
     // Date is cut to whole seconds: take the latest time it can mean.
@@ -63,7 +76,7 @@ export function createClient({ baseUrl = "" } = {}) {
     throw new KeyturnError(message, answer?.code ?? "bad_response", response.status, retryAfter);
   }
 
-  /** @param {"changed" | "signed-out" | "checked" | "refreshed"} news */
+  /** @param {"changed" | "signed-in" | "signed-out" | "checked" | "refreshed"} news */
   function tellTabs(news) {
     if (!lifetime.signal.aborted) tabs.postMessage(news);
   }
@@ -83,10 +96,18 @@ export function createClient({ baseUrl = "" } = {}) {
     checking = undefined;
   }
 
+  /** The old session is over, and its refresh with it. @param {"signed-in" | "signed-out"} news */
+  function replaceSession(news) {
+    unanswered.set(null);
+    refreshing.abort();
+    tellTabs(news);
+  }
+
   /** @returns {Promise<User | null>} */
   async function getUser() {
+    await catchUp();
     const asked = era;
-    const answer = await send("GET", "session", undefined, AbortSignal.timeout(BACKGROUND_TIMEOUT_MS));
+    const answer = await send("GET", "session", undefined, { signal: AbortSignal.timeout(BACKGROUND_TIMEOUT_MS) });
     if (asked !== era) return checkUser();
     last.checked = performance.now();
     tellTabs("checked");
@@ -105,24 +126,49 @@ export function createClient({ baseUrl = "" } = {}) {
   /** No answer is not a sign-out: the user stays as last seen. */
   const checkQuietly = () => checkUser().catch(() => user);
 
-  /** Runs the task in one tab at a time. Without locks (plain HTTP), the server's grace period absorbs a race.
-   * @param {() => Promise<unknown>} task */
-  const inTurn = (task) => (navigator.locks ? navigator.locks.request(sharedName, task) : task());
+  /** Posts a refresh, with the key of the unanswered one if there is one: Keyturn then knows a retry from a theft.
+   * @param {object} [body] */
+  async function postRefresh(body) {
+    const key = unanswered.get() ?? toBase64Url(crypto.getRandomValues(new Uint8Array(24)).buffer);
+    const mine = (refreshing = new AbortController());
+    const deadline = setTimeout(() => mine.abort(), BACKGROUND_TIMEOUT_MS);
+    const answered = () => unanswered.get() === key && unanswered.set(null);
+    replaced = readExpiry();
+    unanswered.set(key);
+    try {
+      const answer = await send("POST", "refresh", body, { headers: { "Idempotency-Key": key }, signal: mine.signal });
+      answered();
+      last.refreshed = performance.now();
+      tellTabs("refreshed");
+      return answer;
+    } catch (error) {
+      if (isSignedOut(error)) answered();
+      throw error;
+    } finally {
+      clearTimeout(deadline);
+    }
+  }
 
-  /** Refreshes, unless another tab or request does so while this one waits for its turn.
-   * @param {number} since @param {number} expiry The token that is to be replaced. */
-  const refresh = (since, expiry) =>
-    inTurn(async () => {
-      if (last.refreshed > since || readExpiry() !== expiry) return;
-      try {
-        await send("POST", "refresh", undefined, AbortSignal.timeout(BACKGROUND_TIMEOUT_MS));
-        last.refreshed = performance.now();
-        tellTabs("refreshed");
-      } catch (error) {
-        if (!(error instanceof KeyturnError && error.status === 401)) throw error;
-      }
-      await getUser();
+  /** Refreshes, if that is still needed when this tab's turn comes. Rejects only if the refresh stays unanswered.
+   * @param {() => unknown} needed @returns {Promise<boolean>} Whether it was needed. */
+  const refreshIf = (needed) =>
+    inTurn(sharedName, async () => {
+      if (!unanswered.get() && !needed()) return false;
+      await postRefresh().catch((error) => unanswered.get() && !isSignedOut(error) && Promise.reject(error));
+      return true;
     });
+
+  /** @param {number} since @param {number} expiry The token that is to be replaced. */
+  async function refresh(since, expiry) {
+    if (await refreshIf(() => last.refreshed <= since && readExpiry() === expiry)) await getUser();
+  }
+
+  /** Goes before any request that would make Keyturn renew the session without a key. */
+  function catchUp() {
+    const expired = () => ![0, replaced].includes(readExpiry()) && readExpiry() <= Date.now() + (skew || 0);
+    if (unanswered.get() || expired()) catchingUp ??= refreshIf(expired).finally(() => (catchingUp = undefined));
+    return catchingUp ?? Promise.resolve();
+  }
 
   /** The time until the next refresh; or until the next check, where the expiry or Keyturn's clock is hidden. */
   function timeUntilDue() {
@@ -150,7 +196,7 @@ export function createClient({ baseUrl = "" } = {}) {
       if (user === undefined || sleptOrReset || failures) await checkUser();
       if (user && timeUntilDue() <= 0) {
         if (readExpiry() && !Number.isNaN(skew)) await refresh(performance.now(), plan.expiry);
-        else await inTurn(async () => timeUntilDue() <= 0 && checkUser());
+        else await inTurn(`${sharedName}session`, async () => timeUntilDue() <= 0 && checkUser());
       }
       // Still due means that the cookie is not Keyturn's, or a proxy's clock is wrong: slow down rather than loop.
       failures = user && timeUntilDue() <= 0 ? failures + 1 : 0;
@@ -169,8 +215,11 @@ export function createClient({ baseUrl = "" } = {}) {
 
   /** @type {Client["request"]} */
   async function request(method, route, body) {
+    const path = route.replace(/^\/+/, "");
     try {
-      return await send(method, route.replace(/^\/+/, ""), body);
+      if (`${method.toUpperCase()} ${path}` === "POST refresh") return await inTurn(sharedName, () => postRefresh(body));
+      if (!SESSIONLESS.test(path) && !Object(body).tempToken) await catchUp();
+      return await send(method, path, body);
     } catch (error) {
       if (user && error instanceof KeyturnError && error.status === 401) await checkQuietly();
       throw error;
@@ -186,6 +235,7 @@ export function createClient({ baseUrl = "" } = {}) {
     const status = CHALLENGES.find((challenge) => answer[challenge]);
     if (status) return { status, tempToken: answer.temp_token, methods: answer.methods ?? [], backupCodes };
     beginEra();
+    if (answer.user) replaceSession("signed-in");
     if (answer.user) setUser(answer.user);
     else await checkQuietly();
     const { passwordExpiresInDays } = answer;
@@ -236,6 +286,8 @@ export function createClient({ baseUrl = "" } = {}) {
   /** @type {Client["fetch"]} */
   async function fetchSignedIn(input, init) {
     const first = new Request(input, { credentials: "include", ...init });
+    // The application's own API may well work while Keyturn cannot be reached.
+    await catchUp().catch((error) => first.url.startsWith(api) && Promise.reject(new TypeError(error.message)));
     const [sentAt, expiry] = [performance.now(), readExpiry()];
     const response = await fetch(first.clone());
     if (response.status !== 401 || user === null) return response;
@@ -252,6 +304,7 @@ export function createClient({ baseUrl = "" } = {}) {
   tabs.onmessage = ({ data }) => {
     if (data === "checked") last.checked = performance.now();
     if (data === "refreshed") last.refreshed = performance.now();
+    if (data === "signed-out" || data === "signed-in") refreshing.abort();
     if (data === "signed-out" || data === "changed") beginEra();
     if (data === "signed-out") setUser(null);
     if (data === "changed") void checkQuietly();
@@ -297,7 +350,7 @@ export function createClient({ baseUrl = "" } = {}) {
     async logout() {
       await send("POST", "logout");
       beginEra();
-      tellTabs("signed-out");
+      replaceSession("signed-out");
       setUser(null);
     },
     request,
@@ -312,9 +365,51 @@ export function createClient({ baseUrl = "" } = {}) {
   };
 }
 
-/** The access token's expiry in epoch milliseconds, or 0 where the cookie is absent or belongs to another host. */
-function readExpiry() {
-  return Math.max(0, ...[...document.cookie.matchAll(/(?:^|; )tokenExpiry=(\d+)/g)].map((match) => Number(match[1])));
+/** The page's own origin; and Keyturn's path there, if that is where this file came from. */
+const defaultBaseUrl = () => (SERVED.url.startsWith(`${location.origin}${SERVED.path}/keyturn.js`) ? SERVED.path : "");
+
+/** A proxy's 401 says nothing about the session. @param {unknown} error */
+const isSignedOut = (error) => error instanceof KeyturnError && error.status === 401 && error.code !== "bad_response";
+
+/** A cookie's epoch milliseconds, or 0 where it is absent or belongs to another host. @param {string} name */
+function latestTimeIn(name) {
+  const cookies = document.cookie.split("; ").filter((cookie) => cookie.startsWith(`${name}=`));
+  return Math.max(0, ...cookies.map((cookie) => Number.parseInt(cookie.slice(name.length + 1), 10) || 0));
+}
+
+/** @type {Record<string, Promise<unknown>>} */
+const queues = {};
+
+/** Runs one task at a time: in all tabs, or without locks (plain HTTP) in this one, and the server's grace absorbs a race.
+ * @template Result @param {string} name @param {() => Promise<Result>} task @returns {Promise<Result>} */
+async function inTurn(name, task) {
+  return navigator.locks ? navigator.locks.request(name, task) : (queues[name] = Promise.resolve(queues[name]).then(task, task));
+}
+
+/** A text that this origin's tabs share and that outlasts a reload; in memory where storage is refused or full.
+ * @param {string} name */
+function sharedValue(name) {
+  /** @type {string | null} */
+  let unstored = null;
+  return {
+    get() {
+      try {
+        return unstored ?? localStorage.getItem(name);
+      } catch {
+        return null;
+      }
+    },
+    /** @param {string | null} value */
+    set(value) {
+      unstored = null;
+      try {
+        if (value) localStorage.setItem(name, value);
+        else localStorage.removeItem(name);
+      } catch {
+        unstored = value;
+      }
+    },
+  };
 }
 
 /** @param {string} text */

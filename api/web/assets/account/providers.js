@@ -1,9 +1,10 @@
-import { auth, settings } from "../lib/app.js";
+import { auth, ownPath, settings } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { ask, withRecentSignIn } from "../lib/dialog.js";
 import { region, toast } from "../lib/feedback.js";
 import { when } from "../lib/format.js";
 import { badge, card, item, list } from "../lib/parts.js";
+import { checkProviderReturn } from "../signin/cookie-trouble.js";
 import { keepNext } from "../signin/other-ways.js";
 
 /** @import { Identity, Provider, Section } from "../lib/types.js" */
@@ -11,7 +12,8 @@ import { keepNext } from "../signin/other-ways.js";
 /** @param {Provider} provider */
 function unlinkedItem({ id, name }) {
   function link() {
-    keepNext("/account#security");
+    checkProviderReturn();
+    keepNext(ownPath("/account#security"));
     return withRecentSignIn((proof) => auth.linkProvider(id, proof));
   }
   return item({ icon: "link", title: name, detail: "Not linked", action: button("Link", link, { label: `Link ${name}` }) });

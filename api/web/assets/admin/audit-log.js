@@ -1,4 +1,4 @@
-import { withQuery } from "../lib/app.js";
+import { ownPath, withQuery } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { openDialog } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
@@ -104,7 +104,7 @@ async function entries(viewer, params) {
 
   /** A download rather than a fetch, so that the browser streams it to disk. @param {string} format */
   function exportButton(format) {
-    const download = () => h("a", { href: withQuery("/api/auth/audit-logs/export", { ...table.query(), format }), download: true }).click();
+    const download = () => h("a", { href: withQuery(ownPath("/api/auth/audit-logs/export"), { ...table.query(), format }), download: true }).click();
     return button(format.toUpperCase(), download, { icon: "download", label: `Export as ${format.toUpperCase()}` });
   }
   const action = h("div", { class: "actions" }, exportButton("csv"), exportButton("ndjson"));

@@ -5,6 +5,7 @@ import { h } from "../lib/dom.js";
 import { checkbox } from "../lib/form.js";
 import { count, displayName, humanize } from "../lib/format.js";
 import { card, item, list } from "../lib/parts.js";
+import { addressProof } from "./address-proof.js";
 
 /** @import { Firm, ManagedUser } from "../lib/types.js" */
 
@@ -20,7 +21,7 @@ async function approve(firm, onDone) {
     for (const id of Object.keys(ticked)) await auth.request("PUT", `users/${id}/status`, { status: "active" });
   }
   const applicants = users.map((user) =>
-    checkbox(displayName(user), String(user.id), { checked: users.length === 1, hint: `${user.email ?? user.username} · ${humanize(user.role)}` }),
+    checkbox([displayName(user), " ", addressProof(user)], String(user.id), { checked: users.length === 1, hint: `${user.email ?? user.username} · ${humanize(user.role)}` }),
   );
   ask(
     { title: `Approve ${firm.name}?`, text: "Its active users will be able to sign in.", submit: "Approve", action, onDone },

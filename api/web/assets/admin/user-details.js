@@ -8,6 +8,7 @@ import { region, toast } from "../lib/feedback.js";
 import { EMAIL, field, row, select, VERBATIM } from "../lib/form.js";
 import { count, dateTime, displayName, humanize, when } from "../lib/format.js";
 import { badge, deviceItem, facts, item, list, statusBadge } from "../lib/parts.js";
+import { addressProof } from "./address-proof.js";
 import { roleChoices, USER_STATUSES } from "./choices.js";
 
 /** @import { Child, Device, ManagedUser, Viewer } from "../lib/types.js" */
@@ -147,7 +148,7 @@ function profileGroup(subject) {
     "Profile",
     button("Edit profile", () => editProfile(subject), { kind: "small" }),
     facts([
-      ["E-mail", user.email && [user.email, user.emailVerified && badge("Verified", "success")]],
+      ["E-mail", user.email && [user.email, user.emailVerified ? badge("Verified", "success") : addressProof(user)]],
       ["Username", user.username !== user.email && user.username],
       ["Firm", user.firm_name],
       ["Department", user.department],

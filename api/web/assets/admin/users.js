@@ -6,6 +6,7 @@ import { field, select } from "../lib/form.js";
 import { count, displayName, humanize, when } from "../lib/format.js";
 import { badge, card, person, statusBadge } from "../lib/parts.js";
 import { pagedTable } from "../lib/table.js";
+import { addressProof } from "./address-proof.js";
 import { firmChoices, roleChoices, USER_STATUSES } from "./choices.js";
 import { invite } from "./invite.js";
 import { isLocked, manageUser } from "./user-details.js";
@@ -40,7 +41,7 @@ function columnsFor(viewer, firms, reload) {
     { title: "User", cell: (user) => person(user) },
     { title: "Role", cell: (user) => humanize(user.role) },
     firms.length > 0 ? { title: "Firm", cell: (user) => user.firm_name || "—" } : { title: "Department", cell: (user) => user.department || "—" },
-    { title: "Status", cell: (user) => [statusBadge(user.status), isLocked(user) && badge("Locked", "danger")] },
+    { title: "Status", cell: (user) => [statusBadge(user.status), addressProof(user), isLocked(user) && badge("Locked", "danger")] },
     { title: "Two-step", cell: (user) => (user.mfaEnabled ? "On" : h("span", { class: "muted" }, "Off")) },
     { title: "Last sign-in", cell: (user) => h("span", { class: "muted" }, when(user.lastLogin)) },
   ];

@@ -1,11 +1,24 @@
-import { createClient, KeyturnError } from "/keyturn.js";
+import { createClient, KeyturnError } from "../../keyturn.js";
 
 /** @import { Level, Role, Settings, Viewer } from "./types.js" */
 
 /** @type {Settings} */
 export const settings = JSON.parse(document.body.dataset.settings ?? "{}");
 
-export const auth = createClient();
+/** This page's path below PUBLIC_URL's, such as "/login". */
+export const pageRoute = document.body.dataset.route ?? "";
+
+/** The address of one of Keyturn's own pages or routes. @param {string} route */
+export const ownPath = (route) => settings.basePath + route;
+
+export const auth = createClient({ baseUrl: settings.basePath });
+
+const PATIENCE_MS = 3000;
+
+/** Who is signed in; undefined if Keyturn is slow to say, since that must keep nobody from signing in or out.
+ * @returns {Promise<import("/keyturn.js").User | null | undefined>} */
+export const promptUser = () =>
+  Promise.race([auth.getUser().catch(() => undefined), new Promise((resolve) => setTimeout(resolve, PATIENCE_MS))]);
 
 const LEVELS = ["user", "manager", "admin", "super_admin"];
 
@@ -33,6 +46,9 @@ export const hasCode = (error, code) => error instanceof KeyturnError && error.c
 /** @param {unknown} error */
 export function explain(error) {
   if (hasCode(error, "invalid_credentials")) return "That name and password do not match, or the account is locked for a while.";
+  if (hasCode(error, "cross_site_request")) {
+    return `This page is at ${location.origin}, but PUBLIC_URL is ${settings.publicOrigin}${settings.basePath}. Open it there, or correct PUBLIC_URL.`;
+  }
   if (error instanceof KeyturnError && error.status === 429 && error.retryAfter) {
     const wait = error.retryAfter > 90 ? `${Math.ceil(error.retryAfter / 60)} minutes` : `${error.retryAfter} seconds`;
     return `Too many attempts. Try again in ${wait}.`;

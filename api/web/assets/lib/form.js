@@ -76,7 +76,7 @@ export function select(label, name, choices, { hint, value: chosen, ...attribute
   return labelled(label, h("select", { name, ...attributes }, options), hint);
 }
 
-/** @param {string} label @param {string} name @param {FieldOptions} [options] */
+/** @param {Child} label @param {string} name @param {FieldOptions} [options] */
 export const checkbox = (label, name, { hint, ...attributes } = {}) =>
   h(
     "label",

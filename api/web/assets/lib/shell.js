@@ -1,9 +1,9 @@
 // The frame of the signed-in pages: navigation, the view named after the "#", and signing out.
 
-import { atLeast, auth, loadViewer, settings, withQuery } from "./app.js";
+import { atLeast, auth, loadViewer, ownPath, pageRoute, settings, withQuery } from "./app.js";
 import { button } from "./button.js";
 import { byId, fill, h } from "./dom.js";
-import { failure } from "./feedback.js";
+import { failure, notice } from "./feedback.js";
 import { humanize } from "./format.js";
 import { icon } from "./icons.js";
 import { person } from "./parts.js";
@@ -41,7 +41,7 @@ let signingOut = false;
 function leaveForSignIn() {
   document.body.hidden = true;
   tabStorage.clear();
-  location.replace(withQuery("/login", { next: !signingOut && location.pathname + location.hash }));
+  location.replace(withQuery(ownPath("/login"), { next: !signingOut && location.pathname + location.hash }));
 }
 
 async function signOut() {
@@ -62,7 +62,7 @@ const menuFor = (viewer) =>
 function drawMenu(viewer, current) {
   const groups = menuFor(viewer).map(({ path, title, views }) => {
     const links = views.map((view) =>
-      h("a", { href: `${path}#${view.id}`, "aria-current": view === current && "page" }, icon(view.icon), view.title),
+      h("a", { href: ownPath(`${path}#${view.id}`), "aria-current": view === current && "page" }, icon(view.icon), view.title),
     );
     return [h("p", null, title), h("ul", { "aria-label": title }, links.map((link) => h("li", null, link)))];
   });
@@ -80,15 +80,17 @@ const drawViewer = ({ user }) =>
 
 /** @param {Viewer} viewer @param {Sections} sections */
 function drawView(viewer, sections) {
-  const views = menuFor(viewer).find((page) => page.path === location.pathname)?.views;
-  if (!views) return location.replace("/account");
+  const views = menuFor(viewer).find((page) => page.path === pageRoute)?.views;
+  if (!views) return location.replace(ownPath("/account"));
   const [id, query] = location.hash.slice(1).split("?");
   const view = views.find((candidate) => candidate.id === id) ?? views[0];
   if (view.id !== id) history.replaceState(null, "", `#${view.id}`);
   document.title = `${view.title} · ${settings.brand}`;
   drawMenu(viewer, view);
   const params = new URLSearchParams(query);
-  fill(byId("main"), h("h1", null, view.title), sections[view.id].map((section) => section(viewer, params)));
+  const refusal = tabStorage.get("refusedNext");
+  tabStorage.remove("refusedNext");
+  fill(byId("main"), h("h1", null, view.title), refusal && notice("warning", refusal), sections[view.id].map((section) => section(viewer, params)));
 }
 
 /** Runs a signed-in page. @param {Sections} sections @returns {Promise<void>} */

@@ -1,17 +1,31 @@
 // What the pages keep in a tab's sessionStorage. An application on the same origin may keep its own things there.
 
-const PREFIX = "keyturn.";
+import { settings } from "./app.js";
 
-/** @typedef {"challenge" | "next" | "returns"} Name */
+const PREFIX = `keyturn${settings.basePath}.`;
+
+/** @typedef {"challenge" | "next" | "refusedNext" | "returns"} Name */
+
+/** A browser that blocks cookies throws at any touch of the storage, and the page must live to say so.
+ * @template Result @param {() => Result} use */
+function unlessBlocked(use) {
+  try {
+    return use();
+  } catch {
+    return null;
+  }
+}
 
 export const tabStorage = {
   /** @param {Name} name */
-  get: (name) => sessionStorage.getItem(PREFIX + name),
+  get: (name) => unlessBlocked(() => sessionStorage.getItem(PREFIX + name)),
   /** @param {Name} name @param {string} value */
-  set: (name, value) => sessionStorage.setItem(PREFIX + name, value),
+  set: (name, value) => unlessBlocked(() => sessionStorage.setItem(PREFIX + name, value)),
   /** @param {Name} name */
-  remove: (name) => sessionStorage.removeItem(PREFIX + name),
+  remove: (name) => unlessBlocked(() => sessionStorage.removeItem(PREFIX + name)),
   clear() {
-    for (const key of Object.keys(sessionStorage)) if (key.startsWith(PREFIX)) sessionStorage.removeItem(key);
+    unlessBlocked(() => {
+      for (const key of Object.keys(sessionStorage)) if (key.startsWith(PREFIX)) sessionStorage.removeItem(key);
+    });
   },
 };

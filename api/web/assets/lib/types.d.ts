@@ -11,6 +11,10 @@ export interface Settings {
   nextOrigins: string[];
   passkeys: boolean;
   providers: Provider[];
+  publicOrigin: string;
+  basePath: string;
+  cookieDomain: string;
+  secureCookies: boolean;
 }
 
 export interface Provider {

@@ -1,17 +1,12 @@
-import { auth, settings } from "../lib/app.js";
-import { button } from "../lib/button.js";
+import { auth, promptUser, settings } from "../lib/app.js";
 import { h } from "../lib/dom.js";
+import { notice } from "../lib/feedback.js";
 import { checkbox, field, form, passwordField, VERBATIM } from "../lib/form.js";
-import { tabStorage } from "../lib/tab-storage.js";
-import { continueSignIn, forgetChallenge } from "../signin/flow.js";
-import { nextUrl, withNext } from "../signin/next.js";
+import { publicSignInLink, troubleAhead } from "../signin/cookie-trouble.js";
+import { continueSignIn, forgetChallenge, passThrough } from "../signin/flow.js";
+import { nextRefusal, withNext } from "../signin/next.js";
 import { otherWays, passkeySignIn, passkeysWork, providerButtons } from "../signin/other-ways.js";
 import { footnote, showPanel } from "../signin/panel.js";
-
-/** @import { User } from "/keyturn.js" */
-
-const BOUNCE_WINDOW_MS = 30_000;
-const MOST_BOUNCES = 4;
 
 /** Set once a passkey has signed in here: its result says more than the change of user that comes just before it. */
 let leaving = false;
@@ -31,9 +26,12 @@ function signInByPasskey(result) {
 function showForm() {
   const keepSignedIn = checkbox("Keep me signed in", "remember", { checked: true });
   const remember = () => keepSignedIn.querySelector(":checked") !== null;
+  const [trouble, refusal] = [troubleAhead(), nextRefusal()];
   showPanel(
     "Sign in",
     `Welcome back to ${settings.brand}.`,
+    trouble && notice("warning", trouble, " ", publicSignInLink()),
+    refusal && notice("warning", refusal),
     form(
       { submit: "Sign in", onSubmit: signIn },
       field("E-mail or username", "username", { required: true, autocomplete: passkeysWork ? "username webauthn" : "username", ...VERBATIM }),
@@ -50,32 +48,9 @@ function showForm() {
   );
 }
 
-/** An application that cannot see the cookies sends the user straight back here, for ever unless it is noticed. */
-function isBouncing() {
-  const next = nextUrl();
-  if (!next || new URL(next).origin === location.origin) return false;
-  /** @type {number[]} */
-  const visits = JSON.parse(tabStorage.get("returns") ?? "[]");
-  const recent = [...visits.filter((time) => Math.abs(Date.now() - time) < BOUNCE_WINDOW_MS), Date.now()];
-  tabStorage.set("returns", JSON.stringify(recent));
-  return recent.length > MOST_BOUNCES;
-}
-
-/** @param {User} user */
-function passThrough(user) {
-  const proceed = () => continueSignIn({ status: "signed_in", user });
-  if (!isBouncing()) return void proceed();
-  showPanel(
-    "You are signed in",
-    "But the application keeps sending you back here, so it may not be receiving the sign-in cookies. Tell its administrator.",
-    button("Try again", proceed, { kind: "primary" }),
-    footnote(h("a", { href: "/account" }, "Go to my account")),
-  );
-}
-
 forgetChallenge();
-const known = await auth.getUser().catch(() => null);
+const known = await promptUser();
 // A sign-in in another tab carries this one along.
 const stopWatching = auth.onChange((user) => user && setTimeout(() => leaving || passThrough(user)));
-if (known) passThrough(known);
+if (known) void passThrough(known);
 else showForm();

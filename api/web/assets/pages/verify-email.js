@@ -1,21 +1,33 @@
-import { auth, hasCode } from "../lib/app.js";
+import { auth, hasCode, ownPath } from "../lib/app.js";
 import { h } from "../lib/dom.js";
-import { form } from "../lib/form.js";
+import { form, newPasswordFields, newPasswordFrom } from "../lib/form.js";
 import { linkToken, showDeadLink, showPanel } from "../signin/panel.js";
 
 const token = linkToken();
-const advice = "You can send yourself a new one from your account page.";
+/** Anyone can sign up with any address, so the password is settled by whoever reads the mail. */
+const isSignUp = token.startsWith("signup_");
+const advice = isSignUp
+  ? "Once you are approved, use “Forgot password?” if you cannot sign in."
+  : "You can send yourself a new one from your account page.";
 
-async function onSubmit() {
+/** @param {import("../lib/form.js").Values} values */
+async function onSubmit(values) {
   try {
-    await auth.request("POST", "verify-email", { token });
+    const { message } = await auth.request("POST", "verify-email", { token, password: isSignUp ? newPasswordFrom(values) : undefined });
+    const text = isSignUp ? message : "Thank you. There is nothing more to do.";
+    showPanel("Address confirmed", text, h("a", { class: "button primary", href: ownPath("/") }, "Continue"));
   } catch (error) {
-    if (hasCode(error, "invalid_link")) return showDeadLink(advice);
-    throw error;
+    if (!hasCode(error, "invalid_link")) throw error;
+    showDeadLink(advice);
   }
-  showPanel("Address confirmed", "Thank you. There is nothing more to do.", h("a", { class: "button primary", href: "/" }, "Continue"));
 }
 
-// It waits for a press: a mail scanner that runs scripts must not spend the link.
-if (token) showPanel("Confirm your e-mail address", "One press tells us that the address this link was sent to is yours.", form({ submit: "Confirm", onSubmit }));
-else showDeadLink(advice);
+if (token) {
+  const text = isSignUp
+    ? "Enter the password that you chose at sign-up, or a new one. It will be the one that you sign in with. If you did not sign up, close this page."
+    : "One press tells us that the address this link was sent to is yours.";
+  // It waits for a press: a mail scanner that runs scripts must not spend the link.
+  showPanel("Confirm your e-mail address", text, form({ submit: "Confirm", onSubmit }, isSignUp && newPasswordFields("Password")));
+} else {
+  showDeadLink(advice);
+}

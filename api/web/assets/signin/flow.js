@@ -1,13 +1,16 @@
 // Every way of signing in hands its result to continueSignIn, so none can skip a step.
 
-import { atLeast, loadViewer } from "../lib/app.js";
+import { atLeast, auth, loadViewer, ownPath } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { h } from "../lib/dom.js";
+import { notice } from "../lib/feedback.js";
 import { count } from "../lib/format.js";
 import { tabStorage } from "../lib/tab-storage.js";
 import { backupCodes, BACKUP_CODES_ADVICE } from "./backup-codes.js";
-import { nextUrl, withNext } from "./next.js";
-import { showPanel } from "./panel.js";
+import { isBouncing } from "./bounces.js";
+import { BLOCKED, publicSignInLink, UNKNOWN_LOSS, whyNotKept, whyNotSeen, whyWrongHost } from "./cookie-trouble.js";
+import { nextRefusal, nextUrl, withNext } from "./next.js";
+import { backToSignIn, footnote, showPanel } from "./panel.js";
 
 /** @import { Challenge, SignInResult, User } from "/keyturn.js" */
 
@@ -22,9 +25,10 @@ export async function continueSignIn(result) {
   else tabStorage.set("challenge", JSON.stringify(rest));
 
   if (codes) return showPanel("Save your backup codes", BACKUP_CODES_ADVICE, backupCodes(codes, () => continueSignIn(rest)));
-  if (rest.status !== "signed_in") return leave(withNext("/mfa/challenge"));
+  if (rest.status !== "signed_in") return pendingChallenge() ? leave(withNext("/mfa/challenge")) : showCookiesLost(BLOCKED);
+  if ((await auth.getUser().catch(() => rest.user)) === null) return showCookiesLost(whyNotKept() ?? UNKNOWN_LOSS);
   if (rest.passwordExpiresInDays !== undefined) return warnOfExpiry(rest.user, rest.passwordExpiresInDays);
-  return leave(await destination(rest.user));
+  return goOn(rest.user);
 }
 
 /** @returns {Challenge | null} */
@@ -32,16 +36,43 @@ export const pendingChallenge = () => JSON.parse(tabStorage.get("challenge") ?? 
 
 export const forgetChallenge = () => tabStorage.remove("challenge");
 
-/** @param {User} user */
-export async function destination(user) {
+/** Sends on somebody who was signed in already, unless they keep coming back. @param {User} user */
+export function passThrough(user) {
   const next = nextUrl();
-  if (next) return next;
+  if (!next || !isBouncing(next)) return goOn(user);
+  showStopped("But the application keeps sending you back here.", whyWrongHost() ?? whyNotSeen(next), "Try again", next);
+}
+
+/** @param {User} user */
+async function goOn(user) {
+  const [next, wrongHost, refusal] = [nextUrl(), whyWrongHost(), nextRefusal()];
+  if (next && wrongHost) return showStopped("But the application will not see it.", wrongHost, "Continue anyway", next);
+  if (next) return leave(next);
+  // The page that they get instead shows it.
+  if (refusal) tabStorage.set("refusedNext", refusal);
   const viewer = await loadViewer(user).catch(() => null);
-  return viewer && atLeast(viewer, "admin") ? "/admin" : "/account";
+  return leave(ownPath(viewer && atLeast(viewer, "admin") ? "/admin" : "/account"));
+}
+
+/** @param {string} text @param {string} cause @param {string} action @param {string} next */
+function showStopped(text, cause, action, next) {
+  showPanel(
+    "You are signed in",
+    text,
+    notice("warning", cause, " ", publicSignInLink()),
+    button(action, () => leave(next), { kind: "primary" }),
+    footnote(h("a", { href: ownPath("/account") }, "Go to my account")),
+  );
+}
+
+/** @param {string} cause */
+function showCookiesLost(cause) {
+  const text = "Your details were right, but the browser did not keep the sign-in cookies.";
+  showPanel("You are not signed in", text, notice("danger", cause, " ", publicSignInLink()), backToSignIn());
 }
 
 /** Never settles, so the form stays busy until the page is gone. @param {string} url @returns {Promise<void>} */
-function leave(url) {
+export function leave(url) {
   const samePage = new URL(url, location.href).href === location.href;
   if (samePage) location.reload();
   else location.replace(url);
@@ -53,7 +84,7 @@ function warnOfExpiry(user, days) {
   showPanel(
     "Your password expires soon",
     `It expires in ${count(days, "day")}. After that you will have to change it to sign in.`,
-    h("a", { class: "button primary", href: "/account#security" }, "Change it now"),
-    button("Later", () => continueSignIn({ status: "signed_in", user })),
+    h("a", { class: "button primary", href: ownPath("/account#security") }, "Change it now"),
+    button("Later", () => goOn(user)),
   );
 }

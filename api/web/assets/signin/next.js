@@ -1,21 +1,42 @@
-import { settings, withQuery } from "../lib/app.js";
+import { ownPath, pageRoute, settings, withQuery } from "../lib/app.js";
 
-/**
- * Where `?next=` leads, or null unless that is this origin or a configured one. The browser's own parser
- * judges it, so the address that is checked is the address that is visited.
- */
-export function nextUrl() {
+/** The pages that applications link to. On the others, what follows the "#" is a secret or a provider's. */
+const TAKES_FRAGMENT = ["/login", "/logout", "/signup", "/forgot-password"];
+
+/** What `?next=` asks for, allowed or not. */
+export function askedNext() {
   // nginx cannot escape the address that it sends, so an unescaped one runs to the end of the query.
-  const next = /^\?next=(https?:\/\/.*)/.exec(location.search)?.[1] ?? new URLSearchParams(location.search).get("next");
+  const next = /^\?next=((?:https?:\/\/|\/[^&]*\?).*)/.exec(location.search)?.[1] ?? new URLSearchParams(location.search).get("next");
   if (!next) return null;
+  // No server sees a fragment: the browser carries it over the redirect, onto this page's address.
+  return TAKES_FRAGMENT.includes(pageRoute) && !next.includes("#") ? next + location.hash : next;
+}
+
+/** The browser's own parser judges it, so the address that is checked is the address that is visited. */
+function parsedNext() {
+  const next = askedNext();
   try {
-    const url = new URL(next, location.origin);
-    const plain = /^https?:$/.test(url.protocol) && !url.username && !url.password;
-    return plain && [location.origin, ...settings.nextOrigins].includes(url.origin) ? url.href : null;
+    const url = next ? new URL(next, location.origin) : null;
+    return url && /^https?:$/.test(url.protocol) && !url.username && !url.password ? url : null;
   } catch {
     return null;
   }
 }
 
-/** Carries `?next=` on to another page of the sign-in. @param {string} path */
-export const withNext = (path) => withQuery(path, { next: nextUrl() });
+/** Where `?next=` leads, or null unless that is this origin or a configured one. */
+export function nextUrl() {
+  const url = parsedNext();
+  return url && [location.origin, ...settings.nextOrigins].includes(url.origin) ? url.href : null;
+}
+
+/** Why `?next=` is not followed, if it is not. Anyone can write a link, so no more of it is shown than its origin. */
+export function nextRefusal() {
+  if (!askedNext() || nextUrl()) return null;
+  const origin = parsedNext()?.origin;
+  return origin
+    ? `The link that you followed leads on to ${origin}, which is not allowed. If that site is yours, add it to REDIRECT_ORIGINS.`
+    : "The link that you followed leads on to an address that is not allowed: “next” must be a path, or an http or https address at an origin in REDIRECT_ORIGINS.";
+}
+
+/** Carries `?next=` on to another page of the sign-in. @param {string} route */
+export const withNext = (route) => withQuery(ownPath(route), { next: askedNext() });

@@ -5,7 +5,8 @@ import { button } from "../lib/button.js";
 import { fill, h } from "../lib/dom.js";
 import { notice } from "../lib/feedback.js";
 import { tabStorage } from "../lib/tab-storage.js";
-import { nextUrl } from "./next.js";
+import { checkProviderReturn } from "./cookie-trouble.js";
+import { askedNext, nextUrl } from "./next.js";
 
 /** @import { SignInResult } from "/keyturn.js" */
 /** @import { Child } from "../lib/types.js" */
@@ -22,7 +23,8 @@ export const keepNext = (next) => tabStorage.set("next", next ?? "");
 export const providerButtons = (choices) =>
   settings.providers.map(({ id, name }) =>
     button(`Continue with ${name}`, () => {
-      keepNext(nextUrl());
+      checkProviderReturn();
+      keepNext(askedNext());
       return auth.loginWithProvider(id, { next: nextUrl() ?? undefined, ...choices() });
     }),
   );

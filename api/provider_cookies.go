@@ -1,0 +1,86 @@
+package api
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/ceremony"
+)
+
+// Each attempt at a provider has a cookie of its own, so that tabs which start at the same moment
+// overwrite nothing. The newest is also under the plain name, which is all that older programs pass on.
+const (
+	maxAttempts = 5
+	// maxAttemptBytes leaves room for other cookies in the 8 KiB header line that proxies take.
+	maxAttemptBytes = 5000
+	// maxCopiedBytes keeps an answer that sets an attempt twice within nginx's 4 KiB for headers.
+	maxCopiedBytes = 1000
+)
+
+// plainAttemptName has a prefix that keeps a sibling host from planting an attempt of its own.
+func (c *call) plainAttemptName() string {
+	if c.secureCookies() {
+		return "__Host-" + c.Config.Cookies.ProviderName
+	}
+	return c.Config.Cookies.ProviderName
+}
+
+func (c *call) ownAttemptName(attempt string) string {
+	sum := sha256.Sum256([]byte(attempt))
+	return fmt.Sprintf("%s.%x", c.plainAttemptName(), sum[:6])
+}
+
+// setAttemptCookie ties an attempt to the browser. It ignores COOKIE_DOMAIN.
+func (c *call) setAttemptCookie(name, value string, lifetime time.Duration) {
+	http.SetCookie(c.g.Writer, &http.Cookie{
+		Name: name, Value: value, Path: "/", HttpOnly: true, SameSite: c.Config.Cookies.SameSite,
+		MaxAge: int(lifetime / time.Second), Secure: c.secureCookies(),
+	})
+}
+
+// heldAttempts returns the attempts in the request's cookies, newest first.
+func (c *call) heldAttempts() []string {
+	plain := c.plainAttemptName()
+	held := c.cookies(plain)
+	// Two cookies of one name mean that another host has set one.
+	if len(held) > 1 {
+		return nil
+	}
+	for _, cookie := range c.request.Cookies() {
+		if strings.HasPrefix(cookie.Name, plain) && cookie.Name == c.ownAttemptName(cookie.Value) && !slices.Contains(held, cookie.Value) {
+			held = append(held, cookie.Value)
+		}
+	}
+	expiries := map[string]int64{}
+	for _, attempt := range held {
+		expiries[attempt] = ceremony.ClaimedExpiry(attempt)
+	}
+	slices.SortStableFunc(held, func(a, b string) int { return cmp.Compare(expiries[b], expiries[a]) })
+	return held
+}
+
+// holdAttempt gives the browser a new attempt, and drops the oldest of those that no longer fit.
+func (c *call) holdAttempt(attempt string) {
+	size := len(attempt)
+	c.setAttemptCookie(c.plainAttemptName(), attempt, ceremony.Lifetime)
+	if len(attempt) <= maxCopiedBytes {
+		size += len(attempt)
+		c.setAttemptCookie(c.ownAttemptName(attempt), attempt, ceremony.Lifetime)
+	}
+	for i, earlier := range c.heldAttempts() {
+		name := c.ownAttemptName(earlier)
+		size += len(earlier)
+		fits, hasCookie := i+1 < maxAttempts && size <= maxAttemptBytes, c.cookies(name) != nil
+		switch {
+		case fits && !hasCookie:
+			c.setAttemptCookie(name, earlier, ceremony.Lifetime)
+		case !fits && hasCookie:
+			c.setAttemptCookie(name, "", expired)
+		}
+	}
+}
