@@ -107,6 +107,7 @@ func (c *call) identify(byRefresh byRefreshCookie) error {
 	actor, err := c.APIKeys.Check(c.ctx, c.by.Origin, bearer)
 	if err == nil {
 		c.by = actor
+		c.hashFor(c.by.ID().String)
 	}
 	return err
 }
@@ -129,6 +130,7 @@ func (c *call) peek(refreshTokens []string) (*session.Live, error) {
 func (c *call) actAs(live *session.Live, err error) error {
 	if err == nil {
 		c.live, c.by = live, c.Sessions.Actor(live, c.by.Origin)
+		c.hashFor(c.by.ID().String)
 	}
 	return err
 }

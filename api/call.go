@@ -11,6 +11,7 @@ import (
 	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/logging"
+	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/store"
 )
@@ -39,7 +40,15 @@ func (s *server) newCall(g *gin.Context) *call {
 	if devices := append(c.cookies(s.Config.Cookies.DeviceName), c.cookies(config.DefaultDeviceCookie)...); len(devices) > 0 {
 		c.by.Device = devices[0]
 	}
+	c.hashFor(c.by.Network)
 	return c
+}
+
+// hashFor says in whose turn the request's passwords are hashed. A GET hashes none, and is spared the cost.
+func (c *call) hashFor(caller func() string) {
+	if c.request.Method != http.MethodGet {
+		c.ctx = password.ForCaller(c.ctx, caller())
+	}
 }
 
 // id returns the path's :id. What is not an id becomes one that nothing has, so that the rules

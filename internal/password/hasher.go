@@ -6,10 +6,6 @@ import (
 	"context"
 	"errors"
 	"runtime"
-	"sync/atomic"
-	"time"
-
-	"golang.org/x/sync/semaphore"
 
 	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/fault"
@@ -20,8 +16,6 @@ const (
 	// SlotMemory is what one slot may hold; a costlier imported hash takes several.
 	SlotMemory = 19 << 20
 	maxSlots   = 16
-	maxWaiting = 256
-	maxWait    = 20 * time.Second
 	// longQueue is where the waiting requests begin to need the memory that garbage takes.
 	longQueue = 64
 )
@@ -30,9 +24,7 @@ const (
 type Hasher struct {
 	settings config.Passwords
 	scheme   hash.Scheme
-	slots    int64
-	free     *semaphore.Weighted
-	waiting  atomic.Int64
+	queue    *queue
 	garbage  garbage
 	decoy    string
 }
@@ -41,29 +33,22 @@ type Hasher struct {
 func NewHasher(settings config.Passwords) *Hasher {
 	slots := int64(min(runtime.GOMAXPROCS(0), maxSlots))
 	scheme := hash.Scheme{Name: settings.Hash, BcryptCost: settings.BcryptCost}
-	return &Hasher{settings: settings, scheme: scheme, slots: slots, free: semaphore.NewWeighted(slots), decoy: scheme.Decoy()}
+	return &Hasher{settings: settings, scheme: scheme, queue: newQueue(slots), decoy: scheme.Decoy()}
 }
 
 // Slots returns how many hashes run at once.
-func (h *Hasher) Slots() int { return int(h.slots) }
+func (h *Hasher) Slots() int { return int(h.queue.slots) }
 
 // Waiting returns how many hashes are queued.
-func (h *Hasher) Waiting() int { return int(h.waiting.Load()) }
+func (h *Hasher) Waiting() int { return int(h.queue.waiting.Load()) }
 
 // run does work in a slot, or returns fault.ErrBusy.
 func (h *Hasher) run(ctx context.Context, memory int64, work func()) error {
-	slots := min(max((memory+SlotMemory-1)/SlotMemory, 1), h.slots)
-	admitted := h.waiting.Add(1) <= maxWaiting
-	if admitted {
-		ctx, cancel := context.WithTimeout(ctx, maxWait)
-		admitted = h.free.Acquire(ctx, slots) == nil
-		cancel()
-	}
-	h.waiting.Add(-1)
-	if !admitted {
+	release := h.queue.take(ctx, min(max((memory+SlotMemory-1)/SlotMemory, 1), h.queue.slots))
+	if release == nil {
 		return fault.ErrBusy
 	}
-	defer h.free.Release(slots)
+	defer release()
 	work()
 	// Before the slot is passed on, so that the next hash reuses the same pages.
 	h.finished(memory)

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/fault"
@@ -39,6 +40,38 @@ func TestSlotsAndQueueAreBounded(t *testing.T) {
 	}
 	close(release)
 	all.Wait()
+}
+
+func TestOneCallersFloodNeitherShutsOutNorDelaysAnother(t *testing.T) {
+	h, step := NewHasher(cheap), make(chan struct{})
+	var all sync.WaitGroup
+	flood := func(count, waiting int) {
+		for range count {
+			all.Go(func() { _ = h.run(ForCaller(t.Context(), "flood"), SlotMemory, func() { <-step }) })
+		}
+		for h.Waiting() < waiting {
+			runtime.Gosched()
+		}
+	}
+	flood(h.Slots()+maxWaiting+50, maxWaiting)
+	served := make(chan error)
+	go func() { served <- h.run(ForCaller(t.Context(), "mara"), SlotMemory, func() {}) }()
+	for ahead := 0; ; ahead++ {
+		time.Sleep(10 * time.Millisecond)
+		select {
+		case step <- struct{}{}:
+			continue
+		case err := <-served:
+			if err != nil || ahead > maxWaiting/2 {
+				t.Errorf("got %v after %d of the flood's hashes", err, ahead)
+			}
+		}
+		break
+	}
+	close(step)
+	if all.Wait(); len(h.queue.callers) != 0 {
+		t.Errorf("lines are left: %v", h.queue.callers)
+	}
 }
 
 func TestPolicy(t *testing.T) {
