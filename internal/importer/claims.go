@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"crypto/sha256"
+	"slices"
 
 	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/store"
@@ -45,12 +46,17 @@ func nameKeys(user *store.User) (email, username string) {
 	return ident.Key(cmp.Or(user.Email, user.Username)), ident.Key(user.Username)
 }
 
+// storedKeys are those under which somebody may have a row's names. A former key goes first, as at sign-in.
+func storedKeys(user *store.User) []string {
+	email, username := nameKeys(user)
+	return slices.Compact([]string{ident.FormerKey(cmp.Or(user.Email, user.Username)), email, ident.FormerKey(user.Username), username})
+}
+
 // ownersOfNames finds the stored users who have any name of the batch.
 func ownersOfNames(db store.Reader, batch []*candidate) (map[string]*store.User, error) {
 	keys := make([]string, 0, 2*len(batch))
 	for _, c := range batch {
-		email, username := nameKeys(c.user)
-		keys = append(keys, email, username)
+		keys = append(keys, storedKeys(c.user)...)
 	}
 	users, err := db.UsersByKeys(keys)
 	owners := map[string]*store.User{}
@@ -62,8 +68,12 @@ func ownersOfNames(db store.Reader, batch []*candidate) (map[string]*store.User,
 
 // ownerOf returns the stored user who has the row's address or, failing that, its username.
 func ownerOf(c *candidate, owners map[string]*store.User) *store.User {
-	email, username := nameKeys(c.user)
-	return cmp.Or(owners[email], owners[username])
+	for _, key := range storedKeys(c.user) {
+		if owner := owners[key]; owner != nil {
+			return owner
+		}
+	}
+	return nil
 }
 
 // checkNames fails a row that collides with one that this import has added.

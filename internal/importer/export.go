@@ -92,7 +92,7 @@ func (s *Service) fieldsOf(u *store.User, firm *store.Firm, totpSecret string, o
 	if options.WithoutSecrets {
 		return fields
 	}
-	return append(fields, field{"password_hash", u.PasswordHash}, field{"totp_secret", totpSecret})
+	return append(fields, field{"password_hash", u.PasswordHash}, field{"totp_secret", totpSecret}, field{"unprovenSignup", u.UnprovenSignup})
 }
 
 func jsonList(out io.Writer, _ []field) (write func([]field) error, end func() error) {

@@ -98,7 +98,8 @@ func hasLogin(user, row *store.User) bool {
 	if row.Email == "" {
 		return sameButForCase(user.Username, row.Username) && sameButForCase(cmp.Or(user.Email, user.Username), row.Username)
 	}
-	return sameButForCase(cmp.Or(user.Email, user.Username), row.Email)
+	address := cmp.Or(user.Email, user.Username)
+	return sameButForCase(address, row.Email) || ident.SameMailbox(address, row.Email)
 }
 
 // differences names what the row says that is true of the user neither now nor when they were imported.

@@ -101,3 +101,33 @@ func TestAnExportIsKnownAfterEveryEdit(t *testing.T) {
 	s.SuperAdmin().Patch(fmt.Sprint("users/", renamed.ID), harness.JSON{"username": "other", "email": "other@example.com"}).Want(200)
 	s.Run("import", path).Want(0, "0 added, 3 already present")
 }
+
+func TestNamesThatOnlyTheFirstReleaseToldApart(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	s.Register("user", harness.JSON{"username": "ipek"})
+	dotted := s.Register("user", harness.JSON{"email": "dotted@example.com"})
+	s.Exec("UPDATE users SET username = $1, username_key = $2 WHERE id = $3", "İpek", "i\u0307pek", dotted.ID)
+	exported := file(t, s.Run("export").Want(0).Stdout)
+	s.Run("import", exported).Want(0, "3 already present")
+	harness.New(t).Run("import", exported).Want(1, "2 added", "row 3 (dotted@example.com): failed: duplicate: row 2")
+
+	s.Exec("DELETE FROM users WHERE username = 'ipek'")
+	s.Run("import", file(t, "username,email\nİpek,new@example.com\n")).Want(1, fmt.Sprint("in use by user ", dotted.ID))
+}
+
+func TestBothSpellingsOfADomainAreOneAddress(t *testing.T) {
+	t.Parallel()
+	s := harness.New(t)
+	s.Run("import", file(t, "email\nmara@bücher.example\n")).Want(0, "1 added")
+	s.Run("import", file(t, "email\nmara@xn--bcher-kva.example\n")).Want(0, "1 already present", "row 2", "another spelling")
+}
+
+func TestAnExportDoesNotVouchForASignUpsPassword(t *testing.T) {
+	t.Parallel()
+	from, to := harness.Start(t), harness.New(t)
+	stranger := from.Register("user")
+	from.Exec("UPDATE users SET unproven_signup = TRUE, email_verified = FALSE WHERE id = $1", stranger.ID)
+	to.Run("import", file(t, from.Run("export", "--format", "csv").Want(0).Stdout)).Want(0, "2 added")
+	wantCount(t, to, stranger.ID, "SELECT sum(id) FROM users WHERE unproven_signup")
+}

@@ -61,6 +61,7 @@ var (
 	colHash              = plain("passwordhash", "encryptedpassword", "passworddigest", "password")
 	colPasswordChangedAt = nested("passwordchangedat", "passwordsetdate")
 	colMustChange        = plain("mustchangepassword")
+	colUnprovenSignup    = plain("unprovensignup")
 	colTOTPSecret        = restricting("totpsecret", "mfasecret")
 	colMFAEnabled        = restricting("mfaenabled", "totpenabled", "twofactorenabled")
 

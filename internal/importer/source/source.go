@@ -42,6 +42,8 @@ type User struct {
 
 	PasswordHash       string
 	MustChangePassword bool
+	// UnprovenSignup says that whoever chose the password has not shown the address to be theirs.
+	UnprovenSignup bool
 	// TOTPSecret is unpadded base32 in capitals.
 	TOTPSecret string
 	// OtherFactor describes a second factor that cannot be carried over.

@@ -61,7 +61,7 @@ func (r *row) user(options Options) User {
 		Department: r.text(colDepartment), EmployeeID: r.value(colEmployeeID),
 		Role: r.value(colRole), Status: r.status(options.Now), Firm: r.firm(),
 		CreatedAt: r.time(colCreatedAt), LastLogin: r.time(colLastLogin), PasswordChangedAt: r.time(colPasswordChangedAt),
-		PasswordHash: r.value(colHash), MustChangePassword: r.is(colMustChange, true),
+		PasswordHash: r.value(colHash), MustChangePassword: r.is(colMustChange, true), UnprovenSignup: r.is(colUnprovenSignup, true),
 	}
 	if strings.HasPrefix(u.PasswordHash, "!") && len(u.PasswordHash) == 41 { // Django's "no password"
 		u.PasswordHash = ""
