@@ -43,7 +43,7 @@ func rootCommand(c *cli) *cobra.Command {
 	root := group("keyturn", "A self-hosted authentication service",
 		serveCommand(c), createAdminCommand(c), listUsersCommand(c), resetPasswordCommand(c), resetMFACommand(c), unlockCommand(c),
 		seedCommand(c), auditCommand(c), keysCommand(c), backupCommand(c), restoreCommand(c), migrateCommand(c), copyDBCommand(c),
-		importCommand(c), exportCommand(c), configCommand(c), versionCommand(),
+		importCommand(c), exportCommand(c), configCommand(c), doctorCommand(c), versionCommand(),
 	)
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.CompletionOptions.DisableDefaultCmd = true

@@ -18,6 +18,7 @@ import (
 	"github.com/keyturn/keyturn/api"
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/doctor"
 	"github.com/keyturn/keyturn/internal/logging"
 	"github.com/keyturn/keyturn/internal/metrics"
 	"github.com/keyturn/keyturn/internal/store"
@@ -100,7 +101,7 @@ func serve(ctx context.Context, a *app.App, measured *metrics.Metrics) error {
 		defer stream.Stop()
 		measured.WatchStream(stream)
 	}
-	server := newServer(handler)
+	server := newServer(doctor.Witness(handler, a.Config, a.Keys))
 	server.RegisterOnShutdown(a.Sessions.Feed.Close)
 	slog.Info("listening", "address", listener.Addr().String(), "publicUrl", a.Config.PublicURL, "version", version)
 	return serveUntilDone(ctx, server, listener)
