@@ -49,6 +49,9 @@ func rootCommand(c *cli) *cobra.Command {
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.PersistentFlags().StringVar(&c.envFile, "env-file", "", "read settings from this file instead of .env")
 	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
+		if command.Flags().Changed("env-file") && c.envFile == "" {
+			printWarnings([]string{"--env-file is empty, as when a variable is not set, so .env is read"})
+		}
 		err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
 		c.started = err == nil
 		return err

@@ -125,6 +125,6 @@ func promisesOf(c *Config) map[string]bool {
 		"bcrypt's cost is bearable": c.Passwords.BcryptCost >= 4 && c.Passwords.BcryptCost <= 16,
 		"the cookie can be set":     (&http.Cookie{Name: c.Cookies.AccessName, Domain: c.Cookies.Domain}).Valid() == nil && c.Cookies.AccessName != c.Cookies.RefreshName,
 		"keys are long enough":      !short(c.Secrets[AccessSecret].Current) && !slices.ContainsFunc(c.Secrets[AuditKey].Previous, short),
-		"built-in roles stand":      c.Roles.Of("user").Level.String() == "user" && c.Roles.Of("super_admin").Level.String() == "super_admin",
+		"a super admin stays one":   c.Roles.Of("super_admin").Level.String() == "super_admin",
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/net/idna"
 	"golang.org/x/net/publicsuffix"
 )
 
@@ -72,7 +71,7 @@ func (r *reader) reviewCookieReach(c *Config) {
 		return
 	}
 	for _, origin := range c.CORSOrigins {
-		if strings.HasPrefix(origin, "http") && siteOf(hostOf(origin)) != siteOf(host) {
+		if !IsAppOrigin(origin) && siteOf(hostOf(origin)) != siteOf(host) {
 			r.warn("CORS_ORIGINS", "lists %s, which is on another site than PUBLIC_URL, so its pages cannot stay signed in; "+
 				"they need COOKIE_SAMESITE=none or TOKENS_IN_BODY=always", origin)
 		}
@@ -100,14 +99,10 @@ func (r *reader) reviewListening(c *Config) {
 	}
 }
 
-// hostOf spells an origin's host as browsers compare it.
 func hostOf(origin string) string {
 	u, err := url.Parse(origin)
 	if err != nil {
 		return ""
-	}
-	if ascii, err := idna.Lookup.ToASCII(u.Hostname()); err == nil {
-		return ascii
 	}
 	return u.Hostname()
 }

@@ -19,7 +19,7 @@ func TestABadSettingIsNamedAndNotRepeated(t *testing.T) {
 		{"ACCESS_TOKEN_EXPIRY", "900"}, {"ACCESS_TOKEN_EXPIRY", "0s"}, {"REFRESH_TOKEN_EXPIRY", "999999d"}, {"ACCESS_TOKEN_TTL_MIN", "15m"},
 		{"ACCESS_TOKEN_SECRET", "hunter2"}, {"JWT_SECRET", "hunter2-please-change-me-in-production-now"}, {"AUDIT_KEY_PREVIOUS", "hunter2"},
 		{"AUDIT_KEY_FILE", "/hunter2"}, {"CORS_ORIGINS", "*"}, {"CORS_ORIGINS", "https://*.example.com"}, {"TRUSTED_PROXIES", "hunter2"},
-		{"ROLES", "admin:user"}, {"ROLES", "owner"}, {"REFRESH_COOKIE_NAME", "accessToken"}, {"BCRYPT_COST", "3"},
+		{"ROLES", "super_admin:user"}, {"ROLES", "owner"}, {"REFRESH_COOKIE_NAME", "accessToken"}, {"BCRYPT_COST", "3"},
 		{"DATABASE_URL", "mysql://root:hunter2@db"}, {"SMTP_URL", "smtp://a:hunter2@host?tls=maybe"}, {"TURSO_DATABASE_URL", "libsql://hunter2"},
 	} {
 		_, err := From(layer{bad[0]: bad[1]})
@@ -38,7 +38,7 @@ func TestTheEnvironmentWinsUnderAnyName(t *testing.T) {
 		t.Fatal(err)
 	}
 	if c.Tokens.AccessTTL != 2*time.Minute || c.Secrets[AccessSecret].Current != fromEnv || !c.Production ||
-		c.Tokens.SessionTTL != 7*day || c.Limits.PerAddress != 9 {
+		c.Tokens.SessionTTL != 7*day || c.Limits.SignupsPerAddress != 9 {
 		t.Errorf("got %+v", c)
 	}
 	if _, err := From(layer{"JWT_SECRET": fromEnv, "ACCESS_TOKEN_SECRET": fromFile}); err == nil || !strings.Contains(err.Error(), "disagree") {

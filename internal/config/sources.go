@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -18,6 +19,7 @@ import (
 type sources struct {
 	environment map[string]string
 	path        string
+	blank       bool
 	entries     []entry
 	file        map[string]string
 }
@@ -31,6 +33,9 @@ func Load(envFile string) (*Config, error) {
 	}
 	r := newReader(s.environment, s.file)
 	c := r.config()
+	if envFile != "" && envFile != os.DevNull && s.blank {
+		r.warn(envFile, "is empty, as when the command that writes it fails; it sets no DATABASE_URL, nor anything else")
+	}
 	r.reviewNames(s)
 	r.reviewLines(s)
 	r.reviewValues(s)
@@ -59,7 +64,7 @@ func readSources(envFile string) (sources, error) {
 	if s.entries, err = parseEntries(raw); err != nil {
 		return s, fmt.Errorf("%s: %w", s.path, err)
 	}
-	s.file = valuesOf(s.entries)
+	s.file, s.blank = valuesOf(s.entries), len(bytes.TrimSpace(raw)) == 0
 	for _, pair := range os.Environ() {
 		name, value, _ := strings.Cut(pair, "=")
 		s.environment[name] = value

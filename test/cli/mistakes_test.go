@@ -129,6 +129,8 @@ func TestCommandsWarnOfWhatMayBeTheWrongDatabase(t *testing.T) {
 	for _, command := range []string{"migrate", "list-users", "export"} {
 		wantHidden(t, s.Run(command).Want(0, "DATABSE_URL", "did you mean DATABASE_URL?").Output(), "MFA_REQUIRD")
 	}
+	s.Run("list-users", "--env-file", write(t, s, "failed.env", "\n")).Want(0, "failed.env is empty")
+	s.Run("list-users", "--env-file", "").Want(0, "--env-file is empty")
 }
 
 func TestARoleThatPeopleHoldIsMissedByName(t *testing.T) {

@@ -17,7 +17,7 @@ func TestBadSettingStopsTheStartByName(t *testing.T) {
 	for _, pair := range []string{
 		"ACCESS_TOKEN_EXPIRY=soon", "ACCESS_TOKEN_EXPIRY=0s", "REFRESH_TOKEN_EXPIRY=-1d", "ACCESS_TOKEN_TTL_MIN=15m", "REFRESH_GRACE=long",
 		"SESSION_MAX_AGE_DAYS=99999999999", "SESSION_BINDING=cookie", "PUBLIC_URL=auth.example.com", "CORS_ORIGINS=*", "COOKIE_SAMESITE=loose",
-		"TRUSTED_PROXIES=10.0.0.0/33", "TOKENS_IN_BODY=yes", "BCRYPT_COST=3", "PASSWORD_HASH=md5", "ROLES=Boss:king", "ROLES=admin:user",
+		"TRUSTED_PROXIES=10.0.0.0/33", "TOKENS_IN_BODY=yes", "BCRYPT_COST=3", "PASSWORD_HASH=md5", "ROLES=Boss:king", "ROLES=super_admin:user",
 		"MFA_REQUIRED=most", "REGISTRATION=open", "JWT_ALGORITHM=none", "LOCKOUT_MAX_FAILURES=-1", "ACCESS_COOKIE_NAME=a b",
 		"DATABASE_URL=mysql://localhost/app", "AUDIT_KEY_FILE=missing.txt", "APP_ENV=prodution",
 	} {
