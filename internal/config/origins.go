@@ -48,7 +48,7 @@ var notAppSchemes = []string{"about", "blob", "content", "data", "file", "filesy
 func IsAppOrigin(origin string) bool {
 	scheme, _, _ := strings.Cut(origin, "://")
 	// Whatever is made of the letters of "https" is the web, or a slip such as "htps".
-	return strings.Trim(scheme, "https") != "" && !slices.Contains(notAppSchemes, scheme)
+	return strings.Trim(scheme, "htps") != "" && !slices.Contains(notAppSchemes, scheme)
 }
 
 // parseOrigin reads an app's origin by the rules of a web address.
