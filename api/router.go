@@ -85,15 +85,19 @@ func (s *server) route(method, path string, handle handler) {
 
 // takesHEAD lists the API's routes that answer a HEAD. Any other may spend a refresh token or start a long read.
 var takesHEAD = map[string]bool{
-	"/healthz": true, "/readyz": true, "/.well-known/jwks.json": true, prefix + "verify": true, prefix + "providers": true,
+	"/healthz": true, "/readyz": true, "/.well-known/jwks.json": true,
+	prefix + "verify": true, prefix + "providers": true, prefix + "me": true, prefix + "session": true,
 }
 
 func (s *server) mount(method, path string, handle handler) {
-	methods := []string{method}
 	if method == http.MethodGet && takesHEAD[path] {
-		methods = append(methods, http.MethodHead)
+		s.mount(http.MethodHead, path, func(c *call) error {
+			// Whoever sends a HEAD may well keep no cookie of its answer.
+			c.request.URL.RawQuery = "rotate=false&" + c.request.URL.RawQuery
+			return handle(c)
+		})
 	}
-	s.engine.Match(methods, path, func(g *gin.Context) {
+	s.engine.Handle(method, path, func(g *gin.Context) {
 		c := s.newCall(g)
 		if err := handle(c); err != nil {
 			c.fail(err)

@@ -22,6 +22,10 @@ func TestHEADIsAnsweredAsGETWhereThatChangesNothing(t *testing.T) {
 	for _, r := range describedRoutes(t) {
 		wantNoCookies(t, root.Do("HEAD", r.with(root.ID), nil))
 	}
+	for _, path := range []string{"me", "session", "me?rotate=true"} {
+		wantNoCookies(t, root.Do("HEAD", path, nil).Want(200))
+	}
+	s.Client().Do("HEAD", "me", nil).Want(401)
 	root.Do("HEAD", "audit-logs/export", nil).Want(405)
 	root.Post("refresh", nil).Want(200)
 }

@@ -111,6 +111,23 @@ func TestVerifyPassesOverTheApplicationsOwnCredentials(t *testing.T) {
 	}
 }
 
+func TestVerifyTakesNoStorageFaultForARefusal(t *testing.T) {
+	s := harness.Start(t)
+	admin := s.User("admin")
+	key, _ := makeKey(admin, "reports:read")
+	person := admin.Header("Accept", "text/html")
+	lose := func(table string) {
+		if _, err := s.DB().Exec("ALTER TABLE " + table + " RENAME TO lost_" + table); err != nil {
+			t.Fatal(err)
+		}
+	}
+	lose("api_keys")
+	person.Header("Authorization", "Bearer "+key).Get("verify?redirect=true&scope=reports:read").Want(503)
+	admin.Jar.Delete("accessToken")
+	lose("sessions")
+	person.Header("Authorization", "Bearer theirs").Get("verify?redirect=true").Want(503)
+}
+
 func TestVerifyRedirectsOnlyAPersonWhoIsSignedOut(t *testing.T) {
 	s := harness.Start(t, harness.Env{"PUBLIC_URL": "https://example.com/auth"})
 	const path = "/auth/api/auth/verify"
