@@ -24,7 +24,7 @@ func Diagnose(ctx context.Context, redisURL string) (summary string, err error) 
 	defer counters.Close()
 	ctx, cancel := context.WithTimeout(ctx, diagnoseLimit)
 	defer cancel()
-	found, err := counters.shared.connect(ctx, nil)
+	found, err := counters.shared.connect(ctx)
 	if err != nil {
 		return "", withAdvice(err)
 	}

@@ -7,6 +7,8 @@ import (
 	"regexp"
 
 	"github.com/redis/go-redis/v9"
+	"github.com/ulule/limiter/v3"
+	redisstore "github.com/ulule/limiter/v3/drivers/store/redis"
 )
 
 // The modes that a server reports.
@@ -21,6 +23,7 @@ type deployment struct {
 	redis.UniversalClient
 	mode, description string
 	prefix            string
+	counts            limiter.Store
 }
 
 // discover asks the first server that answers what it is part of.
@@ -72,7 +75,9 @@ func (t *target) discoverAt(ctx context.Context, address string) (*deployment, e
 	default:
 		found.UniversalClient, found.description = redis.NewClient(new(t.first)), "Redis at "+address
 	}
-	return found, nil
+	scripted := onDemand{found.UniversalClient, map[string]*redis.Script{}}
+	found.counts, err = redisstore.NewStoreWithOptions(scripted, limiter.StoreOptions{Prefix: found.prefix})
+	return found, err
 }
 
 // mendURL is an error that already says what to change.
@@ -128,14 +133,4 @@ func (t *target) masterName(ctx context.Context, options redis.Options) (string,
 		return "", fmt.Errorf("the sentinel at %s watches the masters %q: %w", options.Addr, names, mendURL("add ?master_name=NAME to REDIS_URL"))
 	}
 	return names[0], nil
-}
-
-// ScriptLoad leaves out a cluster's replicas, since the client would fail while any of them is down.
-func (d *deployment) ScriptLoad(ctx context.Context, script string) *redis.StringCmd {
-	shards, ok := d.UniversalClient.(*redis.ClusterClient)
-	if !ok {
-		return d.UniversalClient.ScriptLoad(ctx, script)
-	}
-	err := shards.ForEachMaster(ctx, func(ctx context.Context, master *redis.Client) error { return master.ScriptLoad(ctx, script).Err() })
-	return redis.NewStringResult(redis.NewScript(script).Hash(), err)
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/redis/go-redis/v9"
 	"github.com/ulule/limiter/v3"
-	redisstore "github.com/ulule/limiter/v3/drivers/store/redis"
 )
 
 const (
@@ -23,18 +22,13 @@ const (
 // succeeds, so that requests do not each wait for a server that is gone.
 type sharedStore struct {
 	target    *target
-	connected atomic.Pointer[connection]
+	connected atomic.Pointer[deployment]
 	// failedKey leads the next probe to the shard of a cluster that failed, which may be the only one.
 	failedKey atomic.Value
 
 	mu sync.Mutex
 	// found outlives a failure, since its client has learnt of servers that the URL does not name.
 	found *deployment
-}
-
-type connection struct {
-	*deployment
-	counts limiter.Store
 }
 
 type quietLogger struct{}
@@ -55,7 +49,7 @@ func newSharedStore(url string) (*sharedStore, error) {
 }
 
 // call reports whether Redis did what was asked. There may be no Redis, or it may be away.
-func (s *sharedStore) call(ctx context.Context, key string, do func(ctx context.Context, c *connection) error) bool {
+func (s *sharedStore) call(ctx context.Context, key string, do func(ctx context.Context, c *deployment) error) bool {
 	if s == nil {
 		return false
 	}
@@ -74,7 +68,7 @@ func (s *sharedStore) call(ctx context.Context, key string, do func(ctx context.
 }
 
 func (s *sharedStore) add(ctx context.Context, key string, events int64, rate limiter.Rate) (state limiter.Context, shared bool) {
-	shared = s.call(ctx, key, func(ctx context.Context, c *connection) (err error) {
+	shared = s.call(ctx, key, func(ctx context.Context, c *deployment) (err error) {
 		if events == 0 {
 			state, err = c.counts.Peek(ctx, key, rate)
 		} else {
@@ -98,7 +92,7 @@ func (c *Counters) Reconnect(ctx context.Context) error {
 		return nil
 	}
 	was := s.connected.Load()
-	now, err := s.connect(ctx, was)
+	now, err := s.connect(ctx)
 	switch {
 	case ctx.Err() != nil:
 	case err != nil:
@@ -111,8 +105,8 @@ func (c *Counters) Reconnect(ctx context.Context) error {
 	return nil
 }
 
-// connect returns a connection that has just counted: was, unless that is nil.
-func (s *sharedStore) connect(ctx context.Context, was *connection) (now *connection, err error) {
+// connect returns a deployment that has just counted.
+func (s *sharedStore) connect(ctx context.Context) (found *deployment, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.found == nil {
@@ -120,24 +114,22 @@ func (s *sharedStore) connect(ctx context.Context, was *connection) (now *connec
 			return nil, err
 		}
 	}
-	probe := s.found.prefix + ":probe"
+	probe := "probes"
 	if failed, ok := s.failedKey.Load().(string); ok {
 		probe += ":{" + failed + "}"
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*callLimit)
 	defer cancel()
 	// A replica, or a server that is out of memory, answers a ping but counts nothing.
-	if now, err = was, s.found.Set(ctx, probe, "", time.Minute).Err(); err == nil && now == nil {
-		now = &connection{deployment: s.found}
-		now.counts, err = redisstore.NewStoreWithOptions(s.found, limiter.StoreOptions{Prefix: s.found.prefix})
-	}
+	found = s.found
+	_, err = found.counts.Get(ctx, probe, limiter.Rate{Limit: 1, Period: time.Minute})
 	if shards, ok := s.found.UniversalClient.(*redis.ClusterClient); err != nil && ok {
 		shards.ReloadState(ctx)
 	} else if err != nil && s.found.mode == standalone {
 		// It may come back as something else.
 		_, s.found = s.found.Close(), nil
 	}
-	return now, err
+	return found, err
 }
 
 // Shared reports whether the counters are being shared through Redis.

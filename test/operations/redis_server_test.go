@@ -3,6 +3,7 @@ package operations
 import (
 	"fmt"
 	"os/exec"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -20,12 +21,14 @@ type redisServer struct {
 	program string
 	port    int
 	cmd     *exec.Cmd
+	// options come first, since a sentinel's begin with its file.
+	options []string
 }
 
 // newRedis prepares a server without starting it.
-func newRedis(t *testing.T) *redisServer {
+func newRedis(t *testing.T, options ...string) *redisServer {
 	t.Helper()
-	r := &redisServer{t: t, program: harness.Require(t, "redis-server"), port: harness.FreePort(t)}
+	r := &redisServer{t: t, options: options, program: harness.Require(t, "redis-server"), port: harness.FreePort(t)}
 	address := fmt.Sprintf("127.0.0.1:%d", r.port)
 	r.URL, r.client = "redis://"+address, redis.NewClient(&redis.Options{Addr: address})
 	t.Cleanup(func() {
@@ -37,7 +40,7 @@ func newRedis(t *testing.T) *redisServer {
 
 func (r *redisServer) start() *redisServer {
 	r.t.Helper()
-	r.cmd = exec.Command(r.program, "--bind", "127.0.0.1", "--port", strconv.Itoa(r.port), "--save", "", "--dir", r.t.TempDir())
+	r.cmd = exec.Command(r.program, slices.Concat(r.options, []string{"--bind", "127.0.0.1", "--port", strconv.Itoa(r.port), "--save", "", "--dir", r.t.TempDir()})...)
 	harness.DieWithTest(r.cmd)
 	check(r.t, r.cmd.Start())
 	harness.Eventually(r.t, "Redis answers", func() bool { return r.client.Ping(r.t.Context()).Err() == nil })
