@@ -98,7 +98,7 @@ var releaseTurn = redis.NewScript(`if redis.call("GET", KEYS[1]) == ARGV[1] then
 // turn extends a turn that this node holds to all nodes. Without Redis the local one must do.
 func (s *sharedStore) turn(ctx context.Context, key string) (done func(), err error) {
 	key, holder := "turn:"+key, rand.Text()
-	take := func(ctx context.Context, c *connection) error {
+	take := func(ctx context.Context, c *deployment) error {
 		taken, err := c.SetNX(ctx, c.prefix+":"+key, holder, turnLease).Result()
 		if taken {
 			// Tried even after another call has failed, or the account would wait out the lease.

@@ -20,7 +20,7 @@ const (
 )
 
 var errTooLong = &fault.Error{
-	Kind: fault.Unavailable, Code: fault.ErrBusy.Code, RetryAfter: 5 * time.Second,
+	Kind: fault.Unavailable, Code: "unavailable", RetryAfter: 5 * time.Second, Cause: context.DeadlineExceeded,
 	Message: "This took too long to read; narrow the search, or try again later",
 }
 

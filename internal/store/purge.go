@@ -5,6 +5,7 @@ import "context"
 const purgeBatch = 500
 
 // expiring lists the tables whose rows may go once expires_at has passed, with each one's key.
+// Mail is not among them: the outbox logs each one that it gives up.
 var expiring = []struct{ table, key, also string }{
 	{table: "sessions", key: "id"},
 	{table: "challenges", key: "token_hash"},
@@ -14,7 +15,6 @@ var expiring = []struct{ table, key, also string }{
 	{table: "totp_factors", key: "user_id"},
 	{table: "api_keys", key: "id"},
 	{table: "signing_keys", key: "id"},
-	{table: "queued_mails", key: "id"},
 	// The newest change stays, so that the cursor of a follower who is up to date remains known.
 	{table: "changes", key: "id", also: " AND id < (SELECT max(id) FROM changes)"},
 }
