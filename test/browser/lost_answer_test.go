@@ -100,7 +100,9 @@ func TestAnUnansweredRefreshIsRepeatedFirstWithItsKey(t *testing.T) {
 		status int32
 		next   func()
 	}{
-		{http.StatusBadGateway, func() { eval[bool](b, `Promise.all([auth.fetch("/data"), auth.request("GET", "me")]).then(() => true)`) }},
+		{http.StatusBadGateway, func() {
+			eval[bool](b, `Promise.all([auth.fetch("/data"), auth.request("GET", "me")]).then(() => true)`)
+		}},
 		{http.StatusUnauthorized, func() { b.anotherTab().startClient("/app", line.url) }},
 		{http.StatusOK, func() { b.startClient("/app", line.url) }},
 		{http.StatusBadGateway, func() { eval[bool](b, `auth.getUser().then(() => true)`) }},

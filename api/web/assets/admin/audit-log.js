@@ -15,7 +15,7 @@ import { loadUserNames } from "./user-names.js";
 /** @typedef {Awaited<ReturnType<typeof loadUserNames>>} Names */
 
 /** Suggestions only: any action can be typed. */
-const COMMON_ACTIONS = `login logout token_refresh token_reuse session_revoke account_lock access_denied rate_limited
+const COMMON_ACTIONS = `login logout token_refresh token_recovery token_reuse session_revoke account_lock access_denied rate_limited
   user_create user_update user_delete role_change status_change password_change password_reset invitation reset_link signup
   mfa_enable mfa_disable mfa_reset passkey_add passkey_remove provider_link provider_unlink
   firm_create firm_status_change api_key_create api_key_revoke audit_export`.split(/\s+/);

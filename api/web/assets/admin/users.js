@@ -41,7 +41,7 @@ function columnsFor(viewer, firms, reload) {
     { title: "User", cell: (user) => person(user) },
     { title: "Role", cell: (user) => humanize(user.role) },
     firms.length > 0 ? { title: "Firm", cell: (user) => user.firm_name || "—" } : { title: "Department", cell: (user) => user.department || "—" },
-    { title: "Status", cell: (user) => [statusBadge(user.status), addressProof(user), isLocked(user) && badge("Locked", "danger")] },
+    { title: "Status", cell: (user) => h("div", { class: "badges" }, statusBadge(user.status), addressProof(user), isLocked(user) && badge("Locked", "danger")) },
     { title: "Two-step", cell: (user) => (user.mfaEnabled ? "On" : h("span", { class: "muted" }, "Off")) },
     { title: "Last sign-in", cell: (user) => h("span", { class: "muted" }, when(user.lastLogin)) },
   ];

@@ -14,7 +14,7 @@ const advice = isSignUp
 async function onSubmit(values) {
   try {
     const { message } = await auth.request("POST", "verify-email", { token, password: isSignUp ? newPasswordFrom(values) : undefined });
-    const text = isSignUp ? message : "Thank you. There is nothing more to do.";
+    const text = isSignUp ? `${message}. You can sign in once an administrator has approved your account.` : "Thank you. There is nothing more to do.";
     showPanel("Address confirmed", text, h("a", { class: "button primary", href: ownPath("/") }, "Continue"));
   } catch (error) {
     if (!hasCode(error, "invalid_link")) throw error;
