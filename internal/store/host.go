@@ -11,7 +11,6 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
 )
 
 const connectLimit = 5 * time.Second
@@ -37,10 +36,7 @@ func parseHosts(url string) (hosts []*host, err error) {
 	if all.ConnectTimeout == 0 {
 		all.ConnectTimeout = connectLimit
 	}
-	// By default the driver drops the connection, so that a caller who hangs up would cost a new one.
-	all.BuildContextWatcherHandler = func(conn *pgconn.PgConn) ctxwatch.Handler {
-		return &pgconn.CancelRequestContextWatcherHandler{Conn: conn, CancelRequestDelay: 50 * time.Millisecond, DeadlineDelay: time.Second}
-	}
+	all.BuildContextWatcherHandler = newCanceller
 	// The driver lists a host twice if it may try it with and without TLS.
 	for _, way := range append([]*pgconn.FallbackConfig{{Host: all.Host, Port: all.Port, TLSConfig: all.TLSConfig}}, all.Fallbacks...) {
 		if i := slices.IndexFunc(hosts, func(h *host) bool { return h.config.Host == way.Host && h.config.Port == way.Port }); i >= 0 {

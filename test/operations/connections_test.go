@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/keyturn/keyturn/test/harness"
 	"github.com/keyturn/keyturn/test/harness/postgres"
@@ -78,7 +79,7 @@ func TestSlowReadsNeverTakeTheWritersPlace(t *testing.T) {
 			url, admin := limitedRole(t, "slow", c.limit)
 			s := harness.Start(t, withMetrics(t), env{"DATABASE_URL": url, "DATABASE_MAX_CONNECTIONS": c.setting})
 			root, mara := s.SuperAdmin(), s.Register("user")
-			lockTable(t, admin, "api_keys, audit_anchors")
+			lockTable(t, admin, "api_keys")
 			count(t, admin, "(SELECT pg_terminate_backend(pid, 10000) FROM "+othersConnections+") AS ended")
 			waitStatus(t, root.Client, "sessions", 200)
 			hangUp := ask(t, s, root.Token, "api-keys", 20)
@@ -133,4 +134,20 @@ func TestTwoConnectionsAreEnough(t *testing.T) {
 	s.Client().Post("login", body{"username": "nobody", "password": "not the password"}).Want(401)
 	s.Stop()
 	s.Run("audit", "verify").Want(0, "valid")
+}
+
+func TestTrialConnectionsCountTowardsTheBound(t *testing.T) {
+	t.Parallel()
+	url, admin := limitedRole(t, "bound", -1)
+	s := harness.Start(t, env{"DATABASE_URL": url, "DATABASE_MAX_CONNECTIONS": "3"})
+	root := s.SuperAdmin()
+	lockTable(t, admin, "api_keys")
+	defer ask(t, s, root.Token, "api-keys", 5)()
+	// An answer that is two seconds late calls for a trial connection.
+	for began := time.Now(); time.Since(began) < 3*time.Second; time.Sleep(time.Millisecond) {
+		if open := count(t, admin, othersConnections); open > 3 {
+			t.Fatalf("%d connections, want at most 3", open)
+		}
+	}
+	root.SignIn()
 }

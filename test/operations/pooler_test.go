@@ -69,3 +69,21 @@ func wantCleanSessions(t *testing.T, pooled string, size int) {
 		}
 	}
 }
+
+func TestAbandonedReadsStopBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	url, admin := limitedRole(t, "pooled", -1)
+	s := harness.Start(t, env{"DATABASE_URL": postgres.Pooled(t, url, 4)})
+	root := s.SuperAdmin()
+	lockTable(t, admin, "api_keys")
+	blocked := func() int {
+		return count(t, admin, othersConnections+" AND wait_event_type = 'Lock' AND query LIKE 'SELECT%api_keys%'")
+	}
+	for range 10 {
+		hangUp := ask(t, s, root.Token, "api-keys", 1)
+		harness.Eventually(t, "the read waits", func() bool { return blocked() == 1 })
+		hangUp()
+		harness.Eventually(t, "the read has stopped", func() bool { return blocked() == 0 })
+		root.Get("users").Want(200)
+	}
+}
