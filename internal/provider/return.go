@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/subtle"
 	"errors"
-	"fmt"
 	"log/slog"
 	"strings"
 	"time"
@@ -93,10 +92,10 @@ func (r *Return) identify(ctx context.Context, by access.Actor) (profile, error)
 	if err == nil {
 		return found, nil
 	}
-	counters.Take(context.WithoutCancel(ctx), failuresPerAddress, by.Network())
-	if errors.Is(err, errDown) || errors.Is(err, context.DeadlineExceeded) {
+	if errors.Is(err, errDown) {
 		return profile{}, p.unavailable(err)
 	}
+	counters.Take(context.WithoutCancel(ctx), failuresPerAddress, by.Network())
 	slog.WarnContext(ctx, "a provider's answer was refused", "provider", p.ID, "error", err)
 	refusal := fault.New(fault.Unauthenticated, "provider_refused", p.Name+" did not confirm who you are; start again")
 	if r.Linking() {
@@ -111,7 +110,7 @@ func (r *Return) redeem(ctx context.Context) (profile, error) {
 	case c.Issuer != "" && c.Issuer != r.provider.responseIssuer():
 		return profile{}, errors.New("the iss parameter names another issuer")
 	case c.Error != "" || c.Code == "":
-		return profile{}, fmt.Errorf("no code, but the error %.40q", c.Error)
+		return profile{}, callbackError(c.Error)
 	}
 	found, err := r.provider.identify(ctx, r.callback.Code, r.attempt.Secrets)
 	if s := found.subject; err == nil && (s == "" || len(s) > maxSubjectBytes || strings.ContainsFunc(s, unstorable)) {

@@ -53,6 +53,10 @@ func (r *Return) signUp(ctx context.Context, origin access.Origin, found profile
 	if !s.cfg.SignupOpen {
 		return r.refuse(ctx, by, fault.New(fault.Forbidden, account.ErrSignupClosed.Code, "This "+name+" account is not linked to anyone here, and sign-up is closed. "+advice))
 	}
+	found, err := r.provider.forSignUp(ctx, found)
+	if err != nil {
+		return err
+	}
 	// Judged before the address is looked up, so only its owner learns whether it has an account.
 	email, err := ident.Email("email", found.email)
 	if err != nil || !found.emailVerified {
