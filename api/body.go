@@ -157,6 +157,8 @@ func (b *body) label(name string) *string {
 	return b.orEmptied(read(b, "a string or a number", decodeLabel, name), name)
 }
 
+func (b *body) labelText(name string) string { return *cmp.Or(b.label(name), new("")) }
+
 func decodeLabel(raw json.RawMessage) (string, bool) {
 	if text, ok := decodeAs[string](raw); ok {
 		return text, true
@@ -172,9 +174,17 @@ func (b *body) orEmptied(value *string, names ...string) *string {
 	return value
 }
 
-func (b *body) optionalFlag(name string) *bool { return read(b, "true or false", decodeAs[bool], name) }
+func (b *body) flag(name string, fallback bool) bool {
+	return *cmp.Or(read(b, "true or false", decodeAs[bool], name), &fallback)
+}
 
-func (b *body) flag(name string, fallback bool) bool { return *cmp.Or(b.optionalFlag(name), &fallback) }
+// looseFlag also takes what forms and SQL make of a boolean, and returns nil for an absent one.
+func (b *body) looseFlag(name string) *bool {
+	return read(b, "true or false", func(raw json.RawMessage) (bool, bool) {
+		value, err := strconv.ParseBool(strings.Trim(string(raw), `"`))
+		return value, err == nil
+	}, name)
+}
 
 // code also takes a number, which has lost its leading zeros.
 func (b *body) code(names ...string) string {

@@ -24,6 +24,9 @@ func (s *server) linkRoutes() {
 
 func invite(c *call) error {
 	draft := c.body.draft()
+	if c.body.text("password") != "" {
+		c.body.reject("password cannot be set by an invitation; use POST register")
+	}
 	if c.body.err != nil {
 		return c.body.err
 	}
@@ -51,7 +54,7 @@ func setUp(c *call) error {
 
 func signUp(c *call) error {
 	b := &c.body
-	signup := account.Signup{Names: b.names(), Email: b.text("email"), Username: b.text("username"), Password: b.text("password"), FirmCode: *cmp.Or(b.label("firm_code"), new(""))}
+	signup := account.Signup{Names: b.names(), Email: b.text("email"), Username: b.labelText("username"), Password: b.text("password"), FirmCode: b.labelText("firm_code")}
 	var firm struct {
 		Name string
 		Code json.RawMessage

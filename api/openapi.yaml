@@ -17,7 +17,8 @@ info:
 
     **Firms.** What belongs to another firm answers 404 and is absent from lists, except for a super admin.
 
-    **Lists** take `limit` and either `offset` or `cursor`. Times are RFC 3339 in UTC.
+    **Lists** take `limit` and either `offset` or `cursor`. Times are RFC 3339 in UTC. Lists, searches and exports take
+    turns by firm, and answer 503 `busy` if theirs does not come.
 servers:
   - url: /
 security:
@@ -808,7 +809,7 @@ paths:
       summary: Finish a sign-in or a link
       description: >-
         The page `/providers/{provider}/callback` posts here the query that the provider sent it. The request needs the
-        attempt's cookie, and for a link the session that started it. A new person is signed up, under
+        attempt's cookie (`state` picks one of up to five), and for a link the session that started it. A new person is signed up, under
         `REGISTRATION=approval`, and gets 403 `account_pending`.
       security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
       parameters:
@@ -918,6 +919,7 @@ paths:
                 employeeId: { $ref: '#/components/schemas/Label' }
                 role: { type: string }
                 firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
+                firm_code: { $ref: '#/components/schemas/Label' }
                 status: { $ref: '#/components/schemas/UserStatusInput' }
       responses:
         '201':
@@ -1116,6 +1118,7 @@ paths:
                 employeeId: { $ref: '#/components/schemas/Label' }
                 role: { type: string }
                 firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
+                firm_code: { $ref: '#/components/schemas/Label' }
                 status: { $ref: '#/components/schemas/UserStatusInput' }
       responses:
         '201': { $ref: '#/components/responses/ManagedUser' }
@@ -1188,7 +1191,7 @@ paths:
                 department: { $ref: '#/components/schemas/Label' }
                 employeeId: { $ref: '#/components/schemas/Label' }
                 firm_id: { type: integer, description: 'Only a super admin moves a user. That ends the user''s API keys.' }
-                password: { type: string, description: 'The present password of an admin who edits their own account. It never sets one.' }
+                password: { type: string, description: 'The present password of the admin who asks. It never sets one, and any other is 400.' }
       responses:
         '200': { $ref: '#/components/responses/ManagedUser' }
         default: { $ref: '#/components/responses/Error' }
@@ -1501,8 +1504,9 @@ paths:
       summary: Decide a request for a reverse proxy
       description: >-
         Answers 401 when nobody is signed in and 403 when a condition is not met. A refresh cookie is judged but not
-        rotated.
+        rotated. A bearer token that is not Keyturn's is taken for the application's own, and the cookies decide.
       parameters:
+        - { name: redirect, in: query, schema: { type: boolean, default: false }, description: 'Send a person who is signed out to the sign-in page.' }
         - { name: role, in: query, schema: { type: string } }
         - { name: department, in: query, schema: { type: string } }
         - $ref: '#/components/parameters/firm_id'
@@ -1516,6 +1520,10 @@ paths:
             X-Auth-Role: { required: true, schema: { type: string } }
             X-Auth-Email: { description: Empty for a user without an address., schema: { type: string, nullable: true } }
             X-Auth-Firm-Id: { description: Empty for a super admin., schema: { type: string, nullable: true } }
+        '302':
+          description: With `redirect=true`, in place of a 401, when a browser is opening a page.
+          headers:
+            Location: { required: true, description: 'The sign-in page, with `next` made of `X-Forwarded-Proto`, `X-Forwarded-Host` and `X-Forwarded-Uri`.', schema: { type: string } }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/revocations:
@@ -1726,6 +1734,8 @@ components:
       description: The request was refused, or could not be served.
       headers:
         Retry-After: { description: 'Seconds to wait, with 429 and 503.', schema: { type: integer, minimum: 1 } }
+        WWW-Authenticate: { description: '`Bearer` with every 401, with `error="invalid_token"` if a token was refused; `error="insufficient_scope"` with that 403.', schema: { type: string } }
+        Allow: { description: 'The methods that the route takes, with 405.', schema: { type: string } }
       content:
         application/json:
           schema: { $ref: '#/components/schemas/Error' }
@@ -1900,7 +1910,7 @@ components:
             | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy`, `not_configured`, `provider_email_unverified` |
             | 403 | `account_pending`, `account_inactive`, `account_suspended`, `account_rejected`, `firm_pending`, `firm_suspended`, `firm_rejected` |
             | 404, 405 | `not_found`, `method_not_allowed` |
-            | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled`, `last_way_in`, `provider_not_linked`, `too_many_api_keys`, `too_many_applications` |
+            | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled`, `last_way_in`, `provider_not_linked`, `too_many_api_keys`, `too_many_applications`, `too_many_links` |
             | 413, 415, 431 | `body_too_large`, `unsupported_media_type`, `headers_too_large` |
             | 429 | `rate_limited` |
             | 500 | `internal_error` |

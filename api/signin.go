@@ -34,7 +34,7 @@ func (s *server) signInRoutes() {
 func login(c *call) error {
 	b := &c.body
 	request := signin.Login{
-		Name: cmp.Or(strings.TrimSpace(b.text("username")), b.text("email")), Password: b.text("password"), Code: b.code("totp_code"),
+		Name: cmp.Or(strings.TrimSpace(b.labelText("username")), b.text("email")), Password: b.text("password"), Code: b.code("totp_code"),
 		Remember: b.flag("remember", true), TrustDevice: b.flag("trust_device", false),
 	}
 	if b.err != nil {

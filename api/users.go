@@ -36,13 +36,14 @@ func (b *body) names() account.Names {
 }
 
 func (b *body) profile() account.Profile {
-	return account.Profile{Names: b.names(), Username: b.edit("username"), Email: b.edit("email"), Department: b.label("department"), EmployeeID: b.label("employeeId")}
+	return account.Profile{Names: b.names(), Username: b.label("username"), Email: b.edit("email"), Department: b.label("department"), EmployeeID: b.label("employeeId")}
 }
 
 func (b *body) userEdit() (account.Edit, error) {
 	edit := account.Edit{
-		Profile: b.profile(), FirmID: b.id("firm_id"), Role: b.optional("role"), Status: b.optional("status"),
-		EmailVerified: b.optionalFlag("emailVerified"), MFAEnabled: b.optionalFlag("mfaEnabled"),
+		Profile: b.profile(), FirmID: b.id("firm_id"), Role: b.text("role"), Status: b.text("status"), FirmCode: b.labelText("firm_code"),
+		EmailVerified: b.looseFlag("emailVerified"), MFAEnabled: b.looseFlag("mfaEnabled"),
+		NewPassword: b.text("newPassword"), MustChangePassword: *cmp.Or(b.looseFlag("mustChangePassword"), new(false)),
 	}
 	// Most edits have no use for a password, so one that is no string counts as none.
 	edit.Password, _ = decodeAs[string](b.values["password"])
@@ -52,7 +53,7 @@ func (b *body) userEdit() (account.Edit, error) {
 func (b *body) firmID() store.ID { return *cmp.Or(b.id("firm_id"), new(store.ID(0))) }
 
 func (b *body) draft() account.Draft {
-	return account.Draft{Profile: b.profile(), Role: b.text("role"), Status: b.text("status"), FirmID: b.firmID()}
+	return account.Draft{Profile: b.profile(), Role: b.text("role"), Status: b.text("status"), FirmID: b.firmID(), FirmCode: b.labelText("firm_code")}
 }
 
 // managed answers with a user whom an admin has just changed.

@@ -92,12 +92,15 @@ func (s *Service) administer(by access.Actor, action adminAction, id store.ID, w
 			return s.audit.Record(tx, event)
 		}
 		event.Details["fromFirmId"], event.Details["toFirmId"] = formerFirm, user.FirmID
-		for _, event.FirmID = range []store.ID{formerFirm, user.FirmID} {
-			if event.FirmID != 0 && err == nil {
-				err = s.audit.Record(tx, event)
+		if user.FirmID != 0 {
+			if err := s.audit.Record(tx, event); err != nil || formerFirm == 0 {
+				return err
 			}
 		}
-		return err
+		// The user's new address or department is none of the former firm's business.
+		delete(event.Details, "changes")
+		event.FirmID = formerFirm
+		return s.audit.Record(tx, event)
 	})
 	return user, err
 }

@@ -18,7 +18,7 @@ func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) erro
 		return err
 	}
 	readdressed := !ident.SameMailbox(user.Email, before.Email)
-	user.UnprovenSignup = user.UnprovenSignup && !user.EmailVerified && !readdressed
+	user.UnprovenSignup = user.UnprovenSignup && !user.EmailVerified
 	if !s.activeSuperAdmin(user) {
 		if err := s.keepOneSuperAdmin(tx, &before); err != nil {
 			return err
@@ -41,7 +41,7 @@ func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) erro
 		{authority || password || readdressed, tx.DeleteLinks},
 		// A key was made for one firm, and must not follow its owner into another or above them all.
 		{user.FirmID != before.FirmID, tx.DeleteAPIKeys},
-		{authority, func(store.ID) error { return s.voidUnauthorizedLinks(tx, user) }},
+		{authority, func(store.ID) error { return s.voidUnauthorizedLinks(tx, &before, user) }},
 		{status || password || factors, tx.DeleteChallenges},
 		{password || factors, tx.ForgetDevices},
 	} {

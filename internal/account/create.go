@@ -8,6 +8,7 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/audit"
 	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/role"
 	"github.com/keyturn/keyturn/internal/store"
 )
@@ -23,6 +24,29 @@ type Draft struct {
 	Role   string
 	Status string
 	FirmID store.ID
+	// FirmCode is another way to name the firm.
+	FirmCode string
+}
+
+func (d Draft) firm(r store.Reader, by access.Actor) (store.ID, error) {
+	if ident.Blank(d.FirmCode) {
+		return d.FirmID, nil
+	}
+	firm, err := r.FirmByCode(d.FirmCode)
+	switch missing := errors.Is(err, store.ErrNotFound); {
+	case err != nil && !missing:
+		return 0, err
+	// An admin is not told which other codes exist.
+	case by.Level < role.SuperAdmin && (missing || firm.ID != by.User.FirmID):
+		return 0, errOtherFirm
+	case missing && d.FirmID == 0 && ident.Key(d.FirmCode) == DefaultFirmCode:
+		return 0, nil
+	case missing:
+		return 0, fault.Input("firm_code names no firm")
+	case d.FirmID != 0 && d.FirmID != firm.ID:
+		return 0, fault.Input("firm_id and firm_code disagree")
+	}
+	return firm.ID, nil
 }
 
 // NewUser checks a draft and returns the user that it describes, not yet stored or in a firm.
@@ -69,7 +93,7 @@ func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, pa
 		if err := precondition(tx); err != nil {
 			return err
 		}
-		return s.createAs(tx, by, user, draft.FirmID, audit.UserCreate)
+		return s.createAs(tx, by, user, draft, audit.UserCreate)
 	})
 }
 
@@ -85,8 +109,12 @@ func (s *Service) draftFor(by access.Actor, scope string, draft Draft) (*store.U
 	return user, by.MayManage(s.level(user))
 }
 
-func (s *Service) createAs(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID, action string) error {
+func (s *Service) createAs(tx *store.Tx, by access.Actor, user *store.User, draft Draft, action string) error {
 	if err := by.MayManage(s.level(user)); err != nil {
+		return err
+	}
+	firmID, err := draft.firm(tx.Reader, by)
+	if err != nil {
 		return err
 	}
 	if by.Level < role.SuperAdmin {

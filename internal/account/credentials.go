@@ -108,6 +108,7 @@ func (s *Service) setPassword(tx *store.Tx, user *store.User, hash string, mustC
 	return s.Change(tx, user, func() error {
 		user.PasswordHash, user.PasswordChangedAt, user.MustChangePassword = hash, tx.Now, mustChange
 		user.PasswordVersion++
+		user.Invited = false
 		user.Strikes = user.Strikes.Cleared()
 		return nil
 	})

@@ -18,8 +18,10 @@ import (
 type Edit struct {
 	Profile
 	FirmID                    *store.ID
-	Role, Status              *string
 	EmailVerified, MFAEnabled *bool
+	// These are empty when they were left out.
+	Role, Status, FirmCode, NewPassword string
+	MustChangePassword                  bool
 	// Password is the actor's own, to confirm a change of their address.
 	Password string
 }
@@ -47,12 +49,15 @@ func refuseChanged(fields ...fixedField) error {
 
 // checkFixed refuses a new value for a field that has a route of its own.
 func (e Edit) checkFixed(user *store.User) error {
-	status, _ := ParseUserStatus(*cmp.Or(e.Status, &user.Status))
+	status, _ := ParseUserStatus(cmp.Or(e.Status, user.Status))
 	return refuseChanged(
-		fixedField{"role", e.Role != nil && ident.Key(*e.Role) != user.Role, "an admin sets it with PUT users/:id/role"},
+		fixedField{"role", e.Role != "" && ident.Key(e.Role) != user.Role, "an admin sets it with PUT users/:id/role"},
 		fixedField{"status", status != user.Status, "an admin sets it with PUT users/:id/status"},
 		fixedField{"emailVerified", differs(e.EmailVerified, user.EmailVerified), "the link from POST verify-email/send sets it"},
 		fixedField{"mfaEnabled", differs(e.MFAEnabled, user.HasSecondFactor()), "use the routes under mfa"},
+		fixedField{"firm_code", e.FirmCode != "" && ident.Key(e.FirmCode) != ident.Key(user.FirmCode) && !differs(e.FirmID, user.FirmID), "a super admin moves a user by firm_id"},
+		fixedField{"newPassword", e.NewPassword != "", "use POST change-password, or an admin's PUT reset-password/:id"},
+		fixedField{"mustChangePassword", e.MustChangePassword && !user.MustChangePassword, "an admin sets it with PUT reset-password/:id"},
 	)
 }
 
@@ -92,10 +97,19 @@ func (s *Service) Rename(by access.Actor, edit Edit) (user *store.User, err erro
 // Update is an admin's edit of a profile, and of the firm that the user is in.
 func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit Edit) (*store.User, error) {
 	addressRefusal := s.mayChangeAddress(ctx, by, id, edit.Email, edit.Password)
+	// A password that is not the admin's own was meant for the user.
+	var strayPassword bool
+	if edit.Password != "" && id != by.ID() && by.Level >= role.Admin {
+		if strayPassword = by.Key != nil; !strayPassword {
+			err := s.guard.Recent(ctx, by, edit.Password)
+			if strayPassword = fault.IsKind(err, fault.Invalid); err != nil && !strayPassword {
+				return nil, err
+			}
+		}
+	}
 	action := adminAction{name: audit.UserUpdate, scope: access.UsersWrite}
 	return s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
-		othersPassword := fixedField{"password", edit.Password != "" && id != by.ID(), "use PUT reset-password/:id"}
-		if err := cmp.Or(refuseChanged(othersPassword), edit.checkFixed(user)); err != nil {
+		if err := cmp.Or(refuseChanged(fixedField{"password", strayPassword, "use PUT reset-password/:id"}), edit.checkFixed(user)); err != nil {
 			return err
 		}
 		before := *user

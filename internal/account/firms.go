@@ -13,7 +13,8 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-const defaultFirmCode = "default"
+// DefaultFirmCode is the code of the firm for users who were given none.
+const DefaultFirmCode = "default"
 
 // ParseFirmStatus reads a firm's status in any case.
 func ParseFirmStatus(text string) (string, error) {
@@ -94,11 +95,11 @@ func checkCodeFree(r store.Reader, firm *store.Firm) error {
 
 // DefaultFirm returns the firm of users who were given none, making it when first needed.
 func (s *Service) DefaultFirm(tx *store.Tx, by access.Actor) (*store.Firm, error) {
-	firm, err := tx.FirmByCode(defaultFirmCode)
+	firm, err := tx.FirmByCode(DefaultFirmCode)
 	if !errors.Is(err, store.ErrNotFound) {
 		return firm, err
 	}
-	firm = &store.Firm{Name: "Default", Code: defaultFirmCode, Status: store.Approved}
+	firm = &store.Firm{Name: "Default", Code: DefaultFirmCode, Status: store.Approved}
 	return firm, s.createFirm(tx, by, firm)
 }
 

@@ -1,6 +1,7 @@
 package account
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -15,6 +16,10 @@ import (
 
 // ErrLink is the one answer to a link that is unknown, expired, spent or void.
 var ErrLink = fault.New(fault.Invalid, "invalid_link", "This link is no longer valid; ask for a new one")
+
+const maxLinksPerIssuer = 10_000
+
+var errTooManyLinks = fault.New(fault.Conflict, "too_many_links", "You have 10,000 invitations and reset links open; wait until some are used or expire")
 
 // linkKind is what a one-time link is for.
 type linkKind struct {
@@ -45,6 +50,11 @@ type Link struct {
 }
 
 func (s *Service) issueLink(tx *store.Tx, kind linkKind, user *store.User, issuer store.ID) (Link, error) {
+	if issuer != 0 {
+		if open, err := tx.LinkCount(issuer, tx.Now); err != nil || open >= maxLinksPerIssuer {
+			return Link{}, cmp.Or[error](err, errTooManyLinks)
+		}
+	}
 	text, hash := token.NewOpaque(kind.prefix)
 	link := Link{URL: s.cfg.PublicURL + kind.page + "#" + text, ExpiresAt: tx.Now.Add(kind.lifetime)}
 	err := tx.CreateLink(&store.Link{TokenHash: hash, Purpose: kind.purpose, UserID: user.ID, IssuerID: issuer, ExpiresAt: link.ExpiresAt})
@@ -85,7 +95,7 @@ func (s *Service) linkUser(r store.Reader, link *store.Link) (user *store.User, 
 		}
 	case link.IssuerID == 0:
 		// Only an admin's word lets an invitee in.
-		if user, err = r.User(store.Everything, link.UserID); err == nil && user.Invited() {
+		if user, err = r.User(store.Everything, link.UserID); err == nil && user.Invited {
 			err = ErrLink
 		}
 	default:
@@ -110,7 +120,16 @@ func (s *Service) userWithinReach(r store.Reader, adminID, userID store.ID) (*st
 
 // voidUnauthorizedLinks removes the links that issuer could no longer make, so that giving the
 // right back does not revive them.
-func (s *Service) voidUnauthorizedLinks(tx *store.Tx, issuer *store.User) error {
+func (s *Service) voidUnauthorizedLinks(tx *store.Tx, before, issuer *store.User) error {
+	// Only a former super admin can be left with some links and not others.
+	switch level := s.level(issuer); {
+	case level == role.SuperAdmin && access.Standing(s.cfg.Roles, issuer) == nil:
+		return nil
+	case level < role.Admin || access.Standing(s.cfg.Roles, issuer) != nil || before.FirmID != 0 && before.FirmID != issuer.FirmID:
+		return tx.DeleteLinksIssuedBy(issuer.ID)
+	case s.level(before) == level:
+		return nil
+	}
 	links, err := tx.LinksIssuedBy(issuer.ID)
 	for i := 0; err == nil && i < len(links); i++ {
 		if _, err = s.linkUser(tx.Reader, &links[i]); errors.Is(err, ErrLink) {
@@ -125,8 +144,9 @@ func (s *Service) Invite(by access.Actor, draft Draft) (user *store.User, link L
 	if user, err = s.draftFor(by, access.NoKeys, draft); err != nil {
 		return nil, link, err
 	}
+	user.Invited = true
 	err = s.writeAs(by, role.Admin, access.NoKeys, func(tx *store.Tx, by access.Actor) (err error) {
-		if err = s.createAs(tx, by, user, draft.FirmID, audit.Invitation); err == nil {
+		if err = s.createAs(tx, by, user, draft, audit.Invitation); err == nil {
 			link, err = s.issueLink(tx, invitationLink, user, by.ID())
 		}
 		return err

@@ -68,7 +68,7 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 // issueRecovery mails a reset link. An invitee's rests on the admin's link and ends with it;
 // if that has ended already, the result is ErrLink.
 func (s *Service) issueRecovery(tx *store.Tx, user *store.User) error {
-	if !user.Invited() {
+	if !user.Invited {
 		_, err := s.issueLink(tx, recoveryLink, user, 0)
 		return err
 	}
@@ -88,5 +88,9 @@ func (s *Service) issueRecovery(tx *store.Tx, user *store.User) error {
 	kind := recoveryLink
 	kind.lifetime = min(kind.lifetime, links[at].ExpiresAt.Sub(tx.Now))
 	_, err = s.issueLink(tx, kind, user, links[at].IssuerID)
+	if errors.Is(err, errTooManyLinks) {
+		// The answer must not show that this address has an account.
+		return ErrLink
+	}
 	return err
 }

@@ -39,7 +39,7 @@ func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, new
 	}
 	return func(tx *store.Tx) (*store.User, error) {
 		by := access.Stranger(origin)
-		firm, err := s.firmToJoin(tx, by, cmp.Or(newcomer.FirmCode, defaultFirmCode))
+		firm, err := s.firmToJoin(tx, by, cmp.Or(newcomer.FirmCode, DefaultFirmCode))
 		if err != nil {
 			return nil, err
 		}

@@ -92,8 +92,8 @@ func (s *Service) applicant(signup Signup) (*store.User, *store.Firm, error) {
 		level = role.Admin
 		if err = (FirmFields{Name: signup.NewFirm.Name, Code: signup.NewFirm.Code}).Apply(firm); err != nil {
 			err = fault.Input("firm.%v", err)
-		} else if ident.Key(firm.Code) == defaultFirmCode {
-			err = fault.Input("firm.code cannot be %q, which is reserved", defaultFirmCode)
+		} else if ident.Key(firm.Code) == DefaultFirmCode {
+			err = fault.Input("firm.code cannot be %q, which is reserved", DefaultFirmCode)
 		}
 	}
 	if err != nil {
@@ -154,7 +154,7 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User
 }
 
 func (s *Service) firmToJoin(tx *store.Tx, by access.Actor, code string) (firm *store.Firm, err error) {
-	if ident.Key(code) == defaultFirmCode {
+	if ident.Key(code) == DefaultFirmCode {
 		firm, err = s.DefaultFirm(tx, by)
 	} else {
 		firm, err = tx.FirmByCode(code)

@@ -77,12 +77,24 @@ func (s *Service) EndSessions(by access.Actor, id store.ID) error {
 // EndAllSessions ends the session of everyone whom the admin manages, but for the one that asks.
 func (s *Service) EndAllSessions(by access.Actor) error {
 	return s.writeAs(by, role.Admin, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
-		ended, err := tx.EndSessionsIn(by.Scope(), by.Session.ID)
+		byFirm, err := tx.EndSessionsIn(by.Scope(), by.Session.ID)
 		if err != nil {
 			return err
 		}
-		details := audit.Details{"sessions": "everybody", "ended": ended}
-		return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, FirmID: by.User.FirmID, Details: details})
+		record := func(firmID store.ID, ended int64) error {
+			details := audit.Details{"sessions": "everybody", "ended": ended}
+			return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, FirmID: firmID, Details: details})
+		}
+		var total int64
+		for _, firm := range byFirm {
+			// Each firm's admins learn why a super admin's act signed their people out.
+			if total += firm.Sessions; firm.FirmID != 0 && firm.FirmID != by.User.FirmID {
+				if err := record(firm.FirmID, firm.Sessions); err != nil {
+					return err
+				}
+			}
+		}
+		return record(by.User.FirmID, total)
 	})
 }
 

@@ -50,11 +50,13 @@ func TestOnlyCaseAndTheDomainsSpellingKeepAMailbox(t *testing.T) {
 		{"Mara@Firm.example", "mara@firm.example"}:            true,
 		{"mara@Bücher.example", "mara@xn--bcher-kva.example"}: true,
 		{"", ""}: true,
-		{"mara@strasse.example", "mara@straße.example"}: false,
-		{"strasse@firm.example", "straße@firm.example"}: false,
-		{"kim@firm.example", "\u212aim@firm.example"}:   false,
-		{"mike@firm.example", "mıke@firm.example"}:      false,
-		{"mara@firm.example", ""}:                       false,
+		{"mara@strasse.example", "mara@straße.example"}:  false,
+		{"mara@strasse.example", "mara@STRAẞE.example"}:  false,
+		{"mara@strasse.example", "mara@ſtrasse.example"}: false,
+		{"strasse@firm.example", "straße@firm.example"}:  false,
+		{"kim@firm.example", "\u212aim@firm.example"}:    false,
+		{"mike@firm.example", "mıke@firm.example"}:       false,
+		{"mara@firm.example", ""}:                        false,
 	} {
 		if SameMailbox(pair[0], pair[1]) != want {
 			t.Errorf("%+q: want %t", pair, want)

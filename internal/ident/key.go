@@ -68,9 +68,10 @@ func FormerKey(text string) string {
 }
 
 // SameMailbox reports whether mail to two addresses is sure to reach one place. Only the case of
-// ASCII letters and the spelling of the domain may differ: straße.example is not strasse.example.
+// ASCII letters and the domain's encoding may differ: straße.example is not strasse.example.
 func SameMailbox(a, b string) bool { return mailbox(a) == mailbox(b) }
 
+// mailbox maps no letter beyond ASCII to another, since programs disagree about that.
 func mailbox(address string) string {
 	address = strings.Map(func(r rune) rune {
 		if r < utf8.RuneSelf {
@@ -79,7 +80,7 @@ func mailbox(address string) string {
 		return r
 	}, strings.TrimSpace(address))
 	at := strings.LastIndexByte(address, '@')
-	if domain, err := idna.Lookup.ToASCII(address[at+1:]); err == nil {
+	if domain, err := idna.Punycode.ToASCII(address[at+1:]); err == nil {
 		return address[:at+1] + domain
 	}
 	return address

@@ -89,10 +89,12 @@ func (s *Service) fieldsOf(u *store.User, firm *store.Firm, totpSecret string, o
 		{"createdAt", u.CreatedAt}, {"lastLogin", u.LastLogin}, {"passwordChangedAt", u.PasswordChangedAt},
 		{"mustChangePassword", u.MustChangePassword}, {"mfaEnabled", u.HasSecondFactor()},
 	}
+	// New columns go last, for programs that read them by position.
+	invited := field{"invitationPending", u.Invited}
 	if options.WithoutSecrets {
-		return fields
+		return append(fields, invited)
 	}
-	return append(fields, field{"password_hash", u.PasswordHash}, field{"totp_secret", totpSecret}, field{"unprovenSignup", u.UnprovenSignup})
+	return append(fields, field{"password_hash", u.PasswordHash}, field{"totp_secret", totpSecret}, field{"unprovenSignup", u.UnprovenSignup}, invited)
 }
 
 func jsonList(out io.Writer, _ []field) (write func([]field) error, end func() error) {

@@ -15,8 +15,6 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-const defaultFirmCode = "default"
-
 // learnFirms notes how the firms stand before the import adds to them.
 func (r *run) learnFirms(db store.Reader) (err error) {
 	if r.lastFirmBefore, err = db.LastID(store.FirmIDs); err != nil {
@@ -105,7 +103,7 @@ func (r *run) join(db store.Reader, c *candidate, p placement) (err error) {
 	if c.firm, err = draftFirm(p.described); err != nil {
 		return err
 	}
-	if c.firm.Code != defaultFirmCode && ident.Key(c.firm.Code) == defaultFirmCode {
+	if c.firm.Code != account.DefaultFirmCode && ident.Key(c.firm.Code) == account.DefaultFirmCode {
 		c.warn("the firm %q becomes the default firm, which later users without a firm join", c.firm.Code)
 	}
 	r.holders[c.firm] = p.described

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/keyturn/keyturn/internal/account"
 	"github.com/keyturn/keyturn/internal/ident"
 	"github.com/keyturn/keyturn/internal/importer/source"
 	"github.com/keyturn/keyturn/internal/store"
@@ -49,7 +50,7 @@ func Examine(ctx context.Context, file *source.File) (Survey, error) {
 func (s *Survey) noteFirm(firm source.Firm) {
 	s.lastFirmID = max(s.lastFirmID, store.ID(firm.ID))
 	s.firms.add(firm)
-	if firm.Code != defaultFirmCode && ident.Key(firm.Code) == defaultFirmCode {
+	if firm.Code != account.DefaultFirmCode && ident.Key(firm.Code) == account.DefaultFirmCode {
 		s.likeDefault = firm.Code
 	}
 }

@@ -90,7 +90,7 @@ func (r *run) newUser(row source.User) (*store.User, error) {
 	}
 	user.ID, user.EmailVerified = store.ID(row.ID), row.EmailVerified && user.Email != ""
 	user.PasswordHash, user.MustChangePassword, user.HasTOTP = row.PasswordHash, row.MustChangePassword, row.TOTPSecret != ""
-	user.UnprovenSignup = row.UnprovenSignup && !user.EmailVerified
+	user.UnprovenSignup, user.Invited = row.UnprovenSignup && !user.EmailVerified, row.Invited && user.PasswordHash == ""
 	user.CreatedAt, user.LastLogin, user.PasswordChangedAt = timeOf(row.CreatedAt), timeOf(row.LastLogin), timeOf(row.PasswordChangedAt)
 	return user, nil
 }

@@ -47,7 +47,7 @@ type rotated struct {
 func (s *Service) rotate(tx *store.Tx, client Client, chosen presented, now store.Time) (rotated, error) {
 	next := store.Rotation{
 		Generation: chosen.Generation + 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID,
-		Recoverable: client.Transparent || client.RequestKey != "", RequestKey: shortHash(client.RequestKey), LastClient: fingerprint(client.Origin),
+		Recoverable: client.Transparent || client.RequestKey != "", RequestKey: shortHash(client.RequestKey), Client: fingerprint(client.Origin),
 	}
 	// Usually the token is the newest and the copy in memory is right, and the update itself proves both.
 	if !s.lacksFactor(chosen.live) {

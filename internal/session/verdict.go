@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -34,9 +35,9 @@ func shortHash(text string) string {
 // A server that renders pages for the browser stands between two of the browser's own rotations,
 // so the client before the last counts too.
 func (c Client) knownTo(live *Live) bool {
-	own, state := fingerprint(c.Origin), &live.Refresh
+	state, signedIn := &live.Refresh, fingerprint(access.Origin{IP: live.IP, UserAgent: live.UserAgent})
 	return c.RequestKey != "" && shortHash(c.RequestKey) == state.RequestKey ||
-		own == state.LastClient || own == state.EarlierClient || own == fingerprint(access.Origin{IP: live.IP, UserAgent: live.UserAgent})
+		slices.Contains([]string{signedIn, state.PresentedBy, state.RecoveredBy, state.EarlierClient}, fingerprint(c.Origin))
 }
 
 // verdict is what an authentic refresh token turns out to be.

@@ -26,6 +26,11 @@ func (r Reader) LinksIssuedBy(issuerID ID) ([]Link, error) {
 	return all[Link](r.query().Where("issuer_id = ?", issuerID))
 }
 
+// LinkCount returns how many unexpired links an admin has made.
+func (r Reader) LinkCount(issuerID ID, now Time) (int64, error) {
+	return count(r.query().Table("links").Where("issuer_id = ? AND expires_at > ?", issuerID, now))
+}
+
 // CreateLink stores a link.
 func (tx *Tx) CreateLink(link *Link) error { return tx.insert(link) }
 

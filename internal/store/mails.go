@@ -1,5 +1,7 @@
 package store
 
+import "log/slog"
+
 // QueuedMail waits in the outbox. Its recipient and content are encrypted.
 type QueuedMail struct {
 	ID        int64
@@ -11,16 +13,30 @@ type QueuedMail struct {
 	ExpiresAt Time
 }
 
-// QueueMail stores a mail.
-func (tx *Tx) QueueMail(mail *QueuedMail) error { return tx.insert(mail) }
+const maxMailsPerUser = 100
 
-// DueMail returns the live mail that has been due for longest, other than those with the given ids.
+// QueueMail stores a mail. One user's pile up no further: beyond the limit their oldest goes, which is logged.
+func (tx *Tx) QueueMail(mail *QueuedMail) error {
+	dropped, err := tx.keepNewest("queued_mails", "id", "id", mail.UserID, maxMailsPerUser-1)
+	if err != nil {
+		return err
+	}
+	if dropped > 0 {
+		tx.AfterCommit(func() {
+			slog.Warn("mail was given up: newer mail for the same user has filled their share of the outbox", "userId", mail.UserID)
+		})
+	}
+	return tx.insert(mail)
+}
+
+// DueMail returns the due mail that expires first, other than those with the given ids. So a reset
+// link, which somebody is waiting for, overtakes a heap of invitations.
 func (r Reader) DueMail(now Time, except []int64) (*QueuedMail, error) {
 	due := r.query().Where("due_at <= ? AND expires_at > ?", now, now)
 	if len(except) > 0 {
 		due = due.Where("id NOT IN ?", except)
 	}
-	return one[QueuedMail](due.Order("due_at, id"))
+	return one[QueuedMail](due.Order("expires_at, id"))
 }
 
 // ExpiredMails returns a batch of the mail that has expired and that no node is sending.

@@ -26,7 +26,7 @@ type LiveSession struct {
 
 // The casts let SQLite plan these statements once instead of at each use.
 const liveSessionSQL = `SELECT sessions.user_id, ip, user_agent, methods, remember, sessions.created_at, expires_at,
-	salt, generation, parent_distance, older_siblings, recoverable, request_key, last_client, earlier_client, rotated_at, last_used_at,
+	salt, generation, parent_distance, older_siblings, recoverable, request_key, presented_by, recovered_by, earlier_client, rotated_at, last_used_at,
 	username, email, email_verified, fullname, first_name, last_name, department, employee_id, role, firm_id,
 	users.status, claims_version, has_totp, has_passkey, last_login, users.created_at, created_by, ` + firmColumns + `
 	FROM sessions
@@ -41,7 +41,7 @@ func (r Reader) LiveSession(id string) (*LiveSession, error) {
 	s, t, u := &live.Session, &live.Refresh, &live.User
 	err := r.liveSession.QueryRowContext(r.ctx, id).Scan(
 		&s.UserID, &s.IP, &s.UserAgent, &s.Methods, &s.Remember, &s.CreatedAt, &s.ExpiresAt,
-		&t.Salt, &t.Generation, &t.ParentDistance, &t.OlderSiblings, &t.Recoverable, &t.RequestKey, &t.LastClient, &t.EarlierClient, &t.RotatedAt, &t.LastUsedAt,
+		&t.Salt, &t.Generation, &t.ParentDistance, &t.OlderSiblings, &t.Recoverable, &t.RequestKey, &t.PresentedBy, &t.RecoveredBy, &t.EarlierClient, &t.RotatedAt, &t.LastUsedAt,
 		&u.Username, &u.Email, &u.EmailVerified, &u.Fullname, &u.FirstName, &u.LastName, &u.Department, &u.EmployeeID, &u.Role, &u.FirmID,
 		&u.Status, &u.ClaimsVersion, &u.HasTOTP, &u.HasPasskey, &u.LastLogin, &u.CreatedAt, &u.CreatedBy, &u.FirmName, &u.FirmCode, &u.FirmStatus)
 	if err != nil {
@@ -113,9 +113,20 @@ func (tx *Tx) EndSessions(userID ID, except string) error {
 	return err
 }
 
+// FirmSessions is a number of one firm's sessions.
+type FirmSessions struct {
+	FirmID   ID
+	Sessions int64
+}
+
 // EndSessionsIn ends the sessions of all users within scope, but for the one named, and counts them.
-func (tx *Tx) EndSessionsIn(scope Scope, except string) (int64, error) {
-	return tx.endSessionsWhere("id <> ? AND user_id IN (?)", except, tx.usersIn(scope).Select("users.id"))
+func (tx *Tx) EndSessionsIn(scope Scope, except string) ([]FirmSessions, error) {
+	ended, err := all[FirmSessions](tx.usersIn(scope).Joins("JOIN sessions ON sessions.user_id = users.id").Where("sessions.id <> ?", except).
+		Select("firm_id, count(*) AS sessions").Group("firm_id").Order("firm_id"))
+	if err == nil {
+		_, err = tx.endSessionsWhere("id <> ? AND user_id IN (?)", except, tx.usersIn(scope).Select("users.id"))
+	}
+	return ended, err
 }
 
 // endSessionsWhere is the only way for a live session to go, so the feed misses none.

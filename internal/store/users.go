@@ -33,6 +33,8 @@ type User struct {
 	PasswordVersion    int64
 	PasswordChangedAt  Time
 	MustChangePassword bool
+	// Invited is set until the user has a password, and until then only an admin's link lets them in.
+	Invited bool
 	// UnprovenSignup is set while nothing shows that whoever signed up also reads the address.
 	UnprovenSignup bool
 	HasTOTP        bool `gorm:"column:has_totp"`
@@ -56,9 +58,6 @@ type User struct {
 
 // HasSecondFactor reports whether a password alone is not enough for this user.
 func (u *User) HasSecondFactor() bool { return u.HasTOTP || u.HasPasskey }
-
-// Invited reports whether an admin has made this user, who has yet to choose a password.
-func (u *User) Invited() bool { return u.PasswordHash == "" && u.CreatedBy != 0 }
 
 // SetFirm points the user at a firm, or at none.
 func (u *User) SetFirm(firm *Firm) {

@@ -131,3 +131,11 @@ func TestAnExportDoesNotVouchForASignUpsPassword(t *testing.T) {
 	to.Run("import", file(t, from.Run("export", "--format", "csv").Want(0).Stdout)).Want(0, "2 added")
 	wantCount(t, to, stranger.ID, "SELECT sum(id) FROM users WHERE unproven_signup")
 }
+
+func TestAnInviteeIsStillOneAfterAnExport(t *testing.T) {
+	t.Parallel()
+	from, to := harness.Start(t), harness.New(t)
+	id := from.SuperAdmin().Post("invitations", harness.JSON{"email": "new@example.com"}).Want(201).Int("user.id")
+	to.Run("import", file(t, from.Run("export").Want(0).Stdout)).Want(0, "2 added")
+	wantCount(t, to, id, "SELECT sum(id) FROM users WHERE invited")
+}

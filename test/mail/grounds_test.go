@@ -2,6 +2,7 @@ package mail_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -72,6 +73,16 @@ func TestAStrangersPasswordDoesNotOpenAVerifiedAccount(t *testing.T) {
 	approve()
 	login(s.Client(), "honest@firm.example", harness.Password).Want(200)
 
+	// An admin's correction of the address proves nothing about the password.
+	_, approve = signUp("vic@firm.exmaple")
+	approve()
+	typist := s.Client()
+	id := login(typist, "vic@firm.exmaple", harness.Password).Want(200).Int("user.id")
+	root.Patch(fmt.Sprint("users/", id), JSON{"email": "vic@firm.example"}).Want(200)
+	typist.Post("verify-email/send", nil).Want(200)
+	_, token = m.await("vic@firm.example", "Verify").link()
+	s.Client().Post("verify-email", JSON{"token": token}).WantField("passwordRemoved", true)
+
 	// Approved first, the stranger signs in and has a second link sent.
 	_, approve = signUp("noor@firm.example")
 	approve()
@@ -87,4 +98,31 @@ func TestAStrangersPasswordDoesNotOpenAVerifiedAccount(t *testing.T) {
 	s.Bearer(key).Get("users").Want(401)
 	login(stranger, "noor@firm.example", harness.Password).Want(401)
 	login(s.Client(), "noor@firm.example", newPassword).WantField("user.emailVerified", true)
+}
+
+func TestAResetMailOvertakesInvitationsAndOneUsersMailIsCapped(t *testing.T) {
+	t.Parallel()
+	m := newMailServer(t, "plain")
+	s := harness.Start(t, m.settings())
+	root, mara := s.SuperAdmin(), s.User("user")
+	for i := range 20 {
+		root.Post("invitations", JSON{"email": fmt.Sprintf("new%d@example.com", i)}).Want(201)
+	}
+	for i := range 105 {
+		root.Put(fmt.Sprint("reset-password/", mara.ID), JSON{"newPassword": fmt.Sprint(newPassword, i)}).Want(200)
+	}
+	forgot(s.Client(), mara.Email)
+	s.Stop()
+	if held := s.QueryInt("SELECT count(*) FROM queued_mails WHERE user_id = $1", mara.ID); held != 100 {
+		t.Errorf("%d mails wait for one user", held)
+	}
+	s.Exec("UPDATE queued_mails SET due_at = id")
+	m.start()
+	s.Start()
+	m.await(mara.Email, "Reset your")
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if first := m.inbox[0]; !strings.Contains(first.Subject, "Reset your") {
+		t.Errorf("%q went first", first.Subject)
+	}
 }

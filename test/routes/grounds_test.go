@@ -96,7 +96,9 @@ func TestEachFirmSeesWhoLeftOrJoinedIt(t *testing.T) {
 	root, ash, birch := s.SuperAdmin(), s.Firm(), s.Firm()
 	admins := []*harness.User{s.User("admin", JSON{"firm_id": ash}), s.User("admin", JSON{"firm_id": birch})}
 	mara := s.Register("user", JSON{"firm_id": ash})
-	root.Patch(at("users/{id}", mara.ID), JSON{"firm_id": birch}).Want(200)
+	root.Patch(at("users/{id}", mara.ID), JSON{"firm_id": birch, "department": "Mergers"}).Want(200)
+	admins[0].Get("audit-logs?action=user_update").WantAbsent("logs.0.details.changes")
+	admins[1].Get("audit-logs?action=user_update").WantField("logs.0.details.changes.department.to", "Mergers")
 	for _, admin := range admins {
 		admin.Get(at("audit-logs?action=user_update&userId={id}", mara.ID)).WantField("total", 1).WantField("logs.0.actorId", root.ID).
 			WantField("logs.0.details.fromFirmId", ash).WantField("logs.0.details.toFirmId", birch)

@@ -140,3 +140,26 @@ func TestAServerComponentAsksWithoutRotating(t *testing.T) {
 	mara.Post("logout", nil).Want(200)
 	wantNoCookies(t, held.Get("me?rotate=false").Want(401))
 }
+
+func TestWhichPlacesASessionRemembers(t *testing.T) {
+	s := start(t)
+	mara := s.User("user")
+	post := func(host, key, token string) *harness.Response {
+		return s.Client().From("127.0.0."+host).Header("Idempotency-Key", key).Post("refresh", JSON{"refreshToken": token})
+	}
+	child := func(host, token string) string {
+		return post(host, "key of "+host, token).Want(200).Str("refreshToken")
+	}
+
+	// A thief who rotated once is forgotten as the owner goes on.
+	watched := child("2", child("9", mara.Another().RefreshToken))
+	child("2", watched)
+
+	// A phone that retries from two further networks is still known where it began.
+	for _, host := range []string{"2", "3", "4"} {
+		post(host, "one key", mara.RefreshToken).Want(200)
+		s.Pass(time.Minute)
+	}
+	post("2", "", mara.RefreshToken).Want(200)
+	post("9", "key of 9", watched).WantError(401, "token_reused")
+}

@@ -111,6 +111,7 @@ func TestAdminsEndEverybodysSessions(t *testing.T) {
 	root.Delete("all-sessions").Want(200)
 	wantStatus(401, ada, outsider, otherRoot)
 	wantStatus(200, root)
+	ada.Another().Get("audit-logs?action=session_revoke").WantField("logs.0.actorId", root.ID).WantField("logs.0.details.ended", 1)
 }
 
 func TestRevocationWinsOverRequestsInFlight(t *testing.T) {

@@ -66,6 +66,12 @@ func TestExistingApplicationsSpellings(t *testing.T) {
 	boss.Post("register", `{"username": "big", "password": "`+harness.Password+`", "employeeId": 90071992547409931}`).WantField("user.employeeId", "90071992547409931")
 	wantNamed(t, boss.Post("register", JSON{"username": "odd", "password": harness.Password, "employeeId": true}), "employeeId")
 	s.SuperAdmin().Post("firms", JSON{"name": "Ash", "code": 77}).Want(201).WantField("firm.code", "77")
+	staff := JSON{"username": 4711, "password": harness.Password, "firm_code": 77}
+	boss.Post("register", staff).WantError(403, "forbidden")
+	s.SuperAdmin().Post("register", staff).Want(201).WantField("user.firm_code", "77")
+	s.Client().Post("login", staff).WantError(403, "firm_pending")
+	wantNamed(t, s.SuperAdmin().Post("invitations", JSON{"username": "lost", "firm_code": "nowhere"}), "firm_code")
+	wantNamed(t, boss.Post("invitations", JSON{"username": "set", "password": harness.Password}), "password")
 	boss.Post("extend", nil).Want(200).WantField("valid", true).WantField("user.id", boss.ID)
 	s.Client().Post("extend", nil).Want(200).WantField("valid", false)
 

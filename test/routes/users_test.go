@@ -86,10 +86,11 @@ func TestAdminEditsAProfile(t *testing.T) {
 	mara, ada := s.Register("user", JSON{"lastName": "Lind"}), s.User("admin")
 	path := at("users/{id}", mara.ID)
 	s.Exec("UPDATE users SET email_verified = TRUE WHERE id = $1", mara.ID)
-	for field, value := range (JSON{"role": "admin", "status": "suspended", "password": newPassword, "emailVerified": false}) {
+	for field, value := range (JSON{"role": "admin", "status": "suspended", "password": newPassword, "emailVerified": false, "firm_code": "other", "newPassword": newPassword, "mustChangePassword": true}) {
 		wantNamed(t, ada.Patch(path, JSON{"lastName": "Other", field: value}), field)
 	}
 	wantNamed(t, s.SuperAdmin().Put(path+"/role", JSON{"role": "user", "firm_id": s.Firm()}), "firm_id")
+	ada.Patch(path, JSON{"password": ada.Password, "status": "", "emailVerified": 1, "firm_code": "default"}).Want(200)
 	ada.Patch(path, JSON{"department": "Tax", "employee_id": "E-1", "email": mara.Email, "role": "User", "status": "approved"}).Want(200).
 		WantField("user.department", "Tax").WantField("user.employeeId", "E-1").WantField("user.lastName", "Lind").
 		WantField("user.emailVerified", true).WantField("user.role", "user")

@@ -62,6 +62,7 @@ var (
 	colPasswordChangedAt = nested("passwordchangedat", "passwordsetdate")
 	colMustChange        = plain("mustchangepassword")
 	colUnprovenSignup    = plain("unprovensignup")
+	colInvited           = plain("invitationpending")
 	colTOTPSecret        = restricting("totpsecret", "mfasecret")
 	colMFAEnabled        = restricting("mfaenabled", "totpenabled", "twofactorenabled")
 

@@ -44,6 +44,8 @@ type User struct {
 	MustChangePassword bool
 	// UnprovenSignup says that whoever chose the password has not shown the address to be theirs.
 	UnprovenSignup bool
+	// Invited says that the user has not accepted their invitation.
+	Invited bool
 	// TOTPSecret is unpadded base32 in capitals.
 	TOTPSecret string
 	// OtherFactor describes a second factor that cannot be carried over.

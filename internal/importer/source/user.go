@@ -62,6 +62,7 @@ func (r *row) user(options Options) User {
 		Role: r.value(colRole), Status: r.status(options.Now), Firm: r.firm(),
 		CreatedAt: r.time(colCreatedAt), LastLogin: r.time(colLastLogin), PasswordChangedAt: r.time(colPasswordChangedAt),
 		PasswordHash: r.value(colHash), MustChangePassword: r.is(colMustChange, true), UnprovenSignup: r.is(colUnprovenSignup, true),
+		Invited: r.is(colInvited, true),
 	}
 	if strings.HasPrefix(u.PasswordHash, "!") && len(u.PasswordHash) == 41 { // Django's "no password"
 		u.PasswordHash = ""
