@@ -41,10 +41,11 @@ func anchorMAC(key *keys.Key, a store.AuditAnchor) string {
 	return mac(key, "keyturn audit anchor v1", []int64{a.EntryID}, a.EntryMAC, a.KeyID)
 }
 
-// follows reports whether entry is authentic and comes right after previous.
+// follows reports whether entry is authentic and comes right after previous. Only a restore skips ids.
 func (l *Log) follows(previous store.ChainLink, entry *store.AuditLog) bool {
 	key := l.keys.Find(config.AuditKey, entry.KeyID)
-	return key != nil && entry.ID == previous.ID+1 && entry.MAC == entryMAC(key, entry, previous.MAC)
+	next := entry.ID == previous.ID+1 || entry.ID > previous.ID && entry.Action == DatabaseRestore
+	return key != nil && next && entry.MAC == entryMAC(key, entry, previous.MAC)
 }
 
 // chainStart returns the link that the oldest kept entry must follow, and whether it is authentic.

@@ -66,6 +66,9 @@ func (l *Log) TakeOver(ctx context.Context, restored Restored) (found Takeover, 
 				return err
 			}
 		}
+		if err := tx.SkipAuditIDs(restored.Replaced, entriesPerID*found.Gap); err != nil {
+			return err
+		}
 		details := Details{"backupHead": backupHead, "laterEntries": found.LaterEntries, "idsSkipped": found.Gap, "revoked": found.Revoked}
 		if restored.File != "" {
 			details["file"] = restored.File
@@ -94,6 +97,9 @@ func (found *Takeover) skipUsedIDs(tx *store.Tx, restored Restored, backupTime s
 	}
 	return tx.SkipPast(known, found.Gap, restored.IDsAbove)
 }
+
+// entriesPerID widens the gap for audit entries, of which there are far more than of anything else.
+const entriesPerID = 10
 
 // idGap is how many ids may have been given out since a backup of this age. It grows with every moment, so a
 // second restore of the same backup starts beyond the ids of the first; and ever more slowly, so ids stay

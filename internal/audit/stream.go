@@ -118,7 +118,7 @@ func (s *Stream) writeBatch() (more bool, err error) {
 		if err := s.encoder.Encode(streamedEntry{EntryOf(entry), formatHead(store.ChainLink{ID: entry.ID, MAC: entry.MAC})}); err != nil {
 			return false, err
 		}
-		if previous := s.written.Swap(entry.ID); entry.ID != previous+1 {
+		if previous := s.written.Swap(entry.ID); entry.ID != previous+1 && entry.Action != DatabaseRestore {
 			slog.Warn("audit entries were removed before they reached standard output", "from", previous+1, "to", entry.ID-1)
 		}
 	}

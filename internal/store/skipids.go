@@ -66,6 +66,22 @@ func (tx *Tx) outdateAllClaims(version int64) error {
 		SELECT CAST(? AS TEXT), '', id, claims_version, CAST(? AS BIGINT), CAST(? AS BIGINT) FROM users`, ClaimsOutdated, tx.Now, until)
 }
 
+// SkipAuditIDs puts this write's next audit entry gap beyond the last one here and in the replaced
+// database, if any. The entry is still sealed against the chain's end.
+func (tx *Tx) SkipAuditIDs(replaced *Reader, gap int64) error {
+	end, err := tx.ChainEnd()
+	if err != nil {
+		return err
+	}
+	var known int64
+	if replaced != nil {
+		// If it cannot be read, the gap must do.
+		_ = replaced.query().Raw("SELECT COALESCE(max(id), 0) FROM audit_logs").Scan(&known)
+	}
+	tx.chainEnd = &ChainLink{max(end.ID, known) + gap, end.MAC}
+	return nil
+}
+
 func skippedMark(sequence IDSequence) string { return string(sequence) + "_skipped_up_to" }
 
 // SkippedUpTo returns the id up to which a restore may have lost rows, so that a gap is no sign of a free id.

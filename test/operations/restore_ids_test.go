@@ -17,7 +17,9 @@ func newKey(u *harness.User) *harness.Response {
 // newIDs makes one of each thing that others remember by number.
 func newIDs(s *harness.Server) map[string]int64 {
 	user := s.User("user")
-	return map[string]int64{"firm": s.Firm(), "user": user.ID, "key": newKey(user).Int("apiKey.id")}
+	ids := map[string]int64{"firm": s.Firm(), "user": user.ID, "key": newKey(user).Int("apiKey.id")}
+	ids["audit entry"] = s.SuperAdmin().Get("audit-logs").Want(200).Int("logs.0.id")
+	return ids
 }
 
 func wantAllAbove(t *testing.T, ids, earlier map[string]int64) {
@@ -55,6 +57,8 @@ func TestNoIDIsGivenOutTwiceAfterALoss(t *testing.T) {
 		last = ids
 	}
 	verifiedHead(s)
+	s.Exec("DELETE FROM audit_logs WHERE id = (SELECT max(id) FROM audit_logs WHERE id < 1000000)")
+	s.Run("audit", "verify").Want(1, "removed")
 	wantCount(t, s, 0, `sqlite_schema WHERE sql LIKE '%AUTOINCREMENT%' AND name NOT LIKE '%version%'
 		AND name NOT IN (SELECT name FROM sqlite_sequence WHERE seq > 1000000)`)
 }
