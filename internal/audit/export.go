@@ -25,7 +25,7 @@ func (l *Log) Export(ctx context.Context, by access.Actor, filter store.AuditFil
 	}
 	// The export ends just before its own entry, so it matches a search made just before.
 	var own int64
-	err := l.db.Write(func(tx *store.Tx) error {
+	err := by.Write(l.db, l.roles, func(tx *store.Tx, by access.Actor) error {
 		end, err := tx.ChainEnd()
 		if own = end.ID + 1; err != nil {
 			return err
@@ -34,14 +34,31 @@ func (l *Log) Export(ctx context.Context, by access.Actor, filter store.AuditFil
 	})
 	return func(w io.Writer) error {
 		return write(w, func(visit func(*store.AuditLog) error) error {
-			return l.db.Read(ctx).EachAuditLog(by.Scope(), filter, func(e *store.AuditLog) error {
+			r, written := l.db.Read(ctx), 0
+			return r.EachAuditLog(by.Scope(), filter, func(e *store.AuditLog) error {
 				if e.ID >= own {
 					return nil
+				}
+				// A slow reader can keep an export going long after losing the right to it.
+				if written++; written%recheckEvery == 1 {
+					if err := l.checkStillAllowed(r, by, filter); err != nil {
+						return err
+					}
 				}
 				return visit(e)
 			})
 		})
 	}, err
+}
+
+const recheckEvery = 1000
+
+func (l *Log) checkStillAllowed(r store.Reader, by access.Actor, filter store.AuditFilter) error {
+	current, err := by.Current(r, l.db.Now(), l.roles)
+	if err != nil {
+		return err
+	}
+	return checkSearch(current, filter)
 }
 
 // entries calls visit for each entry of an export.

@@ -14,6 +14,7 @@ import (
 	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/keys"
 	"github.com/keyturn/keyturn/internal/limit"
+	"github.com/keyturn/keyturn/internal/role"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -37,6 +38,7 @@ type Event struct {
 type Log struct {
 	db        *store.DB
 	keys      *keys.Set
+	roles     role.Set
 	counters  *limit.Counters
 	refusals  limit.Rule
 	observers []func(*store.AuditLog)
@@ -44,7 +46,7 @@ type Log struct {
 
 // New returns the log of a database.
 func New(cfg *config.Config, db *store.DB, set *keys.Set, counters *limit.Counters) *Log {
-	return &Log{db: db, keys: set, counters: counters, refusals: limit.Rule{Name: "refusal", Limit: 1, Window: cfg.Limits.Window}}
+	return &Log{db: db, keys: set, roles: cfg.Roles, counters: counters, refusals: limit.Rule{Name: "refusal", Limit: 1, Window: cfg.Limits.Window}}
 }
 
 // Observe has a quick function told of each entry that this process commits. Call it before serving.

@@ -2,6 +2,9 @@ package routes
 
 import (
 	"fmt"
+	"io"
+	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -109,4 +112,25 @@ func TestEachFirmSeesWhoLeftOrJoinedIt(t *testing.T) {
 
 	root.Patch(at("firms/{id}", ash), JSON{"description": "Timber"}).Want(200)
 	admins[0].Get("audit-logs?action=firm_update").WantField("logs.0.details.changes", JSON{"description": JSON{"from": "", "to": "Timber"}})
+}
+
+func TestAnExportEndsWithItsReadersRight(t *testing.T) {
+	s := start(t)
+	ada := s.User("admin")
+	// Far more than the sockets between server and client can hold.
+	last := fmt.Sprint("id = ", s.QueryInt("SELECT max(id) FROM audit_logs"))
+	s.Exec("UPDATE audit_logs SET user_agent = $1 WHERE "+last, strings.Repeat("x", 8000))
+	s.Exec(`WITH RECURSIVE copies (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM copies WHERE i < 5000)
+		INSERT INTO audit_logs SELECT id + i, user_id, actor_id, firm_id, action, status, ip, user_agent, timestamp, details, key_id, mac FROM audit_logs, copies WHERE ` + last)
+	request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+s.Addr+"/api/auth/audit-logs/export", nil)
+	request.Header.Set("Authorization", "Bearer "+ada.Token)
+	export, err := http.DefaultClient.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer export.Body.Close()
+	s.SuperAdmin().Put(at("users/{id}/role", ada.ID), JSON{"role": "user"}).Want(200)
+	if read, err := io.Copy(io.Discard, export.Body); export.StatusCode != http.StatusOK || err == nil {
+		t.Errorf("status %d, and all %d bytes came", export.StatusCode, read)
+	}
 }
