@@ -29,14 +29,14 @@ func declaredTests(t *testing.T) map[string]bool {
 	return declared
 }
 
-func TestTheSecurityPageNamesTestsThatExist(t *testing.T) {
+func TestTheASVSPageNamesTestsThatExist(t *testing.T) {
 	t.Parallel()
-	page, err := os.ReadFile(harness.Path("docs", "security.md"))
+	page, err := os.ReadFile(harness.Path("docs", "asvs.md"))
 	must(t, err)
 	testName, declared := regexp.MustCompile(`\b(?:Test|Fuzz|Benchmark)[A-Z]\w+`), declaredTests(t)
 	for _, name := range testName.FindAllString(string(page), -1) {
 		if !declared[name] {
-			t.Errorf("docs/security.md names %s, which does not exist", name)
+			t.Errorf("docs/asvs.md names %s, which does not exist", name)
 		}
 	}
 	rows := regexp.MustCompile(`(?m)^\| V\d.*`).FindAllString(string(page), -1)
