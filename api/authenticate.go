@@ -56,6 +56,11 @@ func (c *call) authenticate() error {
 	if _, named := c.bearer(); named {
 		return c.identify(nil)
 	}
+	if rotate, err := c.mayRotate(); err != nil {
+		return err
+	} else if !rotate {
+		return c.identify(c.peek)
+	}
 	return c.clearIfRefused(c.identify(func(refreshTokens []string) (*session.Live, error) {
 		grant, err := c.Sessions.Refresh(c.ctx, session.Client{Origin: c.by.Origin, Transparent: true}, refreshTokens)
 		if err != nil {
@@ -67,19 +72,16 @@ func (c *call) authenticate() error {
 	}))
 }
 
-// authenticateAsAsked is authenticate, unless ?rotate=false says that the caller cannot pass cookies on.
-func (c *call) authenticateAsAsked() error {
+// mayRotate is false when ?rotate=false says that the caller cannot pass cookies on.
+func (c *call) mayRotate() (bool, error) {
 	if c.request.URL.RawQuery == "" {
-		return c.authenticate()
+		return true, nil
 	}
 	rotate, err := strconv.ParseBool(cmp.Or(c.request.URL.Query().Get("rotate"), "true"))
-	switch {
-	case err != nil:
-		return fault.Input("rotate must be true or false")
-	case rotate:
-		return c.authenticate()
+	if err != nil {
+		return false, fault.Input("rotate must be true or false")
 	}
-	return c.identify(c.peek)
+	return rotate, nil
 }
 
 // clearIfRefused clears the cookies after a final refusal. A request without any may have come by

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -22,11 +22,10 @@ func forwardAuth(c *call) error {
 	if q.err != nil {
 		return q.err
 	}
-	redirect, err := strconv.ParseBool(cmp.Or(q.text("redirect"), "false"))
-	if err != nil || q.err != nil {
-		return fault.Input("redirect must be true or false")
-	}
-	if err = c.identifyForProxy(); err == nil {
+	// Any other value may be the visitor's own, since some proxies pass their query on.
+	redirect := slices.Contains(q.all("redirect"), "true")
+	err := c.identifyForProxy()
+	if err == nil {
 		err = c.by.Meets(access.Conditions{Roles: q.all("role"), Departments: q.all("department"), FirmIDs: q.all("firm_id"), Scopes: q.all("scope")})
 	}
 	if redirect && fault.IsKind(err, fault.Unauthenticated) && isNavigation(c.request) {

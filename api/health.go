@@ -13,6 +13,6 @@ func (s *server) healthRoutes() {
 	s.mount(http.MethodGet, "/readyz", func(c *call) error {
 		ctx, cancel := context.WithTimeout(c.ctx, readyLimit)
 		defer cancel()
-		return c.ok(fields{"status": "ready"}, c.DB.Read(ctx).Ping())
+		return c.ok(fields{"status": "ready"}, c.DB.Ready(ctx))
 	})
 }

@@ -1713,7 +1713,7 @@ components:
     rotate:
       name: rotate
       in: query
-      description: With false, the refresh cookie is judged but not spent, and no cookie is set or cleared.
+      description: With false, the refresh cookie is judged but not spent, and no cookie is set or cleared. Every signed-in route takes it.
       schema: { type: boolean, default: true }
     id: { name: id, in: path, required: true, schema: { type: integer, minimum: 1 } }
     provider: { name: provider, in: path, required: true, schema: { type: string }, description: 'A name from `PROVIDERS`.' }

@@ -6,14 +6,13 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
 func (s *server) sessionRoutes() {
-	s.route(http.MethodGet, "me", me)
+	s.route(http.MethodGet, "me", signedIn(me))
 	s.route(http.MethodPatch, "me", signedIn(rename))
 	s.route(http.MethodGet, "session", sessionState)
 	s.route(http.MethodPost, "extend", sessionState)
@@ -37,15 +36,7 @@ func (c *call) sendUser(flag string, value bool) error {
 	return nil
 }
 
-func me(c *call) error {
-	if err := c.authenticateAsAsked(); err != nil {
-		return err
-	}
-	if c.by.Key != nil {
-		return access.ErrKeyNotAllowed
-	}
-	return c.sendUser("tokenRefreshed", c.refreshed)
-}
+func me(c *call) error { return c.sendUser("tokenRefreshed", c.refreshed) }
 
 func rename(c *call) error {
 	edit, err := c.body.userEdit()
@@ -61,7 +52,7 @@ func rename(c *call) error {
 
 // sessionState is 200 for anyone, but a storage fault stays a 503: "not valid" would sign people out.
 func sessionState(c *call) error {
-	err := c.authenticateAsAsked()
+	err := c.authenticate()
 	if fault.IsKind(err, fault.Unauthenticated) {
 		c.auditRefusal(err)
 		err = nil

@@ -9,8 +9,10 @@ import (
 	"github.com/keyturn/keyturn/api/web"
 	"github.com/keyturn/keyturn/internal/config"
 	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/limit"
 	"github.com/keyturn/keyturn/internal/logging"
 	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/store"
 )
 
 // cli is what all commands share.
@@ -38,7 +40,19 @@ func (c *cli) serverSettings() (cfg *config.Config, warnings []string, err error
 	ofKeys, keysErr := keys.Review(cfg)
 	// The pages read the logo.
 	_, pagesErr := web.Routes(cfg)
-	return cfg, append(cfg.Warnings(), ofKeys...), errors.Join(keysErr, password.CheckBreachList(cfg.Passwords), pagesErr)
+	return cfg, append(cfg.Warnings(), ofKeys...), errors.Join(keysErr, password.CheckBreachList(cfg.Passwords), pagesErr, checkURLs(cfg))
+}
+
+func checkURLs(cfg *config.Config) (err error) {
+	if cfg.DatabaseURL != "" {
+		if err = store.CheckURL(cfg.DatabaseURL); err != nil {
+			err = fmt.Errorf("DATABASE_URL: %w", err)
+		}
+	}
+	if cfg.RedisURL != "" {
+		err = errors.Join(err, limit.CheckURL(cfg.RedisURL))
+	}
+	return err
 }
 
 func (c *cli) load() (*config.Config, error) {

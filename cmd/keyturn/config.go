@@ -1,7 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -27,6 +30,9 @@ func configCommand(c *cli) *cobra.Command {
 				source := "set"
 				if cfg.Secrets[name].Current == "" {
 					source = "kept in " + keys.FilePath(cfg)
+					if _, err := os.Stat(keys.FilePath(cfg)); errors.Is(err, fs.ErrNotExist) {
+						source += ", which does not exist yet"
+					}
 				}
 				fmt.Printf("%s: %s\n", name, source)
 			}

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"net/mail"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -43,7 +44,7 @@ func doctorCommand(c *cli) *cobra.Command {
 func printFinding(f doctor.Finding) (failures int) {
 	switch {
 	case f.Err != nil:
-		fmt.Printf("FAILED   %s: %v\n", f.Subject, f.Err)
+		fmt.Printf("FAILED   %s: %v\n", f.Subject, strings.Join(strings.Fields(f.Err.Error()), " "))
 		return 1
 	case f.Skipped:
 		fmt.Printf("skipped  %s: %s\n", f.Subject, f.Summary)

@@ -67,12 +67,16 @@ func (r *reader) reviewCookieReach(c *Config) {
 	case domain != host && (isPublicSuffix(domain) || !strings.Contains(domain, ".")):
 		r.warn("COOKIE_DOMAIN", "is a public suffix or a top-level name, so browsers discard the cookies; name a domain of your own, such as example.com")
 	}
+	if c.Tokens.InBody == "never" && c.Cookies.SameSite != http.SameSiteNoneMode && slices.ContainsFunc(c.CORSOrigins, IsAppOrigin) {
+		r.warn("TOKENS_IN_BODY", "is never, so the installed app in CORS_ORIGINS gets no token and cannot stay signed in")
+	}
 	if c.Cookies.SameSite == http.SameSiteNoneMode || c.Tokens.InBody == "always" {
 		return
 	}
 	for _, origin := range c.CORSOrigins {
-		if !IsAppOrigin(origin) && siteOf(hostOf(origin)) != siteOf(host) {
-			r.warn("CORS_ORIGINS", "lists %s, which is on another site than PUBLIC_URL, so its pages cannot stay signed in; "+
+		otherScheme := strings.HasPrefix(origin, "https:") != strings.HasPrefix(c.PublicOrigin, "https:")
+		if !IsAppOrigin(origin) && (otherScheme || siteOf(hostOf(origin)) != siteOf(host)) {
+			r.warn("CORS_ORIGINS", "lists %s, which is on another site or scheme than PUBLIC_URL, so its pages cannot stay signed in; "+
 				"they need COOKIE_SAMESITE=none or TOKENS_IN_BODY=always", origin)
 		}
 	}

@@ -39,6 +39,10 @@ func (r *reader) mail() Mail {
 		if oauth.TokenURL != "" {
 			r.fail("SMTP_URL", "is required when SMTP_OAUTH_TOKEN_URL is set")
 		}
+		if r.isSet("SMTP_URL") {
+			// Its fault has been named, and is not MAIL_FROM's.
+			r.text("MAIL_FROM", "")
+		}
 		return Mail{}
 	}
 	m := Mail{Host: u.Hostname(), Port: 587, Username: u.User.Username(), TLS: "starttls", From: r.text("MAIL_FROM", ""), OAuth: oauth}
@@ -57,6 +61,7 @@ func (r *reader) mail() Mail {
 	if m.Host == "" || m.Port < 1 || m.Port > 65535 {
 		r.fail("SMTP_URL", "must name a host and a valid port, as in smtp://user:password@host:587")
 	}
+	r.reviewRelay(u, m)
 	if _, err := mail.ParseAddress(m.From); err != nil {
 		r.fail("MAIL_FROM", "must be an e-mail address when SMTP_URL is set")
 	}
@@ -64,6 +69,19 @@ func (r *reader) mail() Mail {
 		r.fail("SMTP_URL", "must hold no password when SMTP_OAUTH_TOKEN_URL is set")
 	}
 	return m
+}
+
+func (r *reader) reviewRelay(u *url.URL, m Mail) {
+	switch name := r.nameUsed("SMTP_URL", "SMTP_URL_FILE"); {
+	case strings.Trim(u.Path, "/") != "" || u.Fragment != "":
+		r.warn(name, "has text after its host, which is ignored; percent-encode any / or # in the password")
+	case m.Port == 465 && m.TLS != "implicit":
+		r.warn(name, "names port 465, which starts with TLS; write smtps://")
+	case m.Port == 587 && m.TLS == "implicit":
+		r.warn(name, "names port 587, which uses STARTTLS; write smtp://")
+	case m.Username != "" && !strings.Contains(u.User.String(), ":") && m.OAuth.TokenURL == "":
+		r.warn(name, "has a user but no password")
+	}
 }
 
 func (r *reader) mailOAuth() MailOAuth {

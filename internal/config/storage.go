@@ -18,7 +18,7 @@ func (r *reader) storage(c *Config) {
 			r.fail(set[0], "and DATABASE_PATH are both set; keep one")
 		}
 	}
-	if r.text("DATABASE_MAX_CONNECTIONS", "") != "" {
+	if r.text("DATABASE_MAX_CONNECTIONS", "0") != "0" {
 		c.DatabaseMaxConnections = r.integer("DATABASE_MAX_CONNECTIONS", 0, 2, 1000)
 	}
 	if r.text("TURSO_DATABASE_URL", "") != "" {

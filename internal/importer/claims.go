@@ -85,7 +85,7 @@ func (cl *claims) checkNames(c *candidate) {
 }
 
 func (c *candidate) failAsRepeatOf(row int32) {
-	c.fail("duplicate: row %d has the same email or username", row)
+	c.fail("duplicate: row %d has the same email or username, or another spelling of it", row)
 }
 
 func (cl *claims) claimNames(c *candidate) {

@@ -28,9 +28,9 @@ var dependents = map[string]dependent{
 
 const lostAdvice = "If the keys are lost for good, `keyturn keys abandon` says what starting without them costs"
 
-func needed(tx *store.Tx, name, keyID string) (bool, error) {
+func needed(r store.Reader, now store.Time, name, keyID string) (bool, error) {
 	if data, ok := dependents[name]; ok {
-		return data.needs(tx.Reader, keyID, tx.Now)
+		return data.needs(r, keyID, now)
 	}
 	return false, nil
 }
@@ -96,24 +96,42 @@ func (s *Set) check(tx *store.Tx, file keyFile) (map[string][]*Key, error) {
 		if s.inFile(name) && file[name] == "" {
 			return nil, fmt.Errorf("%s has no %s", s.path, name)
 		}
-		gone, err := goneKeys(tx.Reader, name, rings[name])
-		if err != nil {
-			return nil, err
-		}
-		for _, id := range gone {
-			switch inUse, err := needed(tx, name, id); {
-			case err != nil:
-				return nil, err
-			case inUse:
-				mismatches = append(mismatches, fmt.Errorf("%s does not match the database: %s need the earlier key with id %s. "+
-					"Put that key back, or list it in %[1]s_PREVIOUS. %[4]s", name, dependents[name].what, id, lostAdvice))
-			}
-		}
+		mismatches = append(mismatches, checkRing(tx.Reader, tx.Now, name, rings[name]))
 		if err := tx.RememberKey(name, rings[name][0].ID); err != nil {
 			return nil, err
 		}
 	}
 	return rings, errors.Join(mismatches...)
+}
+
+// checkRing returns an error if stored data needs a key that a setting's ring lacks.
+func checkRing(r store.Reader, now store.Time, name string, ring []*Key) error {
+	gone, err := goneKeys(r, name, ring)
+	for _, id := range gone {
+		inUse, readErr := needed(r, now, name, id)
+		if err = errors.Join(err, readErr); inUse {
+			err = errors.Join(err, fmt.Errorf("%s does not match the database: %s need the earlier key with id %s. "+
+				"Put that key back, or list it in %[1]s_PREVIOUS. %[4]s", name, dependents[name].what, id, lostAdvice))
+		}
+	}
+	return err
+}
+
+// CheckFit returns what Load would say of these keys and this database, but changes nothing.
+func CheckFit(r store.Reader, cfg *config.Config, now store.Time) error {
+	s := newSet(nil, cfg)
+	file, err := readKeyFile(s.path)
+	if err != nil {
+		return err
+	}
+	if _, err := s.absent(r, file); err != nil {
+		return err
+	}
+	rings := s.ringsFrom(file)
+	for _, name := range config.SecretNames {
+		err = errors.Join(err, checkRing(r, now, name, rings[name]))
+	}
+	return err
 }
 
 // goneKeys returns the ids that the database has known for a setting and that ring lacks.

@@ -110,7 +110,7 @@ func (s *Set) forgetUnneeded(tx *store.Tx, name string, judged []OldKey) error {
 		if i := slices.IndexFunc(judged, func(old OldKey) bool { return old.ID == id }); i >= 0 {
 			keep = keep || judged[i].NeededBy != ""
 		} else if !keep {
-			keep, err = needed(tx, name, id)
+			keep, err = needed(tx.Reader, tx.Now, name, id)
 		}
 		if err == nil && !keep {
 			err = tx.ForgetKey(name, id)
@@ -124,7 +124,7 @@ func (s *Set) forgetUnneeded(tx *store.Tx, name string, judged []OldKey) error {
 
 func neededBy(tx *store.Tx, old OldKey, atOnce bool) (what string, err error) {
 	what = dependents[old.Setting].what
-	inUse, err := needed(tx, old.Setting, old.ID)
+	inUse, err := needed(tx.Reader, tx.Now, old.Setting, old.ID)
 	if old.Setting == config.AccessSecret && !atOnce {
 		var changedAt store.Time
 		if changedAt, err = tx.KeyChangedAt(old.Setting); err == nil {

@@ -22,6 +22,12 @@ type target struct {
 // The client's own messages may quote the URL.
 var errURL = errors.New("REDIS_URL has an address, a database number or an option that is not valid")
 
+// CheckURL says what is wrong with REDIS_URL, without connecting.
+func CheckURL(text string) error {
+	_, err := parseTarget(text)
+	return err
+}
+
 // parseTarget takes the client's URL of one server, with the options that it has for Sentinel and Cluster.
 func parseTarget(text string) (*target, error) {
 	u, err := url.Parse(text)

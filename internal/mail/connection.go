@@ -66,14 +66,8 @@ func (c *connection) send(l *letter) error {
 	if _, err := l.WriteTo(&message); err != nil {
 		return err
 	}
-	if offered, _ := c.Extension("SMTPUTF8"); l.needsUTF8() && !offered {
-		return errors.New("the recipient or MAIL_FROM has letters outside ASCII before the @, and the relay does not offer SMTPUTF8; turn it on there, or change the address")
-	}
-	// Asking for it without need would bounce the mail at any later server that lacks it.
-	c.SkipSMTPUTF8(!l.needsUTF8())
-	c.allow(c.patience)
-	if err := c.Mail(path(l.from)); err != nil {
-		return fmt.Errorf("the relay did not take the sender: %s; check MAIL_FROM, and the user in SMTP_URL", quote(err))
+	if err := c.nameSender(l); err != nil {
+		return err
 	}
 	c.allow(c.patience)
 	if err := c.Rcpt(path(l.to)); err != nil {
@@ -84,6 +78,19 @@ func (c *connection) send(l *letter) error {
 	}
 	if err := c.handOver(message.Bytes()); err != nil {
 		return fmt.Errorf("the relay did not take the message: %s; its own log should say why", quote(err))
+	}
+	return nil
+}
+
+func (c *connection) nameSender(l *letter) error {
+	if offered, _ := c.Extension("SMTPUTF8"); l.needsUTF8() && !offered {
+		return errors.New("the recipient or MAIL_FROM has letters outside ASCII before the @, and the relay does not offer SMTPUTF8; turn it on there, or change the address")
+	}
+	// Asking for it without need would bounce the mail at any later server that lacks it.
+	c.SkipSMTPUTF8(!l.needsUTF8())
+	c.allow(c.patience)
+	if err := c.Mail(path(l.from)); err != nil {
+		return fmt.Errorf("the relay did not take the sender: %s; check MAIL_FROM, and the user in SMTP_URL", quote(err))
 	}
 	return nil
 }

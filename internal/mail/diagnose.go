@@ -43,7 +43,11 @@ func Diagnose(ctx context.Context, cfg *config.Config, sendTo string) (summary s
 		summary += " and accepts the sign-in (" + c.mechanism + ")"
 	}
 	if sendTo == "" {
-		return summary + "; no mail was sent", nil
+		// A relay that wants a sign-in says so only now.
+		if err := c.nameSender(l); err != nil {
+			return "", err
+		}
+		return summary + "; no mail was sent, and only --send-to shows whether it relays", nil
 	}
 	l.SetMessageIDWithValue(fmt.Sprintf("test.%d@%s", time.Now().UnixNano(), senderDomain(r.From)))
 	l.SetBodyString(gomail.TypeTextPlain, "Somebody ran keyturn doctor to see whether mail reaches this address. It does.\n")

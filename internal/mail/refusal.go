@@ -18,10 +18,8 @@ var (
 	namesInReply = regexp.MustCompile(`\S+@\S+|\S+://\S+|[\w-]+(\.[\w-]+)+`)
 	linkSecret   = regexp.MustCompile(`(://[^\s#]+#)\S+`)
 
-	blamesSender = regexp.MustCompile(`(?i)sender|\bfrom address|mail from|return.path|relaying|relay (access|denied|not)|to relay|not relay|no relay|rcpthosts|authenticat|\b(helo|ehlo)\b`)
-	blamesOther  = regexp.MustCompile(`(?i)relay|auth|log ?in|tls|encrypt|polic|prohibit|denied|permi|allow|forbid|block|listed|[rs]bl|banned|spam|abuse|reputation|` +
-		`spf|dkim|dmarc|dns|\bptr\b|\bip\b|client|\byour?\b|verif|sandbox|\bfull\b|quota|storage|space|limit|exceed|too many|\brate\b|later|again|tempor|config|service|local (error|problem)`)
-	blamesAddress = regexp.MustCompile(`(?i)(no such|unknown|invalid|bad|illegal) (local )?(user|mailbox|recipient)|(user|mailbox|recipient)( name| address)? (is )?(unknown|not found|not allowed|does ?n[o']t exist)|no mailbox`)
+	blamesSender  = regexp.MustCompile(`(?i)sender|\bfrom address|mail from|return.path|relaying|relay (access|denied|not)|to relay|not relay|no relay|rcpthosts|authenticat|\b(helo|ehlo)\b`)
+	blamesAddress = regexp.MustCompile(`(?i)(no such|unknown|invalid|bad|illegal) (local )?(user|mailbox|recipient)|(user|mailbox|recipient)( name| address)? (is )?(unknown|unavailable|not found|not allowed|does ?n[o']t exist)|no mailbox|unroute?able address`)
 )
 
 // refusesAddress reports whether an answer to RCPT says that the address itself is no good. Relays
@@ -35,8 +33,8 @@ func refusesAddress(reply *textproto.Error) bool {
 	case "5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10":
 		return true
 	case "", "5.0.0", "5.1.0", "5.5.0":
-		// These tell nothing. With no other cause given, 550 means "mailbox unavailable" (RFC 5321 4.2.3).
-		return blamesAddress.MatchString(words) || reply.Code == 550 && !blamesOther.MatchString(words)
+		// These tell nothing, so the text must.
+		return blamesAddress.MatchString(words)
 	}
 	return false
 }

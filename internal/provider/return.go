@@ -25,6 +25,12 @@ const maxSubjectBytes = 255
 // failuresPerAddress keeps a stranger with made-up codes from having this server flood a provider.
 var failuresPerAddress = limit.Rule{Name: "provider", Limit: 30, Window: time.Minute}
 
+// returnsPerAddress also counts what looks like an outage, since a caller can provoke that. It has room for an office's morning.
+var returnsPerAddress = limit.Rule{Name: "provider-return", Limit: 300, Window: time.Minute}
+
+// maxCodeBytes is several times the longest code of any known provider.
+const maxCodeBytes = 8 << 10
+
 // Callback is the query that a provider sent the browser back with.
 type Callback struct {
 	State, Code, Issuer, Error string
@@ -85,7 +91,11 @@ func (r *Return) refuse(ctx context.Context, by access.Actor, refusal *fault.Err
 // identify asks the provider who has come back. It calls out, so it must not run inside a write.
 func (r *Return) identify(ctx context.Context, by access.Actor) (profile, error) {
 	counters, p := r.service.counters, r.provider
-	if wait := counters.Wait(ctx, failuresPerAddress, by.Network()); wait > 0 {
+	wait := counters.Wait(ctx, failuresPerAddress, by.Network())
+	if wait == 0 {
+		wait = counters.Take(ctx, returnsPerAddress, by.Network())
+	}
+	if wait > 0 {
 		return profile{}, fault.TooMany(wait)
 	}
 	found, err := r.redeem(ctx)
@@ -111,6 +121,8 @@ func (r *Return) redeem(ctx context.Context) (profile, error) {
 		return profile{}, errors.New("the iss parameter names another issuer")
 	case c.Error != "" || c.Code == "":
 		return profile{}, callbackError(c.Error)
+	case len(c.Code) > maxCodeBytes:
+		return profile{}, errors.New("the code is too long")
 	}
 	found, err := r.provider.identify(ctx, r.callback.Code, r.attempt.Secrets)
 	if s := found.subject; err == nil && (s == "" || len(s) > maxSubjectBytes || strings.ContainsFunc(s, unstorable)) {

@@ -39,6 +39,7 @@ func (r Reader) APIKeyCount(userID ID, now Time) (int64, error) {
 // APIKeys lists a user's unexpired keys, newest first.
 func (r Reader) APIKeys(userID ID, now Time, window Window) (Page[APIKey], error) {
 	return listing[APIKey]{
+		owner:       userID,
 		matches:     func() *gorm.DB { return r.liveAPIKeys(now).Where("user_id = ?", userID) },
 		order:       []string{"id"},
 		newestFirst: true,

@@ -27,6 +27,7 @@ func (r Reader) TrustedDevice(userID ID, tokenHash string, now Time) (*TrustedDe
 // TrustedDevices lists a user's unexpired devices, newest first.
 func (r Reader) TrustedDevices(userID ID, now Time, window Window) (Page[TrustedDevice], error) {
 	return listing[TrustedDevice]{
+		owner:       userID,
 		matches:     func() *gorm.DB { return r.devicesOf(userID, now) },
 		order:       []string{"id"},
 		newestFirst: true,

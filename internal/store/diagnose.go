@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -15,8 +16,8 @@ import (
 const diagnoseLimit = 20 * time.Second
 
 // Diagnose tries a database as a start would, but makes and changes nothing. It describes what it
-// found, or says in its error what to change.
-func Diagnose(ctx context.Context, options Options) (summary string, err error) {
+// found, or says in its error what to change. A database that has been in use is also shown to check.
+func Diagnose(ctx context.Context, options Options, check func(Reader) error) (summary string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, diagnoseLimit)
 	defer cancel()
 	d := options.dialect()
@@ -30,6 +31,9 @@ func Diagnose(ctx context.Context, options Options) (summary string, err error) 
 	default:
 		summary, err = "SQLite at "+d.path, checkWritable(d.path)
 	}
+	if err == nil && found.Used {
+		err = readOnce(ctx, d, check)
+	}
 	switch {
 	case err != nil:
 		return "", err
@@ -41,6 +45,19 @@ func Diagnose(ctx context.Context, options Options) (summary string, err error) 
 	return fmt.Sprintf("%s; schema version %d", summary, found.Version), nil
 }
 
+func readOnce(ctx context.Context, d dialect, read func(Reader) error) error {
+	pool, err := d.pool(forProbing)
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
+	orm, err := (&DB{dialect: d}).openORM(pool)
+	if err != nil {
+		return err
+	}
+	return read(Reader{ctx: ctx, orm: orm})
+}
+
 func withAdvice(d dialect, err error) error {
 	_, unreachable := errors.AsType[*pgconn.ConnectError](err)
 	advice := ""
@@ -49,7 +66,7 @@ func withAdvice(d dialect, err error) error {
 		return err
 	case !d.remote():
 		advice = "check DATA_DIR and DATABASE_PATH, and that " + d.path + " is a SQLite database which this user may read and write"
-	case state == "28P01", state == "28000":
+	case state == "28P01", state == "28000", state == "08P01" && strings.Contains(err.Error(), "authentication failed"):
 		advice = "check the user and the password in DATABASE_URL, and the server's pg_hba.conf"
 	case state == "3D000":
 		advice = "create the database, or correct its name in DATABASE_URL"

@@ -14,7 +14,7 @@ func TestDiagnoseMakesNothingAndSaysWhatToChange(t *testing.T) {
 	folder, url := t.TempDir(), strings.Replace(postgres.Database(t), "keyturn@", "keyturn:db-secret@", 1)
 	want := func(options Options, works bool, text string) {
 		t.Helper()
-		summary, err := Diagnose(t.Context(), options)
+		summary, err := Diagnose(t.Context(), options, func(Reader) error { return nil })
 		if said := fmt.Sprint(summary, err); (err == nil) != works || !strings.Contains(said, text) || strings.Contains(said, "db-secret") {
 			t.Errorf("got %q, want %q", said, text)
 		}

@@ -27,12 +27,21 @@ func (h *host) String() string {
 	return net.JoinHostPort(h.config.Host, strconv.Itoa(int(h.config.Port)))
 }
 
+// CheckURL says what is wrong with a PostgreSQL URL, without connecting.
+func CheckURL(url string) error {
+	_, err := parseHosts(url)
+	return err
+}
+
 func parseHosts(url string) (hosts []*host, err error) {
 	all, err := pgx.ParseConfig(url)
 	if err != nil {
 		// The driver's message quotes the URL.
 		return nil, errors.New("the PostgreSQL URL has an option that is not valid, or names a file that cannot be read")
 	}
+	// Hosted services add these for other drivers, and no server knows them.
+	delete(all.RuntimeParams, "pgbouncer")
+	delete(all.RuntimeParams, "supa")
 	if all.ConnectTimeout == 0 {
 		all.ConnectTimeout = connectLimit
 	}

@@ -12,6 +12,9 @@ import (
 // maxWalks is how many exports and verifications one firm may have under way; each holds a batch in memory.
 const maxWalks = 8
 
+// maxWaiting is how many reads of one firm may stand in line; more are refused at once.
+const maxWaiting = 256
+
 // lane lets a few reads run at once. Firms take turns, and none gets more than half of a lane that
 // has room for two.
 type lane struct {
@@ -74,10 +77,15 @@ func (l *lane) finish(firm *laneFirm) {
 func (l *lane) enter(ctx context.Context, id ID, patience time.Duration) (leave func(), err error) {
 	turn := make(chan struct{})
 	l.change(id, func(firm *laneFirm) {
-		if firm.waiting = append(firm.waiting, turn); len(firm.waiting) == 1 {
+		if patience > 0 && len(firm.waiting) >= maxWaiting {
+			err = fault.ErrBusy
+		} else if firm.waiting = append(firm.waiting, turn); len(firm.waiting) == 1 {
 			l.line = append(l.line, firm)
 		}
 	})
+	if err != nil {
+		return nil, err
+	}
 	var tired <-chan time.Time
 	if patience > 0 {
 		tired = time.After(patience)

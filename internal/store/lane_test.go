@@ -67,6 +67,38 @@ func TestAFirmGetsHalfOfALane(t *testing.T) {
 	}
 }
 
+func TestAFirmsLineIsBounded(t *testing.T) {
+	l := newLane(func() int { return 0 })
+	ctx, hangUp := context.WithCancel(t.Context())
+	var all sync.WaitGroup
+	for range maxWaiting {
+		all.Go(func() { _, _ = l.enter(ctx, 1, time.Hour) })
+	}
+	waitUntil(t, func() bool { return l.waiting() == maxWaiting })
+	if _, err := l.enter(ctx, 1, time.Hour); !errors.Is(err, fault.ErrBusy) {
+		t.Errorf("one more read: %v", err)
+	}
+	hangUp()
+	all.Wait()
+}
+
+func TestOneUsersListsHoldUpNoOthers(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, open func(...Options) *DB) {
+		db := open()
+		const greedy, other = 1, 2
+		for range db.ownLane.width() / 2 {
+			defer mustEnter(t, db.ownLane, greedy)()
+		}
+		ctx, hangUp := context.WithCancel(t.Context())
+		defer hangUp()
+		go func() { _, _ = db.Read(ctx).APIKeys(greedy, 0, Window{Limit: 1}) }()
+		waitUntil(t, func() bool { return db.WaitingReads() == 1 })
+		if _, err := db.Read(ctx).APIKeys(other, 0, Window{Limit: 1}); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
 func TestEveryLongReadWaitsForItsFirmsTurnAndSignInDoesNot(t *testing.T) {
 	onBothDatabases(t, func(t *testing.T, open func(...Options) *DB) {
 		db, ash, window := open(), Scope{FirmID: 1}, Window{Limit: 10, Offset: 100_000}

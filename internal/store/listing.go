@@ -21,6 +21,8 @@ type listing[T any] struct {
 	order       []string
 	newestFirst bool
 	position    func(*T) []int64
+	// owner is set for a list of one user's things.
+	owner ID
 	// maxTotal keeps counting from outlasting the page that it is for; zero means the default.
 	maxTotal int64
 }
@@ -37,7 +39,7 @@ func (r Reader) tableBy(table, index string) *gorm.DB {
 
 // page waits for the list's turn, and reads a page with its total.
 func (l listing[T]) page(r Reader, window Window) (page Page[T], err error) {
-	err = r.routeOf(l.matches()).read(turnPatience, func(on onRoute) error {
+	err = r.routeOf(l.matches(), l.owner).read(turnPatience, func(on onRoute) error {
 		page, err = l.counted(r, on, window)
 		return err
 	})
@@ -112,7 +114,7 @@ func (l listing[T]) endAt(page *Page[T], limit int) {
 
 // each visits every row, taking a turn for each page, so that a slow visitor holds no connection.
 func (l listing[T]) each(r Reader, visit func(*T) error) error {
-	way := r.routeOf(l.matches())
+	way := r.routeOf(l.matches(), l.owner)
 	if way.lane != nil {
 		end, err := way.lane.beginWalk(way.firm)
 		if err != nil {

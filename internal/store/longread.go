@@ -41,7 +41,7 @@ func (db *DB) openLanes() (err error) {
 		db.longReaders = db.readers
 	}
 	db.longLane = newLane(func() int { return db.longReaders.Stats().MaxOpenConnections })
-	db.ownLane = newLane(func() int { return db.readers.Stats().MaxOpenConnections })
+	db.ownLane = newLane(func() int { return db.readers.Stats().MaxOpenConnections / 2 })
 	return err
 }
 
@@ -60,14 +60,14 @@ func (r Reader) routeIn(scope Scope) route {
 	return way
 }
 
-// routeOf returns the route of a query: one that was given no scope is a user's own list.
-func (r Reader) routeOf(query *gorm.DB) route {
+// routeOf returns the route of a query: one that was given no scope is the owner's own list.
+func (r Reader) routeOf(query *gorm.DB, owner ID) route {
 	noted, scoped := query.Get(scopeSetting)
 	scope, _ := noted.(Scope)
 	way := r.routeIn(scope)
-	if !scoped && r.db != nil && r.db.ownLane.width() > 1 {
-		// They count as one firm, which holds them to half.
-		way.lane, way.pool = r.db.ownLane, r.db.readers
+	if !scoped && r.db != nil && r.db.ownLane.width() > 0 {
+		// In this lane it is users who take turns.
+		way.lane, way.pool, way.firm = r.db.ownLane, r.db.readers, owner
 	}
 	return way
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"time"
 
 	"github.com/pressly/goose/v3"
@@ -48,8 +49,12 @@ func collided(err error) bool { return isLocked(err) || sqlState(err) == stateDe
 
 func migrateOnce(ctx context.Context, d dialect) error {
 	// Looked at first, since merely opening a SQLite file for writing changes its journal.
-	if found, err := probe(ctx, d); err != nil || found.Version == found.Latest {
+	found, err := probe(ctx, d)
+	if err != nil || found.Version == found.Latest {
 		return err
+	}
+	if found.Version > 0 {
+		slog.Info("migrating the database; earlier versions of Keyturn will no longer open it", "from", found.Version, "to", found.Latest)
 	}
 	pool, err := d.pool(forMigrating)
 	if err != nil {
@@ -86,10 +91,14 @@ func schemaVersions(ctx context.Context, provider *goose.Provider) (have, want i
 	switch have, want, err = provider.GetVersions(ctx); {
 	case err != nil:
 	case have >= dateVersions:
-		err = fmt.Errorf("another application has noted its migrations in Keyturn's table %s (version %d); "+
-			"give that application a table or a database of its own, and move its rows there", versionTable, have)
+		err = foreignVersion(have)
 	case have > want:
 		err = fmt.Errorf("%w (its schema is version %d, this program knows %d)", errNewerSchema, have, want)
 	}
 	return have, want, err
+}
+
+func foreignVersion(version int64) error {
+	return fmt.Errorf("another application has noted its migrations in Keyturn's table %s (version %d); "+
+		"give that application a table or a database of its own, and move its rows there", versionTable, version)
 }

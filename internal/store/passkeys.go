@@ -46,6 +46,7 @@ func (r Reader) AllPasskeys(userID ID) ([]Passkey, error) {
 // Passkeys lists a user's passkeys, oldest first.
 func (r Reader) Passkeys(userID ID, window Window) (Page[Passkey], error) {
 	return listing[Passkey]{
+		owner:    userID,
 		matches:  func() *gorm.DB { return r.passkeysOf(userID) },
 		order:    []string{"id"},
 		position: func(p *Passkey) []int64 { return []int64{p.ID} },

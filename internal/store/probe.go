@@ -65,7 +65,16 @@ func isOurs(ctx context.Context, d dialect, pool *sql.DB) (bool, error) {
 	}
 	has := func(table string) bool { return slices.Contains(tables, table) }
 	if has(versionTable) && has("known_keys") && has("audit_anchors") {
-		return true, nil
+		if has("outages") {
+			return true, nil
+		}
+		// Migration 3 makes that table, so a later version is somebody else's, and would have it skipped.
+		var newest int64
+		err := pool.QueryRowContext(ctx, "SELECT COALESCE(max(version_id), 0) FROM "+versionTable).Scan(&newest)
+		if err == nil && newest >= 3 {
+			err = foreignVersion(newest)
+		}
+		return err == nil, err
 	}
 	if has(versionTable) {
 		// An earlier release made this table first, and may have been stopped just then.

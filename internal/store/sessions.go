@@ -73,6 +73,7 @@ type ListedSession struct {
 // Sessions lists a user's unexpired sessions that were used since usedSince, newest first.
 func (r Reader) Sessions(userID ID, now, usedSince Time, window Window) (Page[ListedSession], error) {
 	return listing[ListedSession]{
+		owner: userID,
 		matches: func() *gorm.DB {
 			return r.query().Table("sessions").Joins("JOIN refresh_tokens ON session_id = id").
 				Where("user_id = ? AND expires_at > ? AND last_used_at >= ?", userID, now, usedSince)

@@ -145,12 +145,6 @@ func (r Reader) abandoned() error {
 
 func (r Reader) query() *gorm.DB { return r.orm.WithContext(r.ctx) }
 
-// Ping checks that the database answers and, if it is PostgreSQL, is the primary.
-func (r Reader) Ping() error {
-	var rows int
-	return failure(r.query().Raw("SELECT count(*) FROM high_water_marks").Scan(&rows).Error)
-}
-
 // failure turns a driver's error into the one that callers see.
 func failure(err error) error {
 	switch {

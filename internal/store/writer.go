@@ -6,6 +6,7 @@ import (
 	"errors"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/fault"
@@ -15,6 +16,8 @@ const (
 	maxWaitingWrites = 4096
 	maxBatch         = 256
 	remoteBatchLimit = 30 * time.Second
+	// stuckAfter is twice the wait for another process's lock.
+	stuckAfter = 10 * time.Second
 )
 
 type write struct {
@@ -35,6 +38,8 @@ type writer struct {
 	closing sync.RWMutex
 	closed  bool
 	stopped chan struct{}
+	// busySince is when the batch in hand began, or the first of several that ran out of time.
+	busySince atomic.Pointer[time.Time]
 }
 
 // Write runs work in a transaction and returns once that is durable. An error from work undoes
@@ -115,7 +120,12 @@ func (w *writer) run() {
 		for len(batch) < maxBatch && len(w.queue) > 0 {
 			batch = append(batch, <-w.queue)
 		}
-		err := w.commit(batch)
+		began := time.Now()
+		w.busySince.CompareAndSwap(nil, &began)
+		err := w.commit(batch, began)
+		if waitedInVain := err != nil && time.Since(began) > stuckAfter/3; !waitedInVain {
+			w.busySince.Store(nil)
+		}
 		if err != nil {
 			w.disconnect()
 		}
@@ -129,8 +139,7 @@ func (w *writer) run() {
 	}
 }
 
-func (w *writer) commit(batch []*write) error {
-	started := time.Now()
+func (w *writer) commit(batch []*write, started time.Time) error {
 	ctx := context.Background()
 	if w.db.dialect.remote() {
 		var cancel context.CancelFunc

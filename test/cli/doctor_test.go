@@ -10,6 +10,7 @@ import (
 	"net/http/httputil"
 	"net/url"
 	"os"
+	"path/filepath"
 	"sync/atomic"
 	"testing"
 
@@ -37,6 +38,17 @@ func TestDoctorMakesNothing(t *testing.T) {
 	if _, err := os.Stat(s.DataDir); err == nil || s.OnPostgres() && len(s.Columns()) > 0 {
 		t.Error("a data folder or a table was made")
 	}
+}
+
+func TestDoctorHoldsTheKeysAgainstTheDatabase(t *testing.T) {
+	s := start(t)
+	s.SuperAdmin()
+	s.Set(Env{"AUDIT_KEY": goodSecret})
+	s.Run("doctor").Want(1, "FAILED   Database: AUDIT_KEY does not match")
+	if err := os.Remove(filepath.Join(s.DataDir, "keys.env")); err != nil {
+		t.Fatal(err)
+	}
+	s.Run("doctor").Want(1, "FAILED   Database", "keys that are missing")
 }
 
 func TestDoctorNamesEveryServiceThatIsDown(t *testing.T) {

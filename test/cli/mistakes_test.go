@@ -29,7 +29,7 @@ func TestAMisspeltSettingIsNamedAndTheStartGoesOn(t *testing.T) {
 func TestMistakesInTheFileAreNamed(t *testing.T) {
 	t.Parallel()
 	s := bare(t)
-	const public = "PUBLIC_URL=https://auth.example.co.uk\n"
+	const public, relay = "PUBLIC_URL=https://auth.example.co.uk\n", "MAIL_FROM=a@example.com\nSMTP_URL="
 	for file, want := range map[string]string{
 		"FROBNICATE=hunter2":                                             "FROBNICATE on line 1 of .env is not a Keyturn setting",
 		"hunter2Xk9Qm3Zp7Lw1Rt5Yv8Bn4Cd6Fg0Hj2S==":                       "line 1 of .env is not a Keyturn setting",
@@ -45,6 +45,13 @@ func TestMistakesInTheFileAreNamed(t *testing.T) {
 		"DATABASE_URL=":                                                  "DATABASE_URL is empty",
 		"BRAND_NAME=Shop #1":                                             "BRAND_NAME is cut at the #",
 		"BRAND_NAME=AcmeMFA_REQUIRED=all":                                "BRAND_NAME has the text MFA_REQUIRED=",
+		relay + "smtp://apikey:12/hunter2@relay:587":                     "SMTP_URL has text after its host",
+		relay + "smtp://relay:465":                                       "SMTP_URL names port 465",
+		relay + "smtps://relay:587":                                      "SMTP_URL names port 587",
+		relay + "smtp://app@relay":                                       "SMTP_URL has a user but no password",
+		public + "CORS_ORIGINS=http://app.example.co.uk":                 "another site or scheme",
+		"CORS_ORIGINS=capacitor://localhost\nTOKENS_IN_BODY=never":       "TOKENS_IN_BODY is never",
+		"ACCESS_TOKEN_SECRET=<8f2d9a7c-1b3e-4f5a-6b7c-8d9e0f1a2b3c>":     "The key is used as it stands",
 		"BCRYPT_COST=12":                                                 "BCRYPT_COST has no effect",
 		"PASSWORD_WARN_DAYS=3":                                           "PASSWORD_WARN_DAYS has no effect",
 		"PASSWORD_MAX_AGE_DAYS=5\nPASSWORD_WARN_DAYS=9":                  "PASSWORD_WARN_DAYS is not less",
@@ -155,4 +162,11 @@ func TestADollarIsFlaggedWhereComposeOrAShellReadsTheFile(t *testing.T) {
 	}
 	s.Set(Env{"AUDIT_KEY": goodSecret})
 	wantHidden(t, s.Run("config", "check").Want(0, "AUDIT_KEY in the environment differs", "single quotes").Output(), goodSecret)
+}
+
+func TestConfigCheckRefusesAURLThatTheStartWould(t *testing.T) {
+	t.Parallel()
+	for name, url := range map[string]string{"DATABASE_URL": "postgres://app:hunter2@localhost/app?sslmode=requir", "REDIS_URL": "redis://:hunter2@localhost/x"} {
+		wantHidden(t, bare(t, Env{name: url}).Run("config", "check").Want(1, name).Output(), "hunter2")
+	}
 }

@@ -57,6 +57,14 @@ func TestDatabasesOfReleasedVersionsOpen(t *testing.T) {
 	}
 }
 
+func TestAnotherApplicationsVersionSkipsNoMigration(t *testing.T) {
+	s, _ := unpack(t, "testdata/0.1.0")
+	s.Exec("INSERT INTO goose_db_version (version_id, is_applied) VALUES (3, true)")
+	s.Run("migrate").Want(1, "another application has noted its migrations")
+	s.Exec("DELETE FROM goose_db_version WHERE version_id = 3")
+	s.Run("list-users").Want(0, "migrating the database")
+}
+
 func unpack(t *testing.T, folder string) (*harness.Server, credentials) {
 	var held credentials
 	raw, err := os.ReadFile(filepath.Join(folder, "credentials.json"))

@@ -40,6 +40,10 @@ func TestMailIsDroppedOnlyWhenItsRecipientIsAtFault(t *testing.T) {
 		{rcpt, "550 Host 5.1.1.9 is listed at a blocklist", false},
 		{rcpt, "552 5.2.2 Over quota", false},
 		{rcpt, "550 Mailbox is full", false},
+		{rcpt, "550 Requested action not taken: mailbox unavailable", true},
+		{rcpt, "550 Mail not accepted from this host", false},
+		{rcpt, "550 5.0.0 Account suspended, contact support", false},
+		{rcpt, "550 Zugriff verweigert", false},
 		{rcpt, "554 Transaction failed", false},
 		{rcpt, "450 4.1.1 User unknown", false},
 		{rcpt, hangUp, false},
@@ -175,4 +179,15 @@ func TestInternationalAddresses(t *testing.T) {
 	if got := fmt.Sprint(modern.heard("MAIL")); got != "[MAIL FROM:<post@xn--strae-oqa.example> SMTPUTF8 MAIL FROM:<post@xn--strae-oqa.example>]" {
 		t.Errorf("got %s", got)
 	}
+}
+
+func TestDoctorHearsThatTheRelayWantsASignIn(t *testing.T) {
+	t.Parallel()
+	r := (&scriptedRelay{answer: func(command string) string {
+		if strings.HasPrefix(command, "MAIL FROM") {
+			return "530 5.7.0 Authentication required"
+		}
+		return ""
+	}}).start(t, "plain")
+	harness.New(t, r.place.settings()).Run("doctor").Want(1, "FAILED   Mail relay", "Authentication required")
 }

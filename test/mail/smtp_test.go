@@ -139,7 +139,7 @@ func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 	defer s.server.mu.Unlock()
 	if codes := s.server.refusals[to]; len(codes) > 0 {
 		s.server.refusals[to] = codes[1:]
-		return &smtp.SMTPError{Code: codes[0], Message: "Not now"}
+		return &smtp.SMTPError{Code: codes[0], EnhancedCode: smtp.EnhancedCode{codes[0] / 100, 1, 1}, Message: "Not now"}
 	}
 	s.To = to
 	return nil

@@ -135,3 +135,15 @@ func TestFailoverThatLosesRows(t *testing.T) {
 		return strings.Contains(s.Output(), "former primary")
 	})
 }
+
+func TestNodeIsNotReadyWhileNoCommitIsConfirmed(t *testing.T) {
+	t.Parallel()
+	cluster := postgres.New(t)
+	s := harness.Start(t, env{"DATABASE_URL": cluster.Database(t)})
+	cluster.Configure(t, "synchronous_commit", "on")
+	cluster.Configure(t, "synchronous_standby_names", "gone")
+	waitStatus(t, s.Client(), "/readyz", 503)
+	s.WaitOutput("synchronous_standby_names")
+	cluster.Configure(t, "synchronous_standby_names", "")
+	waitStatus(t, s.Client(), "/readyz", 200)
+}

@@ -123,6 +123,8 @@ func TestAServerComponentAsksWithoutRotating(t *testing.T) {
 	mara.Jar.Delete("accessToken")
 	wantNoCookies(t, mara.Get("me?rotate=false").Want(200).WantField("user.id", mara.ID).WantField("tokenRefreshed", false))
 	wantNoCookies(t, mara.Get("session?rotate=false").Want(200).WantField("user.id", mara.ID))
+	wantNoCookies(t, mara.Get("sessions?rotate=false").Want(200))
+	wantNoCookies(t, mara.Get("verify?redirect=/home").Want(200))
 	wantEqual(t, "rotations", audited(s, "action=token_refresh"), 0)
 	wantNamed(t, mara.Get("me?rotate=flase"), "rotate")
 

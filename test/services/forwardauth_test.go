@@ -138,7 +138,7 @@ func TestVerifyRedirectsOnlyAPersonWhoIsSignedOut(t *testing.T) {
 		t.Errorf("sent to %s, want %s", got, want)
 	}
 	person.Get(path).Want(401)
-	person.Get(path + "?redirect=maybe").Want(400)
+	person.Get(path + "?redirect=/home").Want(401)
 	person.Header("Sec-Fetch-Mode", "cors").Get(path + "?redirect=true").Want(401)
 	s.User("user").Header("Accept", "text/html").Get(path + "?redirect=true&role=admin").Want(403)
 }

@@ -35,6 +35,9 @@ func TestKeyturnUnderAPathOfTheApplicationAsTheManualHasIt(t *testing.T) {
 			for _, path := range []string{"/auth/login", "/auth/assets/style.css", "/auth/readyz"} {
 				browser.Get(path).Want(200)
 			}
+			if to := browser.Get("/auth").Header.Get("Location"); !strings.Contains(to, "/auth/") || strings.Contains(to, "next=") {
+				t.Errorf("PUBLIC_URL itself leads to %q", to)
+			}
 			preflight := browser.Header("Origin", otherOrigin).Header("Access-Control-Request-Method", "POST")
 			wantHeader(t, preflight.Do("OPTIONS", "/auth/api/auth/login", nil).Want(204), "Access-Control-Allow-Origin", otherOrigin)
 

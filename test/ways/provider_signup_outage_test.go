@@ -3,6 +3,7 @@ package ways_test
 import (
 	"crypto/rand"
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -69,4 +70,20 @@ func TestAnOutageIsNotCountedAgainstTheCaller(t *testing.T) {
 	}
 	p.down.Store(false)
 	c.Post("providers/corp/finish", back).WantField("success", true)
+}
+
+func TestClaimedOutagesAndHugeCodesAreLimitedToo(t *testing.T) {
+	t.Parallel()
+	s, p, _, outside := linkedUser(t)
+	c := s.Client()
+	back := p.approve(c.Post("providers/corp/login", nil), outside)
+	p.down.Store(true)
+	c.Post("providers/corp/finish", JSON{"state": back["state"], "code": strings.Repeat("x", 9000)}).WantError(401, "provider_refused")
+	// More than two windows' worth, since the window may roll over once.
+	for range 601 {
+		if c.Post("providers/corp/finish", JSON{"state": back["state"], "error": "server_error"}).Status == 429 {
+			return
+		}
+	}
+	t.Error("no return was refused")
 }

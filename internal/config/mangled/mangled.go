@@ -29,6 +29,8 @@ var (
 		`^(?:openssl rand|cat [/~.]|head -c|python3? -c|node -e|pwgen ).*`, `^/(?:run|etc|var|home|opt|srv|mnt|tmp|secrets?)/[\w./-]+$`,
 		`^(?:op://|vault:|ref\+\w+://|sm://|file:/|arn:aws[\w-]*:|@Microsoft\.KeyVault\(|projects/[\w-]+/secrets/).*`,
 	)
+	// filledIn is a real key that was typed between a placeholder's marks.
+	filledIn    = regexp.MustCompile(`^(?:<|\{\{) ?[0-9A-Fa-f-]{32,} ?(?:>|\}\})$`)
 	nothing     = regexp.MustCompile(`(?i)^(?:undefined|null|nil|none|nan|\[object object\])$|(?:://|[:@/,])(?:undefined|null)(?:$|[:@/,])`)
 	comment     = regexp.MustCompile(`(?:^\s*|\s)#\s.*`)
 	noPassword  = regexp.MustCompile(`^\w+://[^/@]*:@`)
@@ -66,7 +68,9 @@ func Describe(value string) string {
 
 // Guessable reports whether a key is so much a template's text that fewer than least bytes of it may be secret.
 func Guessable(key string, least int) bool {
-	key = unquoted(strings.TrimSpace(key))
+	if key = unquoted(strings.TrimSpace(key)); filledIn.MatchString(key) {
+		return false
+	}
 	if at := comment.FindStringIndex(key); pointer.MatchString(key) || at != nil && at[0] < least/2 {
 		return true
 	}
