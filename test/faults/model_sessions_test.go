@@ -52,10 +52,10 @@ func (w *world) keepAccessToken(t *rapid.T, s *session, text string) {
 	if s.id == "" {
 		s.id = claims.Sid
 	}
-	if claims.Sid != s.id || claims.Role != s.owner.role || claims.ExpiresAt.After(w.now().Add(accessLife)) {
+	if claims.Sid != s.id || claims.Role != s.owner.role || claims.ExpiresAt.After(s.accessExpiry(w.now())) {
 		t.Fatalf("claims %+v do not fit session %s of a %s at %v", claims, s.id, s.owner.role, w.now())
 	}
-	s.access = append(s.access, accessToken{text, w.now().Add(accessLife)})
+	s.access = append(s.access, accessToken{text, s.accessExpiry(w.now())})
 }
 
 func (w *world) present(token string) answer {
@@ -63,9 +63,9 @@ func (w *world) present(token string) answer {
 }
 
 // settle holds the answer to a refresh token against the model's verdict, and moves the model on.
-func (w *world) settle(t *rapid.T, s *session, token string, got answer) {
+func (w *world) settle(t *rapid.T, s *session, token string, transparent bool, got answer) {
 	successor := got.cookies["refreshToken"]
-	switch s.judge(w.now(), token) {
+	switch verdict := s.judge(w.now(), token); verdict {
 	case refused:
 		got.want(t, 401, "")
 		return
@@ -74,12 +74,16 @@ func (w *world) settle(t *rapid.T, s *session, token string, got answer) {
 		s.ended = true
 		w.audited["action=token_reuse"]++
 		return
-	case rotates:
+	case rotates, recovers:
 		if got.want(t, 200, ""); successor == "" || slices.Contains(s.refresh, successor) {
 			t.Fatalf("%s\nwant a new refresh token", got.text)
 		}
+		entry := "action=token_recovery"
+		if verdict == rotates {
+			entry, s.parent, s.firstChild, s.recoverable = "action=token_refresh", token, len(s.refresh), transparent
+		}
 		s.refresh, s.rotatedAt = append(s.refresh, successor), w.now()
-		w.audited["action=token_refresh"]++
+		w.audited[entry]++
 	case repeats:
 		if got.want(t, 200, ""); successor != s.newestRefresh() {
 			t.Fatalf("%s\nwant the same successor again", got.text)
@@ -91,7 +95,7 @@ func (w *world) settle(t *rapid.T, s *session, token string, got answer) {
 func (w *world) refresh(t *rapid.T) {
 	s := recent(t, "session", w.sessions)
 	token := recent(t, "token", s.refresh)
-	w.settle(t, s, token, w.present(token))
+	w.settle(t, s, token, false, w.present(token))
 }
 
 // visit is a browser's request, with cookies of any age.
@@ -104,7 +108,7 @@ func (w *world) visit(t *rapid.T) {
 	got := w.call(cookies(access.text, refresh), http.MethodGet, "me", nil)
 	renews := !s.accepts(w.now(), access)
 	if renews {
-		w.settle(t, s, refresh, got)
+		w.settle(t, s, refresh, true, got)
 	}
 	if !s.live(w.now()) {
 		if len(got.cookies) != 3 || got.cookies["accessToken"]+got.cookies["refreshToken"]+got.cookies["tokenExpiry"] != "" {
@@ -141,7 +145,7 @@ func (w *world) race(t *rapid.T) {
 		answers[0], answers[first] = answers[first], answers[0]
 	}
 	for _, got := range answers {
-		w.settle(t, s, token, got)
+		w.settle(t, s, token, false, got)
 	}
 }
 

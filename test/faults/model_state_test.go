@@ -86,6 +86,10 @@ type session struct {
 	refresh            []string
 	rotatedAt, expires time.Time
 	ended              bool
+	// The refresh tokens from firstChild on are the parent's children.
+	parent      string
+	firstChild  int
+	recoverable bool
 }
 
 func (s *session) live(now time.Time) bool { return !s.ended && now.Before(s.expires) }
@@ -98,25 +102,36 @@ func (s *session) newestAccess() accessToken { return s.access[len(s.access)-1] 
 
 func (s *session) newestRefresh() string { return s.refresh[len(s.refresh)-1] }
 
+// accessExpiry returns when the access token ends that comes with the newest child.
+func (s *session) accessExpiry(now time.Time) time.Time {
+	if recovered := s.firstChild < len(s.refresh)-1; recovered {
+		return s.rotatedAt.Add(time.Minute)
+	}
+	return now.Add(accessLife)
+}
+
 type verdict int
 
 const (
 	rotates verdict = iota
 	repeats
+	recovers
 	theft
 	refused
 )
 
 // judge returns what presenting one of the session's refresh tokens must lead to.
 func (s *session) judge(now time.Time, token string) verdict {
-	behind := len(s.refresh) - 1 - slices.Index(s.refresh, token)
 	switch {
 	case !s.live(now):
 		return refused
-	case behind == 0:
+	case slices.Contains(s.refresh[s.firstChild:], token):
 		return rotates
-	case behind == 1 && now.Sub(s.rotatedAt) <= grace:
+	case token == s.parent && now.Sub(s.rotatedAt) <= grace:
 		return repeats
+	case token == s.parent && s.recoverable:
+		// Every request here comes from the client that signed in.
+		return recovers
 	}
 	return theft
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 	"pgregory.net/rapid"
 
+	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/test/harness"
 )
 
@@ -40,6 +41,7 @@ func TestRandomHistoriesFollowTheModel(t *testing.T) {
 		defer os.RemoveAll(dir)
 		w := &world{node: newNode(t, dir, modelSettings), model: model{audited: map[string]int{}}}
 		defer w.close(t)
+		w.serveForever(t)
 		w.populate(t)
 		t.Repeat(w.steps())
 		w.checkAudit(t)
@@ -68,6 +70,16 @@ func (w *world) steps() map[string]func(*rapid.T) {
 		}
 	}
 	return steps
+}
+
+// serveForever leaves a heartbeat in the far future, so that no jump of the clock counts as an outage.
+func (w *world) serveForever(t *rapid.T) {
+	const century = 100 * 365 * 24 * time.Hour
+	must(t, w.app.DB.Write(func(tx *store.Tx) error {
+		later := *tx
+		later.Now = tx.Now.Add(century)
+		return later.Heartbeat(2 * century)
+	}))
 }
 
 func (w *world) populate(t *rapid.T) {
@@ -149,7 +161,7 @@ func (w *world) checkAudit(t *rapid.T) {
 		t.Fatalf("%s", got.text)
 	}
 	for _, query := range []string{
-		"action=login&status=success", "action=logout", "action=token_refresh", "action=token_reuse",
+		"action=login&status=success", "action=logout", "action=token_refresh", "action=token_recovery", "action=token_reuse",
 		"action=role_change", "action=password_change&status=success",
 	} {
 		if got := w.call(root, http.MethodGet, "audit-logs?limit=1&"+query, nil).want(t, 200, ""); got.Total != w.audited[query] {
