@@ -29,8 +29,8 @@ type Draft struct {
 }
 
 func (d Draft) firm(r store.Reader, by access.Actor) (store.ID, error) {
-	if ident.Blank(d.FirmCode) {
-		return d.FirmID, nil
+	if code, err := ident.Visible("firm_code", d.FirmCode); err != nil || code == "" {
+		return d.FirmID, err
 	}
 	firm, err := r.FirmByCode(d.FirmCode)
 	switch missing := errors.Is(err, store.ErrNotFound); {
