@@ -10,12 +10,12 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/keyturn/keyturn/internal/account"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/token"
 )
 
 // fields is the content of a JSON answer.
@@ -119,7 +119,7 @@ func (c *call) auditRefusal(err error) {
 	switch kind := refusal.Kind; {
 	case refusal.Audited, errors.Is(refusal, session.ErrNotSignedIn), errors.Is(refusal, token.ErrExpired):
 		return
-	case kind == fault.Unauthenticated, errors.Is(refusal, account.ErrLink):
+	case kind == fault.Unauthenticated, errors.Is(refusal, users.ErrLink):
 		event.Action = audit.TokenRefused
 	case kind == fault.Limited:
 		event.Action = audit.RateLimited

@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/apikey"
+	"github.com/keyturn/keyturn/internal/session/apikey"
 	"github.com/keyturn/keyturn/internal/store"
 )
 

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/apikey"
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
-	"github.com/keyturn/keyturn/internal/token"
+	"github.com/keyturn/keyturn/internal/session/apikey"
+	"github.com/keyturn/keyturn/internal/session/token"
 )
 
 const maxAccessCookies = 8

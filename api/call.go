@@ -8,10 +8,10 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/ident"
-	"github.com/keyturn/keyturn/internal/logging"
 	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/logging"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/store"
 )
@@ -35,7 +35,7 @@ type call struct {
 func (s *server) newCall(g *gin.Context) *call {
 	r := g.Request
 	c := &call{server: s, g: g, request: r, ctx: logging.WithRequestID(r.Context(), requestID(g))}
-	c.by.IP, c.by.UserAgent = s.clients.address(r), ident.Printable(r.UserAgent(), maxUserAgent)
+	c.by.IP, c.by.UserAgent = s.clients.address(r), normalize.Printable(r.UserAgent(), maxUserAgent)
 	// A device that was trusted before EXPIRY_COOKIE_NAME was set has the default name.
 	if devices := append(c.cookies(s.Config.Cookies.DeviceName), c.cookies(config.DefaultDeviceCookie)...); len(devices) > 0 {
 		c.by.Device = devices[0]

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
-	"github.com/keyturn/keyturn/internal/token"
+	"github.com/keyturn/keyturn/internal/session/token"
 )
 
 // tokenRefusals are the 401s that blame a token, and not a password, a code or the lack of any.

@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -15,8 +15,8 @@ func (s *server) firmRoutes() {
 	s.route(http.MethodPut, "firms/:id/status", signedIn(setFirmStatus))
 }
 
-func (b *body) firmFields() (account.FirmFields, error) {
-	firm := account.FirmFields{Name: b.edit("name"), Code: b.label("code"), Description: b.edit("description"), Status: b.optional("status")}
+func (b *body) firmFields() (users.FirmFields, error) {
+	firm := users.FirmFields{Name: b.edit("name"), Code: b.label("code"), Description: b.edit("description"), Status: b.optional("status")}
 	return firm, b.err
 }
 

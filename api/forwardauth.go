@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/apikey"
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
-	"github.com/keyturn/keyturn/internal/token"
+	"github.com/keyturn/keyturn/internal/session/apikey"
+	"github.com/keyturn/keyturn/internal/session/token"
 )
 
 // forwardAuth tells a proxy who a request is from. It neither sets nor clears cookies: proxies

@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/directory/users"
 )
 
 func (s *server) linkRoutes() {
@@ -40,7 +40,7 @@ func resetLink(c *call) error {
 
 func setUp(c *call) error {
 	b := &c.body
-	setup, remember := account.Setup{Token: b.text("token"), Password: b.text("password"), Profile: b.profile()}, b.flag("remember", true)
+	setup, remember := users.Setup{Token: b.text("token"), Password: b.text("password"), Profile: b.profile()}, b.flag("remember", true)
 	if b.err != nil {
 		return b.err
 	}

@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/mfa"
+	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/store"
 )
 

@@ -3,8 +3,8 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/mfa"
-	"github.com/keyturn/keyturn/internal/passkey"
+	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin/passkey"
 	"github.com/keyturn/keyturn/internal/store"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/ceremony"
+	"github.com/keyturn/keyturn/internal/signin/signedstate"
 )
 
 // Each attempt at a provider has a cookie of its own, so that tabs which start at the same moment
@@ -58,7 +58,7 @@ func (c *call) heldAttempts() []string {
 	}
 	expiries := map[string]int64{}
 	for _, attempt := range held {
-		expiries[attempt] = ceremony.ClaimedExpiry(attempt)
+		expiries[attempt] = signedstate.ClaimedExpiry(attempt)
 	}
 	slices.SortStableFunc(held, func(a, b string) int { return cmp.Compare(expiries[b], expiries[a]) })
 	return held
@@ -67,10 +67,10 @@ func (c *call) heldAttempts() []string {
 // holdAttempt gives the browser a new attempt, and drops the oldest of those that no longer fit.
 func (c *call) holdAttempt(attempt string) {
 	size := len(attempt)
-	c.setAttemptCookie(c.plainAttemptName(), attempt, ceremony.Lifetime)
+	c.setAttemptCookie(c.plainAttemptName(), attempt, signedstate.Lifetime)
 	if len(attempt) <= maxCopiedBytes {
 		size += len(attempt)
-		c.setAttemptCookie(c.ownAttemptName(attempt), attempt, ceremony.Lifetime)
+		c.setAttemptCookie(c.ownAttemptName(attempt), attempt, signedstate.Lifetime)
 	}
 	for i, earlier := range c.heldAttempts() {
 		name := c.ownAttemptName(earlier)
@@ -78,7 +78,7 @@ func (c *call) holdAttempt(attempt string) {
 		fits, hasCookie := i+1 < maxAttempts && size <= maxAttemptBytes, c.cookies(name) != nil
 		switch {
 		case fits && !hasCookie:
-			c.setAttemptCookie(name, earlier, ceremony.Lifetime)
+			c.setAttemptCookie(name, earlier, signedstate.Lifetime)
 		case !fits && hasCookie:
 			c.setAttemptCookie(name, "", expired)
 		}

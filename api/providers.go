@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/provider"
+	"github.com/keyturn/keyturn/internal/signin/oidc"
 )
 
 // A provider sends the browser back to a page, whose script posts the query to finish. That request
@@ -17,7 +17,7 @@ func (s *server) providerRoutes() {
 	s.route(http.MethodDelete, "identities/:id", signedIn(unlinkIdentity))
 }
 
-func (c *call) depart(departure provider.Departure, err error) error {
+func (c *call) depart(departure oidc.Departure, err error) error {
 	if err != nil {
 		return err
 	}
@@ -27,7 +27,7 @@ func (c *call) depart(departure provider.Departure, err error) error {
 
 func startProviderSignIn(c *call) error {
 	b := &c.body
-	request := provider.Request{Next: b.text("next"), Remember: b.flag("remember", true), FirmCode: b.text("firm_code")}
+	request := oidc.Request{Next: b.text("next"), Remember: b.flag("remember", true), FirmCode: b.text("firm_code")}
 	if b.err != nil {
 		return b.err
 	}
@@ -44,7 +44,7 @@ func startProviderLink(c *call) error {
 
 func finishProvider(c *call) error {
 	b := &c.body
-	callback := provider.Callback{State: b.text("state"), Code: b.text("code"), Issuer: b.text("iss"), Error: b.text("error")}
+	callback := oidc.Callback{State: b.text("state"), Code: b.text("code"), Issuer: b.text("iss"), Error: b.text("error")}
 	if b.err != nil {
 		return b.err
 	}

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/fault"
-	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -56,7 +56,7 @@ func (q *query) text(name string) string {
 	if len(values) > 1 {
 		q.reject(fault.Input("%s is given twice, and the values disagree", name))
 	}
-	text, err := ident.Clean(name, values[0])
+	text, err := normalize.Clean(name, values[0])
 	q.reject(err)
 	return text
 }

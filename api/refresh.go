@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"strings"
 
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
-	"github.com/keyturn/keyturn/internal/token"
+	"github.com/keyturn/keyturn/internal/session/token"
 )
 
 // bodyToken ignores a value that is not text, which scripts send when they have no token.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/keyturn/keyturn/api/web"
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
 )
 

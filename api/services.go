@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/apikey"
-	"github.com/keyturn/keyturn/internal/fault"
-	"github.com/keyturn/keyturn/internal/role"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/session/apikey"
 	"github.com/keyturn/keyturn/internal/store"
 )
 

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/account"
-	"github.com/keyturn/keyturn/internal/mfa"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/signin"
+	"github.com/keyturn/keyturn/internal/signin/mfa"
 )
 
 const (
@@ -112,8 +112,8 @@ func spellDuration(d time.Duration) string {
 	return fmt.Sprintf("%ds", d/time.Second)
 }
 
-func (b *body) passwordChange() (account.PasswordChange, error) {
-	change := account.PasswordChange{Current: b.text("current_password", "oldPassword"), New: b.text("new_password"), Confirm: b.optional("confirmPassword")}
+func (b *body) passwordChange() (users.PasswordChange, error) {
+	change := users.PasswordChange{Current: b.text("current_password", "oldPassword"), New: b.text("new_password"), Confirm: b.optional("confirmPassword")}
 	return change, b.err
 }
 

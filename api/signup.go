@@ -5,26 +5,26 @@ import (
 	"encoding/json"
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/account"
-	"github.com/keyturn/keyturn/internal/fault"
-	"github.com/keyturn/keyturn/internal/token"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
 )
 
 func signUp(c *call) error {
 	b := &c.body
-	signup := account.Signup{Names: b.names(), Email: b.text("email"), Username: b.labelText("username"), Password: b.text("password"), FirmCode: b.labelText("firm_code")}
+	signup := users.Signup{Names: b.names(), Email: b.text("email"), Username: b.labelText("username"), Password: b.text("password"), FirmCode: b.labelText("firm_code")}
 	var firm struct {
 		Name string
 		Code json.RawMessage
 	}
 	if b.structured("firm", "an object with name and code", &firm) {
 		code, _ := decodeLabel(firm.Code)
-		signup.NewFirm = &account.FirmFields{Name: &firm.Name, Code: &code}
+		signup.NewFirm = &users.FirmFields{Name: &firm.Name, Code: &code}
 	}
 	if b.err != nil {
 		return b.err
 	}
-	signup.Browser = cmp.Or(c.signupBrowser(), token.NewID())
+	signup.Browser = cmp.Or(c.signupBrowser(), opaque.NewID())
 	err := c.Accounts.SignUp(c.ctx, c.by.Origin, signup)
 	if err == nil && c.Config.Mail.Enabled() {
 		cookie := c.signupCookie()
@@ -45,14 +45,14 @@ func (c *call) signupCookie() *http.Cookie {
 }
 
 func (c *call) signupBrowser() string {
-	if held := c.cookies(c.signupCookie().Name); len(held) == 1 && token.IsSessionID(held[0]) {
+	if held := c.cookies(c.signupCookie().Name); len(held) == 1 && opaque.IsID(held[0]) {
 		return held[0]
 	}
 	return ""
 }
 
 func verifyEmail(c *call) error {
-	given := account.Verification{Token: c.body.text("token"), Password: c.body.text("password"), Browser: c.signupBrowser()}
+	given := users.Verification{Token: c.body.text("token"), Password: c.body.text("password"), Browser: c.signupBrowser()}
 	if c.body.err != nil {
 		return c.body.err
 	}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/keyturn/keyturn/internal/logging"
+	"github.com/keyturn/keyturn/internal/platform/logging"
 )
 
 const requestIDHeader = "X-Request-Id"

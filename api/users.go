@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/account"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -31,16 +31,16 @@ func (s *server) userRoutes() {
 	}))
 }
 
-func (b *body) names() account.Names {
-	return account.Names{Fullname: b.edit("fullname", "fullName"), FirstName: b.edit("firstName"), LastName: b.edit("lastName")}
+func (b *body) names() users.Names {
+	return users.Names{Fullname: b.edit("fullname", "fullName"), FirstName: b.edit("firstName"), LastName: b.edit("lastName")}
 }
 
-func (b *body) profile() account.Profile {
-	return account.Profile{Names: b.names(), Username: b.label("username"), Email: b.edit("email"), Department: b.label("department"), EmployeeID: b.label("employeeId")}
+func (b *body) profile() users.Profile {
+	return users.Profile{Names: b.names(), Username: b.label("username"), Email: b.edit("email"), Department: b.label("department"), EmployeeID: b.label("employeeId")}
 }
 
-func (b *body) userEdit() (account.Edit, error) {
-	edit := account.Edit{
+func (b *body) userEdit() (users.Edit, error) {
+	edit := users.Edit{
 		Profile: b.profile(), FirmID: b.id("firm_id"), Role: b.text("role"), Status: b.text("status"), FirmCode: b.labelText("firm_code"),
 		EmailVerified: b.looseFlag("emailVerified"), MFAEnabled: b.looseFlag("mfaEnabled"),
 		NewPassword: b.text("newPassword"), MustChangePassword: *cmp.Or(b.looseFlag("mustChangePassword"), new(false)),
@@ -52,8 +52,8 @@ func (b *body) userEdit() (account.Edit, error) {
 
 func (b *body) firmID() store.ID { return *cmp.Or(b.id("firm_id"), new(store.ID(0))) }
 
-func (b *body) draft() account.Draft {
-	return account.Draft{Profile: b.profile(), Role: b.text("role"), Status: b.text("status"), FirmID: b.firmID(), FirmCode: b.labelText("firm_code")}
+func (b *body) draft() users.Draft {
+	return users.Draft{Profile: b.profile(), Role: b.text("role"), Status: b.text("status"), FirmID: b.firmID(), FirmCode: b.labelText("firm_code")}
 }
 
 // managed answers with a user whom an admin has just changed.
@@ -76,7 +76,7 @@ func register(c *call) error {
 func listUsers(c *call) error {
 	q := c.query()
 	filter := store.UserFilter{Search: q.text("q"), Role: q.text("role"), Status: q.text("status"), Department: q.text("department"), FirmID: q.id("firm_id")}
-	return list(c, "users", q, func(window store.Window) (store.Page[account.View], error) {
+	return list(c, "users", q, func(window store.Window) (store.Page[users.View], error) {
 		return c.Accounts.Users(c.ctx, c.by, filter, window)
 	})
 }

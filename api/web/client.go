@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/platform/config"
 )
 
 // packagedSettings is the line of the client that holds what it assumes of the server.

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/platform/config"
 )
 
 // pagePolicy allows this origin's files and API, and data: pictures for the QR code.

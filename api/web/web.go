@@ -13,7 +13,7 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/platform/config"
 )
 
 //go:embed assets templates client/keyturn.js

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/platform/config"
 )
 
 func routesFor(t *testing.T, settings map[string]string) (map[string]http.Handler, error) {

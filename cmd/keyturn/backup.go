@@ -11,9 +11,9 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -49,7 +49,7 @@ func backUp(ctx context.Context, cfg *config.Config, file string) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("Wrote %s.\nIt holds no keys: keep a copy of %s, and of any key that you set, elsewhere.\n", file, keys.FilePath(cfg))
+	fmt.Printf("Wrote %s.\nIt holds no keys: keep a copy of %s, and of any key that you set, elsewhere.\n", file, keyring.FilePath(cfg))
 	if current {
 		err = withDatabase(ctx, cfg, func(a *app.App) error {
 			return recordOperation(a, audit.Event{Action: audit.DatabaseBackup, Details: audit.Details{"file": filepath.Base(file)}})

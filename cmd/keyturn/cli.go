@@ -7,11 +7,11 @@ import (
 	"os"
 
 	"github.com/keyturn/keyturn/api/web"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/keys"
-	"github.com/keyturn/keyturn/internal/limit"
-	"github.com/keyturn/keyturn/internal/logging"
 	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
+	"github.com/keyturn/keyturn/internal/platform/limit"
+	"github.com/keyturn/keyturn/internal/platform/logging"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -37,7 +37,7 @@ func (c *cli) serverSettings() (cfg *config.Config, warnings []string, err error
 	if cfg, err = c.load(); err != nil {
 		return nil, nil, err
 	}
-	ofKeys, keysErr := keys.Review(cfg)
+	ofKeys, keysErr := keyring.Review(cfg)
 	// The pages read the logo.
 	_, pagesErr := web.Routes(cfg)
 	return cfg, append(cfg.Warnings(), ofKeys...), errors.Join(keysErr, password.CheckBreachList(cfg.Passwords), pagesErr, checkURLs(cfg))

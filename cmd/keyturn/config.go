@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
 )
 
 func configCommand(c *cli) *cobra.Command {
@@ -29,8 +29,8 @@ func configCommand(c *cli) *cobra.Command {
 			for _, name := range config.SecretNames {
 				source := "set"
 				if cfg.Secrets[name].Current == "" {
-					source = "kept in " + keys.FilePath(cfg)
-					if _, err := os.Stat(keys.FilePath(cfg)); errors.Is(err, fs.ErrNotExist) {
+					source = "kept in " + keyring.FilePath(cfg)
+					if _, err := os.Stat(keyring.FilePath(cfg)); errors.Is(err, fs.ErrNotExist) {
 						source += ", which does not exist yet"
 					}
 				}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/audit"
+	"github.com/keyturn/keyturn/internal/events/audit"
 )
 
 func copyDBCommand(c *cli) *cobra.Command {

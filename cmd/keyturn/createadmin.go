@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keyturn/keyturn/internal/account"
 	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/directory/users"
 )
 
 func createAdminCommand(c *cli) *cobra.Command {
@@ -35,8 +35,8 @@ func createAdminCommand(c *cli) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			user, err := a.Accounts.CreateSuperAdmin(ctx, account.Profile{Email: &email, Names: account.Names{Fullname: &name}}, typed, force)
-			if errors.Is(err, account.ErrSuperAdminExists) {
+			user, err := a.Accounts.CreateSuperAdmin(ctx, users.Profile{Email: &email, Names: users.Names{Fullname: &name}}, typed, force)
+			if errors.Is(err, users.ErrSuperAdminExists) {
 				return errors.New("a super admin already exists; add --force to create another, or use reset-password")
 			}
 			if err == nil {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keyturn/keyturn/internal/doctor"
+	"github.com/keyturn/keyturn/internal/app/doctor"
 )
 
 func doctorCommand(c *cli) *cobra.Command {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/importer"
+	"github.com/keyturn/keyturn/internal/transfer/importer"
 )
 
 func exportCommand(c *cli) *cobra.Command {

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/importer"
-	"github.com/keyturn/keyturn/internal/importer/source"
+	"github.com/keyturn/keyturn/internal/transfer/importer"
+	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
 // exportGaps is what each service's export does not tell, and so cannot be reported by row.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -23,7 +23,7 @@ func keysCommand(c *cli) *cobra.Command {
 	return group("keys", "Rotate and retire keys", keysRotateCommand(c), keysPruneCommand(c), keysAbandonCommand(c))
 }
 
-func recordKeys(a *app.App, action string) keys.Record {
+func recordKeys(a *app.App, action string) keyring.Record {
 	return func(tx *store.Tx, names []string) error {
 		return a.Audit.Record(tx, audit.Event{Action: action, By: access.Operator, Details: audit.Details{"keys": names}})
 	}
@@ -39,7 +39,7 @@ func keysRotateCommand(c *cli) *cobra.Command {
 		Use: "rotate", Short: "Start using new keys; the old ones stay accepted", Args: cobra.NoArgs,
 		PreRunE: func(*cobra.Command, []string) error {
 			for _, short := range only {
-				if setting, ok := keySettings[short]; !ok && short != keys.Signing {
+				if setting, ok := keySettings[short]; !ok && short != keyring.Signing {
 					return usagef("--only takes access, refresh, mfa, audit and signing")
 				} else if ok && !slices.Contains(settings, setting) {
 					settings = append(settings, setting)
@@ -49,8 +49,8 @@ func keysRotateCommand(c *cli) *cobra.Command {
 		},
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
 			rotated, err := rotateSecrets(a, settings, stage)
-			if err == nil && slices.Contains(only, keys.Signing) && !stage && !a.Tokens.Shared() {
-				err = a.Tokens.RotatePairs(ctx, func(tx *store.Tx) error { return recordKeys(a, audit.KeysRotate)(tx, []string{keys.Signing}) })
+			if err == nil && slices.Contains(only, keyring.Signing) && !stage && !a.Tokens.Shared() {
+				err = a.Tokens.RotatePairs(ctx, func(tx *store.Tx) error { return recordKeys(a, audit.KeysRotate)(tx, []string{keyring.Signing}) })
 				if rotated = true; err == nil {
 					fmt.Printf("Rotated the %s signing key. The new one was in the database already; after a leak, rotate twice.\n", a.Config.Tokens.Algorithm)
 				}
@@ -61,7 +61,7 @@ func keysRotateCommand(c *cli) *cobra.Command {
 			return err
 		}),
 	}
-	command.Flags().StringSliceVar(&only, "only", []string{"access", "refresh", "mfa", "audit", keys.Signing}, "which keys to rotate")
+	command.Flags().StringSliceVar(&only, "only", []string{"access", "refresh", "mfa", "audit", keyring.Signing}, "which keys to rotate")
 	command.Flags().BoolVar(&stage, "stage", false, "only write the next keys, so that other services can be given them first")
 	return command
 }
@@ -77,7 +77,7 @@ func rotateSecrets(a *app.App, settings []string, stage bool) (bool, error) {
 	}
 	for _, name := range settings {
 		if slices.Contains(rotated.Changed, name) {
-			fmt.Printf(report, name, keys.FilePath(a.Config))
+			fmt.Printf(report, name, keyring.FilePath(a.Config))
 		} else {
 			fmt.Printf("%s is set outside keys.env. To rotate it, add its value to %[1]s_PREVIOUS, set a new one and restart.\n", name)
 		}

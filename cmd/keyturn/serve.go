@@ -17,10 +17,10 @@ import (
 
 	"github.com/keyturn/keyturn/api"
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/doctor"
-	"github.com/keyturn/keyturn/internal/logging"
-	"github.com/keyturn/keyturn/internal/metrics"
+	"github.com/keyturn/keyturn/internal/app/doctor"
+	"github.com/keyturn/keyturn/internal/app/metrics"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/logging"
 	"github.com/keyturn/keyturn/internal/store"
 )
 

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/keyturn/keyturn/internal/fault"
-	"github.com/keyturn/keyturn/internal/ident"
-	"github.com/keyturn/keyturn/internal/role"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
 var errKeyWithoutScope = fault.New(fault.Unauthenticated, "invalid_token", "An API key is accepted here only with ?scope=")
@@ -29,11 +29,11 @@ func (a Actor) Meets(wanted Conditions) error {
 		wanted       []string
 	}{
 		{"role", a.User.Role, splitLists(wanted.Roles)},
-		{"department", ident.Key(a.User.Department), splitNames(wanted.Departments)},
+		{"department", normalize.Key(a.User.Department), splitNames(wanted.Departments)},
 		{"firm_id", a.User.FirmID.String(), splitLists(wanted.FirmIDs)},
 	} {
 		// An empty value matches nobody.
-		isOwn := func(value string) bool { return condition.ownKey != "" && ident.Key(value) == condition.ownKey }
+		isOwn := func(value string) bool { return condition.ownKey != "" && normalize.Key(value) == condition.ownKey }
 		if len(condition.wanted) > 0 && !slices.ContainsFunc(condition.wanted, isOwn) {
 			return fault.Denied("Your " + condition.name + " does not allow this")
 		}

@@ -1,6 +1,6 @@
 package access
 
-import "github.com/keyturn/keyturn/internal/role"
+import "github.com/keyturn/keyturn/internal/platform/config/role"
 
 // The scopes that Keyturn's own routes ask of an API key. Any other scope is an application's.
 const (

@@ -5,9 +5,9 @@ import (
 	"errors"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -17,7 +17,7 @@ func AbandonKeys(ctx context.Context, cfg *config.Config) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	lost, err := keys.Abandon(db, cfg, func(tx *store.Tx, remaining *keys.Set, names []string) error {
+	lost, err := keyring.Abandon(db, cfg, func(tx *store.Tx, remaining *keyring.Set, names []string) error {
 		event := audit.Event{Action: audit.KeysAbandon, By: access.Operator, Details: audit.Details{"keys": names}}
 		return audit.New(cfg, db, remaining, nil).Record(tx, event)
 	})

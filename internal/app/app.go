@@ -5,45 +5,45 @@ import (
 	"context"
 	"errors"
 
-	"github.com/keyturn/keyturn/internal/account"
-	"github.com/keyturn/keyturn/internal/apikey"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/ceremony"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/guard"
-	"github.com/keyturn/keyturn/internal/keys"
-	"github.com/keyturn/keyturn/internal/limit"
-	"github.com/keyturn/keyturn/internal/mail"
-	"github.com/keyturn/keyturn/internal/mfa"
-	"github.com/keyturn/keyturn/internal/passkey"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/events/mail"
 	"github.com/keyturn/keyturn/internal/password"
-	"github.com/keyturn/keyturn/internal/provider"
+	"github.com/keyturn/keyturn/internal/password/check"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
+	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/session/apikey"
+	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/signin"
+	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin/oidc"
+	"github.com/keyturn/keyturn/internal/signin/passkey"
+	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/token"
 )
 
 // App is every service, on one database.
 type App struct {
 	Config   *config.Config
 	DB       *store.DB
-	Keys     *keys.Set
+	Keys     *keyring.Set
 	Hasher   *password.Hasher
 	Counters *limit.Counters
 	Audit    *audit.Log
 	Tokens   *token.Issuer
 	Outbox   *mail.Outbox
-	Guard    *guard.Guard
+	Guard    *check.Guard
 	Sessions *session.Service
-	Accounts *account.Service
+	Accounts *users.Service
 	MFA      *mfa.Service
 	SignIn   *signin.Service
 	APIKeys  *apikey.Service
 
 	Passkeys      *passkey.Service
 	PasskeySignIn *signin.Passkeys
-	Providers     *provider.Service
+	Providers     *oidc.Service
 }
 
 // Open opens the configured database and its keys. Of options, it uses the clock and the hooks.
@@ -55,7 +55,7 @@ func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App,
 		return nil, err
 	}
 	a := &App{Config: cfg, DB: db, Hasher: password.NewHasher(cfg.Passwords)}
-	if a.Keys, err = keys.Load(db, cfg); err != nil {
+	if a.Keys, err = keyring.Load(db, cfg); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	if a.Counters, err = limit.NewCounters(cfg.RedisURL); err != nil {
@@ -64,16 +64,16 @@ func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App,
 	a.Audit = audit.New(cfg, db, a.Keys, a.Counters)
 	a.Tokens = token.NewIssuer(cfg, a.Keys, db)
 	a.Outbox = mail.NewOutbox(cfg, db, a.Keys)
-	a.Guard = guard.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
+	a.Guard = check.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
 	a.Sessions = session.New(cfg, db, a.Keys, a.Tokens, a.Audit)
-	a.Accounts = account.New(cfg, db, a.Hasher, a.Guard, a.Counters, a.Audit, a.Outbox)
+	a.Accounts = users.New(cfg, db, a.Hasher, a.Guard, a.Counters, a.Audit, a.Outbox)
 	a.MFA = mfa.New(cfg, db, a.Keys, a.Hasher, a.Guard, a.Accounts, a.Audit, a.Outbox)
 	a.SignIn = signin.New(cfg, db, a.Hasher, a.Guard, a.Accounts, a.MFA, a.Sessions, a.Audit)
 	a.APIKeys = apikey.New(cfg, db, a.Guard, a.Audit)
-	ceremonies := ceremony.NewSigner(db, a.Keys)
+	ceremonies := signedstate.NewSigner(db, a.Keys)
 	a.Passkeys = passkey.New(cfg, db, ceremonies, a.Guard, a.Accounts, a.MFA, a.Audit)
 	a.PasskeySignIn = a.SignIn.WithPasskeys(a.Passkeys)
-	a.Providers = provider.New(cfg, db, ceremonies, a.Guard, a.Accounts, a.Counters, a.Audit, a.Outbox)
+	a.Providers = oidc.New(cfg, db, ceremonies, a.Guard, a.Accounts, a.Counters, a.Audit, a.Outbox)
 	return a, nil
 }
 

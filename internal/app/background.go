@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/feed"
+	"github.com/keyturn/keyturn/internal/events/revocation"
 )
 
 // Start makes the app ready to serve, and runs its periodic work until stop is called.
@@ -26,7 +26,7 @@ func (a *App) Start(ctx context.Context) (stop func(), err error) {
 	logHead := a.headLogger()
 	var running sync.WaitGroup
 	for _, j := range []job{
-		{"follow the change feed", feed.PollInterval, follower.CatchUp},
+		{"follow the change feed", revocation.PollInterval, follower.CatchUp},
 		{"note that this node is serving", a.Sessions.HeartbeatInterval(), a.Sessions.Heartbeat},
 		{"reload keys.env", 250 * time.Millisecond, a.Keys.Reload},
 		{"reload the signing keys", 500 * time.Millisecond, a.Tokens.ReloadPairs},

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/keyturn/keyturn/internal/role"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
 )
 
 // RoleWarnings names the roles that people hold and ROLES no longer lists.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/trustelem/zxcvbn/frequency"
 
-	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
 // commonPasswords has the 30,000 most used, each between two line breaks.
@@ -30,6 +30,6 @@ func isCommon(password string, ownNames []string) bool {
 
 // stem drops the digits and signs around a text, and the spaces and signs within it.
 func stem(text string) string {
-	word := strings.TrimFunc(ident.Key(text), func(r rune) bool { return !unicode.IsLetter(r) })
+	word := strings.TrimFunc(normalize.Key(text), func(r rune) bool { return !unicode.IsLetter(r) })
 	return strings.Join(strings.FieldsFunc(word, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")
 }

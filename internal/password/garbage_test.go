@@ -5,7 +5,7 @@ import (
 	"runtime/debug"
 	"testing"
 
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/platform/config"
 )
 
 func TestFinishedHashesLeaveBoundedGarbage(t *testing.T) {

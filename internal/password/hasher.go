@@ -7,9 +7,9 @@ import (
 	"errors"
 	"runtime"
 
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/fault"
 	"github.com/keyturn/keyturn/internal/password/hash"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 )
 
 const (

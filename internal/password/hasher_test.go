@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 )
 
 var cheap = config.Passwords{Hash: "bcrypt", BcryptCost: 4, MinLength: 8, Blocklist: true, OwnNames: []string{"Müller & Co", "365"}}

@@ -5,10 +5,11 @@ import (
 	"errors"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
+	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/token"
 )
 
 // Logout ends the session of every authentic token, access or refresh, expired or retired too.
@@ -74,7 +75,7 @@ func (s *Service) endAll(sessions map[string]*Live, action string, origin access
 
 // End ends one of the actor's own sessions.
 func (s *Service) End(by access.Actor, id string) error {
-	if !token.IsSessionID(id) {
+	if !opaque.IsID(id) {
 		return fault.Missing("Session")
 	}
 	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {

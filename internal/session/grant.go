@@ -4,9 +4,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
+	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/token"
 )
 
 // recoveredLifetime makes a client that was given a second child use it soon, which shows up any other holder.
@@ -32,7 +33,7 @@ func (s *Service) FirstGrant(live *Live) (*Grant, error) {
 
 func (s *Service) grant(child rotated) (grant *Grant, err error) {
 	live, now := child.live, s.db.Now()
-	terms := token.Terms{ID: token.NewID(), From: now, Lifetime: s.cfg.Tokens.AccessTTL}
+	terms := token.Terms{ID: opaque.NewID(), From: now, Lifetime: s.cfg.Tokens.AccessTTL}
 	if child.recoveredAt != 0 {
 		terms.Lifetime = min(terms.Lifetime, recoveredLifetime)
 		// A repeat gets the same token again, unless a long grace or an outage has all but used it up.

@@ -12,12 +12,12 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/account"
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/token"
 )
 
 // world is a real database with one user, and a clock that the test moves.
@@ -40,7 +40,7 @@ func newWorld(t *testing.T) *world {
 	w.App, err = app.Open(t.Context(), cfg, store.Options{Now: func() time.Time { return time.UnixMilli(w.clock.Load()) }})
 	must(t, err)
 	t.Cleanup(func() { must(t, w.Close()) })
-	w.user, err = w.Accounts.CreateSuperAdmin(t.Context(), account.Profile{Email: new("mara@example.com")}, "plum harbour lantern", false)
+	w.user, err = w.Accounts.CreateSuperAdmin(t.Context(), users.Profile{Email: new("mara@example.com")}, "plum harbour lantern", false)
 	must(t, err)
 	return w
 }

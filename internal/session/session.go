@@ -7,13 +7,14 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/fault"
-	"github.com/keyturn/keyturn/internal/feed"
-	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/events/revocation"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
+	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/token"
 )
 
 // The reasons why a request is not signed in, beside those of package token.
@@ -28,11 +29,11 @@ var (
 // Service holds the rules of sessions.
 type Service struct {
 	// Feed must be kept caught up for requests to be served from memory.
-	Feed *feed.Follower
+	Feed *revocation.Follower
 
 	cfg      *config.Config
 	db       *store.DB
-	keys     *keys.Set
+	keys     *keyring.Set
 	issuer   *token.Issuer
 	audit    *audit.Log
 	sessions *sessionCache
@@ -40,10 +41,10 @@ type Service struct {
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, set *keys.Set, issuer *token.Issuer, log *audit.Log) *Service {
+func New(cfg *config.Config, db *store.DB, set *keyring.Set, issuer *token.Issuer, log *audit.Log) *Service {
 	sessions := newSessionCache()
 	return &Service{
-		Feed: feed.NewFollower(db, sessions),
+		Feed: revocation.NewFollower(db, sessions),
 		cfg:  cfg, db: db, keys: set, issuer: issuer, audit: log, sessions: sessions, verified: newTokenCache(),
 	}
 }
@@ -72,7 +73,7 @@ const maxPerUser = 1000
 
 // Open stores a new session. Only the sign-in gate may call it.
 func (s *Service) Open(tx *store.Tx, origin access.Origin, user *store.User, methods []string, remember bool) (*Live, error) {
-	id := token.NewID()
+	id := opaque.NewID()
 	count, newest, err := tx.SessionCount(user.ID)
 	if err == nil && count >= maxPerUser {
 		err = s.makeRoom(tx, origin, user, count+1-maxPerUser)
@@ -88,7 +89,7 @@ func (s *Service) Open(tx *store.Tx, origin access.Origin, user *store.User, met
 			Remember: remember, CreatedAt: createdAt, ExpiresAt: tx.Now.Add(s.cfg.Tokens.SessionTTL),
 		},
 		Refresh: store.RefreshToken{
-			SessionID: id, Salt: token.NewID(), RotatedAt: tx.Now, LastUsedAt: tx.Now,
+			SessionID: id, Salt: opaque.NewID(), RotatedAt: tx.Now, LastUsedAt: tx.Now,
 			Rotation: store.Rotation{Generation: 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID},
 		},
 		User: *user,

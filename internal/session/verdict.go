@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/token"
 )
 
 // Client is who presents a refresh token.
@@ -28,7 +28,7 @@ func shortHash(text string) string {
 	if text == "" {
 		return ""
 	}
-	return token.Hash(text)[:24]
+	return opaque.Hash(text)[:24]
 }
 
 // knownTo reports whether the client is one that may have lost this session's last answer.

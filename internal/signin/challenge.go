@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/token"
 )
 
 // Step is what a sign-in still needs. Steps are stored, so none may be renamed.
@@ -35,7 +35,7 @@ type Challenge struct {
 }
 
 func (s *Service) challenge(tx *store.Tx, by access.Actor, step Step, proof Proof) (*Challenge, error) {
-	text, hash := token.NewOpaque("")
+	text, hash := opaque.New("")
 	err := tx.CreateChallenge(&store.Challenge{
 		TokenHash: hash, UserID: by.ID(), Step: string(step), Methods: strings.Join(proof.Methods, " "),
 		Remember: proof.Remember, ExpiresAt: tx.Now.Add(stepLifetimes[step]),
@@ -80,7 +80,7 @@ func (s *Service) Pending(r store.Reader, tempToken string, step Step) (*Pending
 		return nil, fault.Input("temp_token is required")
 	}
 	var user *store.User
-	stored, err := r.Challenge(token.Hash(tempToken), string(step), s.db.Now())
+	stored, err := r.Challenge(opaque.Hash(tempToken), string(step), s.db.Now())
 	if err == nil {
 		user, err = r.User(store.Everything, stored.UserID)
 	}

@@ -9,14 +9,14 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/account"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/fault"
-	"github.com/keyturn/keyturn/internal/guard"
-	"github.com/keyturn/keyturn/internal/mfa"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/password/check"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -25,15 +25,15 @@ type Service struct {
 	cfg      *config.Config
 	db       *store.DB
 	hasher   *password.Hasher
-	guard    *guard.Guard
-	accounts *account.Service
+	guard    *check.Guard
+	accounts *users.Service
 	factors  *mfa.Service
 	sessions *session.Service
 	audit    *audit.Log
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, g *guard.Guard, accounts *account.Service, factors *mfa.Service, sessions *session.Service, log *audit.Log) *Service {
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, g *check.Guard, accounts *users.Service, factors *mfa.Service, sessions *session.Service, log *audit.Log) *Service {
 	return &Service{cfg: cfg, db: db, hasher: hasher, guard: g, accounts: accounts, factors: factors, sessions: sessions, audit: log}
 }
 

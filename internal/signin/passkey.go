@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/mfa"
-	"github.com/keyturn/keyturn/internal/passkey"
+	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin/passkey"
 	"github.com/keyturn/keyturn/internal/store"
 )
 

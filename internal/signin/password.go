@@ -6,12 +6,12 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/account"
-	"github.com/keyturn/keyturn/internal/audit"
-	"github.com/keyturn/keyturn/internal/fault"
-	"github.com/keyturn/keyturn/internal/guard"
-	"github.com/keyturn/keyturn/internal/ident"
-	"github.com/keyturn/keyturn/internal/mfa"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/password/check"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -24,7 +24,7 @@ type Login struct {
 // Login signs in by password.
 func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) (*Outcome, error) {
 	// Clean lets through the invisible names that earlier versions gave out.
-	name, err := ident.Clean("username or email", login.Name)
+	name, err := normalize.Clean("username or email", login.Name)
 	if err == nil && name == "" {
 		err = fault.Input("username or email is required")
 	}
@@ -47,14 +47,14 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) 
 		user, err := tx.User(store.Everything, checked.ID)
 		// The password may have been reset while it was being checked.
 		if errors.Is(err, store.ErrNotFound) || err == nil && user.PasswordVersion != checked.PasswordVersion {
-			return nil, guard.ErrCredentials
+			return nil, check.ErrCredentials
 		}
 		if err == nil && upgraded != "" {
 			err = tx.UpgradeHash(user, upgraded)
 		}
 		proof := Proof{Methods: []string{ByPassword}, Remember: login.Remember, TrustDevice: login.TrustDevice}
 		if err == nil && withCode {
-			err, proof = s.spendCode(tx, origin, user, code, audit.Login, guard.ErrCredentials), proof.With(ByCode, SecondFactor)
+			err, proof = s.spendCode(tx, origin, user, code, audit.Login, check.ErrCredentials), proof.With(ByCode, SecondFactor)
 		}
 		if err != nil {
 			return nil, err
@@ -64,7 +64,7 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) 
 }
 
 // ChangePassword passes the step of a password that has expired or must be changed.
-func (s *Service) ChangePassword(ctx context.Context, origin access.Origin, tempToken string, change account.PasswordChange) (*Outcome, error) {
+func (s *Service) ChangePassword(ctx context.Context, origin access.Origin, tempToken string, change users.PasswordChange) (*Outcome, error) {
 	pending, err := s.Pending(s.db.Read(ctx), tempToken, StepNewPassword)
 	if err != nil {
 		return nil, err
@@ -86,7 +86,7 @@ func (s *Service) ChangePassword(ctx context.Context, origin access.Origin, temp
 }
 
 // Setup signs in by a one-time link, setting the password on the way.
-func (s *Service) Setup(ctx context.Context, origin access.Origin, setup account.Setup, remember bool) (*Outcome, error) {
+func (s *Service) Setup(ctx context.Context, origin access.Origin, setup users.Setup, remember bool) (*Outcome, error) {
 	spendLink, err := s.accounts.PrepareSetup(ctx, origin, setup)
 	if err != nil {
 		return nil, err

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/provider"
+	"github.com/keyturn/keyturn/internal/signin/oidc"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -12,7 +12,7 @@ import (
 const ByProvider = "provider"
 
 // ThroughProvider signs in somebody who has come back from a provider.
-func (s *Service) ThroughProvider(ctx context.Context, origin access.Origin, back *provider.Return) (*Outcome, error) {
+func (s *Service) ThroughProvider(ctx context.Context, origin access.Origin, back *oidc.Return) (*Outcome, error) {
 	spend, err := back.PrepareSignIn(ctx, origin)
 	if err != nil {
 		return nil, err

@@ -3,7 +3,7 @@ package store
 import (
 	"gorm.io/gorm"
 
-	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
 // The statuses of users (all but Approved) and of firms (all but Active and Inactive).
@@ -31,7 +31,7 @@ type Firm struct {
 
 func (f *Firm) deriveKeys() {
 	f.CodeKey = keyFor(f.Code, f.CodeKey)
-	f.SearchText = ident.Key(f.Name) + "\n" + ident.Key(f.Code)
+	f.SearchText = normalize.Key(f.Name) + "\n" + normalize.Key(f.Code)
 }
 
 // Firm returns a firm within scope.
@@ -60,7 +60,7 @@ func (r Reader) Firms(scope Scope, filter FirmFilter, window Window) (Page[Firm]
 	return listing[Firm]{
 		matches: func() *gorm.DB {
 			query := whereSet(scope.apply(r.query().Table("firms"), "id"), "status", filter.Status)
-			return whereContains(query, "search_text", ident.Key(filter.Search))
+			return whereContains(query, "search_text", normalize.Key(filter.Search))
 		},
 		order:    []string{"id"},
 		position: func(f *Firm) []int64 { return []int64{int64(f.ID)} },

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 )
 
 // maxWalks is how many exports and verifications one firm may have under way; each holds a batch in memory.

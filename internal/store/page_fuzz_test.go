@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/keyturn/keyturn/internal/fault"
-	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
 // fuzzedUsers returns two firms' users, whose ids alternate.
@@ -65,11 +65,11 @@ func FuzzSearchIsLiteral(f *testing.F) {
 		f.Add(search)
 	}
 	f.Fuzz(func(t *testing.T, search string) {
-		search, err := ident.Clean("q", search)
+		search, err := normalize.Clean("q", search)
 		if err != nil {
 			t.Skip()
 		}
-		want := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.Contains(name, ident.Key(search)) })
+		want := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.Contains(name, normalize.Key(search)) })
 		if page, err := r.Users(own, UserFilter{Search: search}, Window{Limit: 50}); err != nil || !slices.Equal(usernamesOf(page), want) {
 			t.Fatalf("got %q, %v; want %q", usernamesOf(page), err, want)
 		}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/pressly/goose/v3"
 
-	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
 // codeMigrations are the steps that SQL cannot take.
@@ -53,7 +53,7 @@ func refoldUsers(ctx context.Context, tx *sql.Tx) error {
 		if err = cmp.Or(nameErr, addressErr); err == nil {
 			u.deriveKeys()
 			_, err = tx.ExecContext(ctx, "UPDATE users SET username_key = $1, email_key = $2, department_key = $3, search_text = $4, role = $5 WHERE id = $6",
-				u.UsernameKey, u.EmailKey, u.DepartmentKey, u.SearchText, ident.Key(u.Role), u.ID)
+				u.UsernameKey, u.EmailKey, u.DepartmentKey, u.SearchText, normalize.Key(u.Role), u.ID)
 		}
 	}
 	return err
@@ -77,7 +77,7 @@ func rowsToRefold[T any](ctx context.Context, tx *sql.Tx, query string, columns 
 			return nil, err
 		}
 		for _, text := range texts {
-			if ident.Key(*text) != ident.FormerKey(*text) {
+			if normalize.Key(*text) != normalize.FormerKey(*text) {
 				found = append(found, row)
 				break
 			}
@@ -88,7 +88,7 @@ func rowsToRefold[T any](ctx context.Context, tx *sql.Tx, query string, columns 
 
 // freeKey returns a name's key, or its former one if another row matches the condition with that as $2.
 func freeKey(ctx context.Context, tx *sql.Tx, table, condition string, id ID, name string) (string, error) {
-	key, former := ident.Key(name), ident.FormerKey(name)
+	key, former := normalize.Key(name), normalize.FormerKey(name)
 	if key == former {
 		return key, nil
 	}
@@ -103,16 +103,16 @@ func freeKey(ctx context.Context, tx *sql.Tx, table, condition string, id ID, na
 
 // keyFor returns the key under which to store a name. One that refold left under its former key stays there.
 func keyFor(name, stored string) string {
-	if stored == ident.FormerKey(name) {
+	if stored == normalize.FormerKey(name) {
 		return stored
 	}
-	return ident.Key(name)
+	return normalize.Key(name)
 }
 
 // byName runs a search by key. The former key goes first, since the present one may be somebody else's.
 func byName[T any](name string, find func(key string) (*T, error)) (*T, error) {
-	key := ident.Key(name)
-	if former := ident.FormerKey(name); former != key {
+	key := normalize.Key(name)
+	if former := normalize.FormerKey(name); former != key {
 		if found, err := find(former); !errors.Is(err, ErrNotFound) {
 			return found, err
 		}

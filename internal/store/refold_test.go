@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"testing"
 
-	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
 func TestNamesThatNowCollideKeepTheirOwnAccounts(t *testing.T) {
@@ -19,8 +19,8 @@ func TestNamesThatNowCollideKeepTheirOwnAccounts(t *testing.T) {
 		// Stored under their former keys, as version 0.1 left them.
 		check(db.Write(func(tx *Tx) error {
 			for _, name := range []string{"İpek", "ipek", "İlker", "a@xn--bcher-kva.example", "a@bücher.example", "\u200d"} {
-				user := &User{Username: name, UsernameKey: ident.FormerKey(name), Role: ident.FormerKey("İK"), Department: "İK", Status: Active}
-				firm := &Firm{Name: name, Code: name, CodeKey: ident.FormerKey(name)}
+				user := &User{Username: name, UsernameKey: normalize.FormerKey(name), Role: normalize.FormerKey("İK"), Department: "İK", Status: Active}
+				firm := &Firm{Name: name, Code: name, CodeKey: normalize.FormerKey(name)}
 				if err := cmp.Or(tx.CreateUser(user), tx.CreateFirm(firm)); err != nil {
 					return err
 				}

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/fault"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/test/harness/postgres"
 )
 

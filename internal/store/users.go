@@ -6,7 +6,7 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
 // User is an account, with the facts about its firm that every check needs.
@@ -71,10 +71,10 @@ func (u *User) deriveKeys() {
 	u.UsernameKey = keyFor(u.Username, u.UsernameKey)
 	// Without an address the name stands in, which keeps the column unique and never empty.
 	u.EmailKey = cmp.Or(keyFor(u.Email, u.EmailKey), u.UsernameKey)
-	u.DepartmentKey = ident.Key(u.Department)
+	u.DepartmentKey = normalize.Key(u.Department)
 	var searchable string
 	for _, text := range []string{u.Email, u.Username, u.Fullname, u.FirstName + " " + u.LastName, u.EmployeeID} {
-		if key := ident.Key(text); !strings.Contains(searchable, key) {
+		if key := normalize.Key(text); !strings.Contains(searchable, key) {
 			searchable += key + "\n"
 		}
 	}
@@ -94,7 +94,7 @@ func withFirm(users *gorm.DB) *gorm.DB {
 func (r Reader) usersIn(scope Scope) *gorm.DB { return scope.applyToUsers(r.query().Table("users")) }
 
 func (s Scope) applyToUsers(query *gorm.DB) *gorm.DB {
-	query = whereSet(s.apply(query, "users.firm_id"), "users.department_key", ident.Key(s.Department))
+	query = whereSet(s.apply(query, "users.firm_id"), "users.department_key", normalize.Key(s.Department))
 	return whereSet(query, "users.id", s.UserID)
 }
 
@@ -112,7 +112,7 @@ func (r Reader) UserByName(name string) (*User, error) {
 
 // NameTaken reports whether anyone but the given user has this username or address.
 func (r Reader) NameTaken(name string, except ID) (bool, error) {
-	keys := []string{ident.Key(name), ident.FormerKey(name)}
+	keys := []string{normalize.Key(name), normalize.FormerKey(name)}
 	return exists(r.usersIn(Everything).Where("(username_key IN ? OR email_key IN ?) AND id <> ?", keys, keys, int64(except)))
 }
 

@@ -4,7 +4,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gorm.io/gorm"
 
-	"github.com/keyturn/keyturn/internal/ident"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
 // UserFilter narrows a list of users; zero fields match all.
@@ -92,10 +92,10 @@ func (r Reader) userListing(scope Scope, filter UserFilter) listing[User] {
 				query = r.tableBy("users", "users_for_search")
 			}
 			query = whereSet(scope.applyToUsers(query), "users.firm_id", filter.FirmID)
-			query = whereSet(query, "users.role", ident.Key(filter.Role))
+			query = whereSet(query, "users.role", normalize.Key(filter.Role))
 			query = whereSet(query, "users.status", filter.Status)
-			query = whereSet(query, "users.department_key", ident.Key(filter.Department))
-			return whereContains(query, "users.search_text", ident.Key(filter.Search))
+			query = whereSet(query, "users.department_key", normalize.Key(filter.Department))
+			return whereContains(query, "users.search_text", normalize.Key(filter.Search))
 		},
 		load:     withFirm,
 		order:    []string{"users.id"},

@@ -7,8 +7,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/keys"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/test/harness"
 	"github.com/keyturn/keyturn/test/harness/postgres"
 )
@@ -45,7 +45,7 @@ func TestDataUnderATemplatesTextStaysReadable(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if ring, err := keys.Peek(cfg, config.MFAKey); err != nil || len(ring) != 2 || string(ring[1].Secret) != text {
+		if ring, err := keyring.Peek(cfg, config.MFAKey); err != nil || len(ring) != 2 || string(ring[1].Secret) != text {
 			t.Errorf("%s is not an accepted key: %v", text, err)
 		}
 	}

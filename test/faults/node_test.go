@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/api"
-	"github.com/keyturn/keyturn/internal/account"
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/config"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/test/harness"
 )
@@ -54,7 +54,7 @@ func newNode(t failer, dir string, settings ...Env) *node {
 	n := &node{cfg: cfg}
 	n.clock.Store(time.Date(2031, time.March, 1, 12, 0, 0, 0, time.UTC).UnixNano())
 	n.open(t)
-	_, err = n.app.Accounts.CreateSuperAdmin(context.Background(), account.Profile{Email: new(rootName)}, harness.Password, false)
+	_, err = n.app.Accounts.CreateSuperAdmin(context.Background(), users.Profile{Email: new(rootName)}, harness.Password, false)
 	must(t, err)
 	return n
 }

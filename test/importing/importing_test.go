@@ -20,7 +20,7 @@ const (
 )
 
 func sample(name string) string {
-	return harness.Path("internal", "importer", "source", "testdata", name)
+	return harness.Path("internal", "transfer", "importer", "source", "testdata", name)
 }
 
 func file(t *testing.T, content string) string {

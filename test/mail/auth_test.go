@@ -11,8 +11,8 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/mail"
+	"github.com/keyturn/keyturn/internal/events/mail"
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/test/harness"
 )
 

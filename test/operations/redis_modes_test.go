@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/keyturn/keyturn/internal/limit"
+	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/test/harness"
 )
 

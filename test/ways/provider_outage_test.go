@@ -14,8 +14,8 @@ import (
 
 	"github.com/go-jose/go-jose/v4"
 
-	"github.com/keyturn/keyturn/internal/config"
-	"github.com/keyturn/keyturn/internal/provider"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/signin/oidc"
 	"github.com/keyturn/keyturn/test/harness"
 )
 
@@ -180,7 +180,7 @@ func TestDiagnosingAProvider(t *testing.T) {
 		p.instead.Store("/token", p.strictToken("client_secret_post"))
 		p.instead.Store(c.path, c.instead)
 		cfg := must(config.From(c.settings, p.settings(c.id)))
-		summary, err := provider.Diagnose(t.Context(), cfg, cfg.Providers[0])
+		summary, err := oidc.Diagnose(t.Context(), cfg, cfg.Providers[0])
 		if c.advice == "" && (err != nil || !strings.Contains(summary, "/providers/"+c.id+"/callback")) ||
 			c.advice != "" && (err == nil || !strings.Contains(err.Error(), c.advice) || strings.Contains(err.Error(), cfg.Providers[0].ClientSecret)) {
 			t.Errorf("%s: got %q and %v", name, summary, err)

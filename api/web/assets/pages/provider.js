@@ -13,7 +13,7 @@ import { backToSignIn, footnote, showPanel } from "../signin/panel.js";
 const id = pageRoute.split("/")[2];
 const name = settings.providers.find((provider) => provider.id === id)?.name;
 const query = new URLSearchParams(location.search);
-/** `linkStatePrefix` in internal/provider. */
+/** `linkStatePrefix` in internal/signin/oidc. */
 const linking = query.get("state")?.startsWith("link-");
 
 /** Puts the destination in the address, in place of the provider's code. @param {string | null | undefined} next */

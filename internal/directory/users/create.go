@@ -1,0 +1,162 @@
+package users
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+var errOtherFirm = fault.Denied("Only a super admin can put a user in another firm")
+
+// ErrSuperAdminExists is CreateSuperAdmin's refusal to make a second one unasked.
+var ErrSuperAdminExists = fault.New(fault.Conflict, "super_admin_exists", "A super admin already exists")
+
+// Draft describes a new user. Role defaults to user, Status to active, and FirmID to the creator's firm.
+type Draft struct {
+	Profile
+	Role   string
+	Status string
+	FirmID store.ID
+	// FirmCode is another way to name the firm.
+	FirmCode string
+}
+
+func (d Draft) firm(r store.Reader, by access.Actor) (store.ID, error) {
+	if code, err := normalize.Visible("firm_code", d.FirmCode); err != nil || code == "" {
+		return d.FirmID, err
+	}
+	firm, err := r.FirmByCode(d.FirmCode)
+	switch missing := errors.Is(err, store.ErrNotFound); {
+	case err != nil && !missing:
+		return 0, err
+	// An admin is not told which other codes exist.
+	case by.Level < role.SuperAdmin && (missing || firm.ID != by.User.FirmID):
+		return 0, errOtherFirm
+	case missing && d.FirmID == 0 && normalize.Key(d.FirmCode) == DefaultFirmCode:
+		return 0, nil
+	case missing:
+		return 0, fault.Input("firm_code names no firm")
+	case d.FirmID != 0 && d.FirmID != firm.ID:
+		return 0, fault.Input("firm_id and firm_code disagree")
+	}
+	return firm.ID, nil
+}
+
+// NewUser checks a draft and returns the user that it describes, not yet stored or in a firm.
+func (s *Service) NewUser(draft Draft) (*store.User, error) {
+	user := &store.User{}
+	if _, err := draft.Apply(user); err != nil {
+		return nil, err
+	}
+	given, err := s.cfg.Roles.Find(cmp.Or(draft.Role, role.User.String()))
+	if err != nil {
+		return nil, err
+	}
+	user.Role = given.Key
+	user.Status, err = ParseUserStatus(cmp.Or(draft.Status, store.Active))
+	return user, err
+}
+
+// Register is an admin's creation of a user with a password.
+func (s *Service) Register(ctx context.Context, by access.Actor, draft Draft, password string) (*store.User, error) {
+	return s.register(ctx, by, draft, password, func(*store.Tx) error { return nil })
+}
+
+// CreateSuperAdmin makes a super admin from the command line; beside an active one, only with force.
+func (s *Service) CreateSuperAdmin(ctx context.Context, profile Profile, password string, force bool) (*store.User, error) {
+	draft := Draft{Profile: profile, Role: role.SuperAdmin.String()}
+	return s.register(ctx, access.Operator, draft, password, func(tx *store.Tx) error {
+		existing, err := tx.ActiveUsers(s.cfg.Roles.KeysAt(role.SuperAdmin))
+		if len(existing) > 0 && !force {
+			return ErrSuperAdminExists
+		}
+		return err
+	})
+}
+
+func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, password string, precondition func(*store.Tx) error) (*store.User, error) {
+	user, err := s.draftFor(by, access.UsersWrite, draft)
+	if err != nil {
+		return nil, err
+	}
+	if user.PasswordHash, err = s.hasher.Accept(ctx, "password", password); err != nil {
+		return nil, err
+	}
+	return user, s.writeAs(by, role.Admin, access.UsersWrite, func(tx *store.Tx, by access.Actor) error {
+		if err := precondition(tx); err != nil {
+			return err
+		}
+		return s.createAs(tx, by, user, draft, audit.UserCreate)
+	})
+}
+
+// draftFor is NewUser after the checks that spare an unauthorised caller's password being hashed.
+func (s *Service) draftFor(by access.Actor, scope string, draft Draft) (*store.User, error) {
+	if err := by.Require(role.Admin, scope); err != nil {
+		return nil, err
+	}
+	user, err := s.NewUser(draft)
+	if err != nil {
+		return nil, err
+	}
+	return user, by.MayManage(s.level(user))
+}
+
+func (s *Service) createAs(tx *store.Tx, by access.Actor, user *store.User, draft Draft, action string) error {
+	if err := by.MayManage(s.level(user)); err != nil {
+		return err
+	}
+	firmID, err := draft.firm(tx.Reader, by)
+	if err != nil {
+		return err
+	}
+	if by.Level < role.SuperAdmin {
+		if firmID = cmp.Or(firmID, by.User.FirmID); firmID != by.User.FirmID {
+			return errOtherFirm
+		}
+	}
+	return s.Create(tx, by, user, firmID, action)
+}
+
+// Create stores a user from NewUser in a firm, zero being the default one, and audits that under
+// action. The caller has decided that by may.
+func (s *Service) Create(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID, action string) error {
+	if err := checkUnique(tx.Reader, &store.User{}, user); err != nil {
+		return err
+	}
+	if err := s.place(tx, by, user, firmID); err != nil {
+		return err
+	}
+	user.CreatedBy, user.PasswordChangedAt = by.ID(), tx.Now
+	if err := tx.CreateUser(user); err != nil {
+		return err
+	}
+	if err := tx.DeleteFirstUserLinks(); err != nil {
+		return err
+	}
+	details := audit.Details{"username": user.Username, "email": user.Email, "role": s.cfg.Roles.Of(user.Role).Name, "status": user.Status}
+	return s.audit.Record(tx, audit.Event{Action: action, By: by, User: user, Details: details})
+}
+
+// place puts a user in a firm, zero being the default one. A super admin has none.
+func (s *Service) place(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID) (err error) {
+	var firm *store.Firm
+	switch {
+	case s.level(user) == role.SuperAdmin:
+	case firmID == 0:
+		firm, err = s.DefaultFirm(tx, by)
+	default:
+		if firm, err = tx.Firm(store.Everything, firmID); errors.Is(err, store.ErrNotFound) {
+			err = fault.Input("firm_id names no firm")
+		}
+	}
+	user.SetFirm(firm)
+	return err
+}

@@ -1,0 +1,145 @@
+package users
+
+import (
+	"context"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/events/mail"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// PasswordChange is a user's request for a new password. Confirm is optional.
+type PasswordChange struct {
+	Current, New string
+	Confirm      *string
+}
+
+var errSamePassword = fault.Input("new_password must differ from the current password")
+
+// NewHash checks a change and returns the new password's hash. With currentOptional the user has
+// just proved their password, and need not give it again.
+func (s *Service) NewHash(ctx context.Context, by access.Actor, change PasswordChange, currentOptional bool) (string, error) {
+	if err := password.CheckTyped("new_password", change.New); err != nil {
+		return "", err
+	}
+	if change.Confirm != nil && norm.NFC.String(*change.Confirm) != norm.NFC.String(change.New) {
+		return "", fault.Input("confirmPassword does not match new_password")
+	}
+	same, err := norm.NFC.String(change.Current) == norm.NFC.String(change.New), error(nil)
+	if change.Current != "" || !currentOptional {
+		_, err = s.guard.Confirm(ctx, by, audit.PasswordChange, "current_password", change.Current)
+	} else {
+		same, err = s.hasher.Verify(ctx, by.User.PasswordHash, change.New)
+	}
+	if err != nil {
+		return "", err
+	}
+	if same {
+		return "", errSamePassword
+	}
+	return s.hasher.Accept(ctx, "new_password", change.New)
+}
+
+// ChangePassword changes the actor's own password.
+func (s *Service) ChangePassword(ctx context.Context, by access.Actor, change PasswordChange) error {
+	hash, err := s.NewHash(ctx, by, change, false)
+	if err != nil {
+		return err
+	}
+	return s.writeAs(by, role.User, access.NoKeys, func(tx *store.Tx, by access.Actor) error { return s.StoreOwnPassword(tx, by, hash) })
+}
+
+// StoreOwnPassword stores a hash from NewHash, and ends every session but the actor's own.
+func (s *Service) StoreOwnPassword(tx *store.Tx, by access.Actor, hash string) error {
+	if err := s.setPassword(tx, by.User, hash, false); err != nil {
+		return err
+	}
+	var own string
+	if by.Session != nil {
+		own = by.Session.ID
+	}
+	if err := tx.EndSessions(by.ID(), own); err != nil {
+		return err
+	}
+	return s.audit.Record(tx, audit.Event{Action: audit.PasswordChange, By: by, User: by.User})
+}
+
+// ResetPassword is an admin's setting of another user's password.
+func (s *Service) ResetPassword(ctx context.Context, by access.Actor, id store.ID, newPassword string, mustChange bool) error {
+	action := adminAction{name: audit.PasswordReset, scope: access.NoKeys, notOnSelf: true}
+	if _, err := s.authorize(s.db.Read(ctx), by, action, id); err != nil {
+		return err
+	}
+	hash, err := s.hasher.Accept(ctx, "newPassword", newPassword)
+	if err != nil {
+		return err
+	}
+	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+		details["mustChange"] = mustChange
+		return s.resetPassword(tx, user, hash, mustChange)
+	})
+	return err
+}
+
+// resetPassword assumes that somebody else had the old password, and ends all that they could have made with it.
+func (s *Service) resetPassword(tx *store.Tx, user *store.User, hash string, mustChange bool) error {
+	user.UnprovenSignup = false
+	if err := s.setPassword(tx, user, hash, mustChange); err != nil {
+		return err
+	}
+	if err := tx.DeleteLinksIssuedBy(user.ID); err != nil {
+		return err
+	}
+	return tx.RevokeAfterReset(user.ID)
+}
+
+func (s *Service) setPassword(tx *store.Tx, user *store.User, hash string, mustChange bool) error {
+	if user.PasswordHash != "" {
+		if err := s.outbox.Notify(tx, user, mail.PasswordChanged); err != nil {
+			return err
+		}
+	}
+	return s.Change(tx, user, func() error {
+		user.PasswordHash, user.PasswordChangedAt, user.MustChangePassword = hash, tx.Now, mustChange
+		user.PasswordVersion++
+		user.Invited = false
+		user.Strikes = user.Strikes.Cleared()
+		return nil
+	})
+}
+
+// ResetMFA is an admin's removal of another user's second factors.
+func (s *Service) ResetMFA(by access.Actor, id store.ID) error {
+	action := adminAction{name: audit.MFAReset, scope: access.NoKeys, notOnSelf: true}
+	_, err := s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, _ audit.Details) error {
+		if err := s.clearFactors(tx, user); err != nil {
+			return err
+		}
+		if err := tx.DeleteLinksIssuedBy(id); err != nil {
+			return err
+		}
+		return tx.RevokeUser(id)
+	})
+	return err
+}
+
+func (s *Service) clearFactors(tx *store.Tx, user *store.User) error {
+	if user.HasSecondFactor() {
+		if err := s.outbox.Notify(tx, user, mail.FactorChanged); err != nil {
+			return err
+		}
+	}
+	if err := tx.DeleteFactors(user.ID); err != nil {
+		return err
+	}
+	return s.Change(tx, user, func() error {
+		user.HasTOTP, user.HasPasskey, user.CodeStrikes = false, false, user.CodeStrikes.Cleared()
+		return nil
+	})
+}

@@ -1,0 +1,143 @@
+package users
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// DefaultFirmCode is the code of the firm for users who were given none.
+const DefaultFirmCode = "default"
+
+// ParseFirmStatus reads a firm's status in any case.
+func ParseFirmStatus(text string) (string, error) {
+	return parseStatus(text, store.Pending, store.Approved, store.Suspended, store.Rejected)
+}
+
+// FirmFields is what can be written of a firm. Nil leaves a field as it is.
+type FirmFields struct {
+	Name, Code, Description, Status *string
+}
+
+// Apply checks the given fields and copies them to firm. A new firm is pending by default.
+func (f FirmFields) Apply(firm *store.Firm) error {
+	var nameErr, codeErr, descriptionErr, statusErr error
+	// What is stored already stands, even if it would be refused today.
+	if name := *cmp.Or(f.Name, &firm.Name); name == "" || name != firm.Name {
+		firm.Name, nameErr = normalize.Required("name", name)
+	}
+	if code := *cmp.Or(f.Code, &firm.Code); code == "" || code != firm.Code {
+		firm.Code, codeErr = normalize.Identifier("code", code)
+	}
+	firm.Description, descriptionErr = normalize.Paragraphs("description", *cmp.Or(f.Description, &firm.Description))
+	firm.Status, statusErr = ParseFirmStatus(cmp.Or(*cmp.Or(f.Status, &firm.Status), firm.Status, store.Pending))
+	return cmp.Or(nameErr, codeErr, descriptionErr, statusErr)
+}
+
+// Firms lists the firms that the actor may see.
+func (s *Service) Firms(ctx context.Context, by access.Actor, filter store.FirmFilter, window store.Window) (page store.Page[store.Firm], err error) {
+	if err = by.Require(role.Admin, access.UsersRead); err == nil && filter.Status != "" {
+		filter.Status, err = ParseFirmStatus(filter.Status)
+	}
+	if err != nil {
+		return page, err
+	}
+	return s.db.Read(ctx).Firms(by.Scope(), filter, window)
+}
+
+// Firm returns one firm that the actor may see.
+func (s *Service) Firm(ctx context.Context, by access.Actor, id store.ID) (*store.Firm, error) {
+	if err := by.Require(role.Admin, access.UsersRead); err != nil {
+		return nil, err
+	}
+	firm, err := s.db.Read(ctx).Firm(by.Scope(), id)
+	return firm, named("Firm", err)
+}
+
+// CreateFirm is a super admin's creation of a firm.
+func (s *Service) CreateFirm(by access.Actor, fields FirmFields) (*store.Firm, error) {
+	firm := &store.Firm{}
+	return firm, s.writeAs(by, role.SuperAdmin, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
+		if err := fields.Apply(firm); err != nil {
+			return err
+		}
+		return s.createFirm(tx, by, firm)
+	})
+}
+
+func (s *Service) createFirm(tx *store.Tx, by access.Actor, firm *store.Firm) error {
+	if err := checkCodeFree(tx.Reader, firm); err != nil {
+		return err
+	}
+	if err := tx.CreateFirm(firm); err != nil {
+		return err
+	}
+	return s.audit.Record(tx, audit.Event{Action: audit.FirmCreate, By: by, FirmID: firm.ID, Details: audit.Details{"code": firm.Code, "status": firm.Status}})
+}
+
+func checkCodeFree(r store.Reader, firm *store.Firm) error {
+	switch other, err := r.FirmByCode(firm.Code); {
+	case errors.Is(err, store.ErrNotFound):
+		return nil
+	case err == nil && other.ID != firm.ID:
+		return fault.Duplicate("code")
+	default:
+		return err
+	}
+}
+
+// DefaultFirm returns the firm of users who were given none, making it when first needed.
+func (s *Service) DefaultFirm(tx *store.Tx, by access.Actor) (*store.Firm, error) {
+	firm, err := tx.FirmByCode(DefaultFirmCode)
+	if !errors.Is(err, store.ErrNotFound) {
+		return firm, err
+	}
+	firm = &store.Firm{Name: "Default", Code: DefaultFirmCode, Status: store.Approved}
+	return firm, s.createFirm(tx, by, firm)
+}
+
+// SetFirmStatus gives a firm a status.
+func (s *Service) SetFirmStatus(by access.Actor, id store.ID, status string) (*store.Firm, error) {
+	if _, err := ParseFirmStatus(status); err != nil {
+		return nil, cmp.Or(by.Require(role.SuperAdmin, access.NoKeys), err)
+	}
+	return s.UpdateFirm(by, id, FirmFields{Status: &status})
+}
+
+// UpdateFirm is a super admin's edit of a firm. One that is no longer approved loses its sessions.
+func (s *Service) UpdateFirm(by access.Actor, id store.ID, fields FirmFields) (firm *store.Firm, err error) {
+	err = s.writeAs(by, role.SuperAdmin, access.NoKeys, func(tx *store.Tx, by access.Actor) (err error) {
+		if firm, err = tx.Firm(by.Scope(), id); err != nil {
+			return named("Firm", err)
+		}
+		before := *firm
+		if err := fields.Apply(firm); err != nil {
+			return err
+		}
+		if err := checkCodeFree(tx.Reader, firm); err != nil {
+			return err
+		}
+		event := audit.Event{Action: audit.FirmUpdate, By: by, FirmID: id, Details: audit.Details{"name": firm.Name, "code": firm.Code}}
+		edits{{"name", before.Name, firm.Name}, {"code", before.Code, firm.Code}, {"description", before.Description, firm.Description}}.describe(event.Details)
+		if firm.Status != before.Status {
+			event.Action, event.Details["from"], event.Details["to"] = audit.FirmStatusChange, before.Status, firm.Status
+			if firm.Status != store.Approved {
+				if err := tx.RevokeFirm(id); err != nil {
+					return err
+				}
+			}
+		}
+		if err := tx.SaveFirm(firm); err != nil {
+			return err
+		}
+		return s.audit.Record(tx, event)
+	})
+	return firm, err
+}

@@ -1,0 +1,96 @@
+package users
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/limit"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// mailsPerAccount keeps anybody from filling one person's inbox.
+var mailsPerAccount = limit.Rule{Name: "mails", Limit: 3, Window: 15 * time.Minute}
+
+// evenTime returns a function that waits until a fixed time has passed, which hides that more or
+// less is written for an address that is known.
+func evenTime() (wait func()) {
+	over := time.After(100 * time.Millisecond)
+	return func() { <-over }
+}
+
+// ForgotPassword mails a reset link if the address belongs to somebody who may sign in.
+// Neither the answer nor its timing says whether it did.
+func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, email string) error {
+	if err := s.outbox.Require(); err != nil {
+		return err
+	}
+	email, err := normalize.Email("email", email)
+	if err != nil {
+		return err
+	}
+	defer evenTime()()
+	event := audit.Event{Action: audit.PasswordForgot, By: access.Stranger(origin)}
+	wait := s.counters.Take(ctx, s.perAddress("forgot"), origin.Network())
+	if wait == 0 {
+		wait = s.counters.Take(ctx, mailsPerAccount, "forgot:"+opaque.Hash(normalize.Key(email)))
+	}
+	if wait > 0 {
+		_ = s.audit.Refuse(ctx, event, fault.TooMany(wait))
+		return nil
+	}
+	return s.db.Write(func(tx *store.Tx) error {
+		switch user, err := tx.UserByName(email); {
+		case errors.Is(err, store.ErrNotFound), err == nil && normalize.Key(user.Email) != normalize.Key(email):
+			event.Reason = "unknown_account"
+		case err != nil:
+			return err
+		default:
+			event.User = user
+			if barred := access.Standing(s.cfg.Roles, user); barred != nil {
+				event.Reason = barred.Code
+			} else if err := s.issueRecovery(tx, user); errors.Is(err, ErrLink) {
+				event.Reason = "invitation_ended"
+			} else if err != nil {
+				return err
+			}
+		}
+		return s.audit.Record(tx, event)
+	})
+}
+
+// issueRecovery mails a reset link. An invitee's rests on the admin's link and ends with it;
+// if that has ended already, the result is ErrLink.
+func (s *Service) issueRecovery(tx *store.Tx, user *store.User) error {
+	if !user.Invited {
+		_, err := s.issueLink(tx, recoveryLink, user, 0)
+		return err
+	}
+	links, err := tx.LinksTo(user.ID, tx.Now)
+	if err != nil {
+		return err
+	}
+	at := slices.IndexFunc(links, func(link store.Link) bool {
+		return link.Purpose == invitationLink.purpose || link.Purpose == resetLink.purpose
+	})
+	if at < 0 {
+		return ErrLink
+	}
+	if _, err := s.linkUser(tx.Reader, &links[at]); err != nil {
+		return err
+	}
+	kind := recoveryLink
+	kind.lifetime = min(kind.lifetime, links[at].ExpiresAt.Sub(tx.Now))
+	_, err = s.issueLink(tx, kind, user, links[at].IssuerID)
+	if errors.Is(err, errTooManyLinks) {
+		// The answer must not show that this address has an account.
+		return ErrLink
+	}
+	return err
+}

@@ -1,0 +1,107 @@
+package users
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// Names is the fields that users edit themselves. Nil leaves a field as it is.
+type Names struct {
+	Fullname, FirstName, LastName *string
+}
+
+// Profile is the fields that admins edit.
+type Profile struct {
+	Names
+	Username, Email, Department, EmployeeID *string
+}
+
+// Apply checks the given fields and copies them to user. It returns the names of those that changed.
+func (p Profile) Apply(user *store.User) (changed []string, err error) {
+	before := *user
+	changed = []string{}
+	for _, field := range []struct {
+		name  string
+		value *string
+		into  *string
+		check func(field, text string) (string, error)
+	}{
+		{"email", p.Email, &user.Email, normalize.Email},
+		{"username", p.Username, &user.Username, normalize.Identifier},
+		{"fullname", p.Fullname, &user.Fullname, normalize.Visible},
+		{"firstName", p.FirstName, &user.FirstName, normalize.Visible},
+		{"lastName", p.LastName, &user.LastName, normalize.Visible},
+		{"department", p.Department, &user.Department, normalize.Visible},
+		{"employeeId", p.EmployeeID, &user.EmployeeID, normalize.Visible},
+	} {
+		// What is stored already stands, even if it would be refused today.
+		if field.value == nil || strings.TrimSpace(*field.value) == *field.into {
+			continue
+		}
+		text := strings.TrimSpace(*field.value)
+		if _, err := field.check(field.name, text); err != nil && text != "" {
+			return nil, err
+		}
+		*field.into, changed = text, append(changed, field.name)
+	}
+	// A username that was only ever the address follows it, or the old address would go on signing in.
+	if user.Username == before.Username && normalize.Key(before.Username) == normalize.Key(before.Email) && user.Email != before.Email && user.Email != "" {
+		if user.Username = user.Email; before.Username != "" {
+			changed = append(changed, "username")
+		}
+	}
+	if user.Username = cmp.Or(user.Username, user.Email); user.Username == "" {
+		return nil, fault.Input("email or username is required")
+	}
+	if !normalize.SameMailbox(user.Email, before.Email) {
+		user.EmailVerified = false
+	}
+	// A full name that was never set by itself follows its parts.
+	if user.Fullname == before.Fullname && before.Fullname == joinedName(&before) {
+		user.Fullname = joinedName(user)
+	}
+	return changed, nil
+}
+
+func joinedName(user *store.User) string {
+	joined := []rune(user.FirstName + " " + user.LastName)
+	return strings.TrimSpace(string(joined[:min(len(joined), normalize.MaxLength)]))
+}
+
+// checkUnique refuses a new username or address that anyone else has as either.
+func checkUnique(r store.Reader, before, user *store.User) error {
+	for _, name := range (edits{{"email", before.Email, user.Email}, {"username", before.Username, user.Username}}) {
+		if normalize.FormerKey(name.from) == normalize.FormerKey(name.to) {
+			continue
+		}
+		taken, err := r.NameTaken(name.to, user.ID)
+		if err != nil {
+			return err
+		}
+		if taken {
+			return fault.Duplicate(name.field)
+		}
+	}
+	return nil
+}
+
+// edits is some fields of a user or firm, before and after a change.
+type edits []struct{ field, from, to string }
+
+// describe adds both values of the fields that changed to an audit entry.
+func (e edits) describe(details audit.Details) {
+	changes := audit.Details{}
+	for _, edit := range e {
+		if edit.from != edit.to {
+			changes[edit.field] = audit.Details{"from": edit.from, "to": edit.to}
+		}
+	}
+	if len(changes) > 0 {
+		details["changes"] = changes
+	}
+}

@@ -1,0 +1,62 @@
+package users
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// Seed fills an empty database with two firms and, in each, a user of every role. All get password.
+func (s *Service) Seed(ctx context.Context, password string) (users []*store.User, err error) {
+	if s.cfg.Production {
+		return nil, errors.New("demo data is refused in production (APP_ENV)")
+	}
+	hash, err := s.hasher.Accept(ctx, "password", password)
+	if err != nil {
+		return nil, err
+	}
+	err = s.db.Write(func(tx *store.Tx) error {
+		if someone, err := tx.AnyUser(); err != nil {
+			return err
+		} else if someone {
+			return errors.New("this database already has users; demo data goes only into an empty one")
+		}
+		for i, name := range []string{"North", "South"} {
+			firm := &store.Firm{Name: name + " Demo", Code: normalize.Key(name), Status: store.Approved}
+			if err := s.createFirm(tx, access.Operator, firm); err != nil {
+				return err
+			}
+			for _, given := range s.cfg.Roles {
+				if given.Level == role.SuperAdmin && i > 0 {
+					continue
+				}
+				user := demoUser(given, firm, hash)
+				if err := s.Create(tx, access.Operator, user, firm.ID, audit.UserCreate); err != nil {
+					return err
+				}
+				users = append(users, user)
+			}
+		}
+		return nil
+	})
+	return users, err
+}
+
+func demoUser(given role.Role, firm *store.Firm, hash string) *store.User {
+	domain, department := firm.Code+".example", "Sales"
+	if given.Level == role.SuperAdmin {
+		domain, department = "demo.example", ""
+	}
+	email := fmt.Sprintf("%s@%s", strings.ReplaceAll(given.Key, " ", "."), domain)
+	return &store.User{
+		Username: email, Email: email, Fullname: "Demo " + given.Name, Department: department,
+		Role: given.Key, Status: store.Active, PasswordHash: hash,
+	}
+}

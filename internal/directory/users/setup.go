@@ -1,0 +1,79 @@
+package users
+
+import (
+	"context"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// Setup is what somebody sends with a /setup link. Of the profile only the names count, unless
+// the link makes the first admin.
+type Setup struct {
+	Token    string
+	Password string
+	Profile  Profile
+}
+
+var setupLinks = []linkKind{invitationLink, resetLink, recoveryLink, firstAdminLink}
+
+// PrepareSetup checks the link and hashes the password. It returns the write that spends the link,
+// for the sign-in gate to run: if the gate then refuses, the link is not spent.
+func (s *Service) PrepareSetup(ctx context.Context, origin access.Origin, setup Setup) (func(*store.Tx) (*store.User, error), error) {
+	if _, _, err := s.openLink(s.db.Read(ctx), setup.Token, setupLinks...); err != nil {
+		return nil, err
+	}
+	hash, err := s.hasher.Accept(ctx, "password", setup.Password)
+	return func(tx *store.Tx) (*store.User, error) {
+		link, user, err := s.openLink(tx.Reader, setup.Token, setupLinks...)
+		if err != nil {
+			return nil, err
+		}
+		if user == nil {
+			return s.createFirstAdmin(tx, origin, setup.Profile, hash)
+		}
+		return user, s.redeem(tx, access.Actor{Origin: origin, User: user}, link, setup.Profile.Names, hash)
+	}, err
+}
+
+func (s *Service) createFirstAdmin(tx *store.Tx, origin access.Origin, given Profile, hash string) (*store.User, error) {
+	if given.Email == nil {
+		return nil, fault.Input("email is required")
+	}
+	profile := Profile{Names: given.Names, Email: given.Email, Username: given.Username}
+	user, err := s.NewUser(Draft{Profile: profile, Role: role.SuperAdmin.String()})
+	if err != nil {
+		return nil, err
+	}
+	user.PasswordHash = hash
+	return user, s.Create(tx, access.Stranger(origin), user, 0, audit.UserCreate)
+}
+
+func (s *Service) redeem(tx *store.Tx, by access.Actor, link *store.Link, names Names, hash string) error {
+	user := by.User
+	err := s.Change(tx, user, func() error {
+		// Only this kind of link travels by mail alone, and so shows who reads the address.
+		user.EmailVerified = user.EmailVerified || link.Purpose == recoveryLink.purpose
+		_, err := Profile{Names: names}.Apply(user)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if link.Purpose == resetLink.purpose {
+		if err := s.clearFactors(tx, user); err != nil {
+			return err
+		}
+	}
+	if err := s.resetPassword(tx, user, hash, false); err != nil {
+		return err
+	}
+	event := audit.Event{Action: audit.PasswordReset, By: by, User: user, Details: audit.Details{"link": link.Purpose, "issuerId": link.IssuerID}}
+	if link.Purpose == invitationLink.purpose {
+		event.Action = audit.AccountSetup
+	}
+	return s.audit.Record(tx, event)
+}

@@ -1,0 +1,169 @@
+package users
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/limit"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// ErrSignupClosed refuses a stranger's sign-up under REGISTRATION=closed.
+var ErrSignupClosed = fault.New(fault.Forbidden, "registration_closed", "Sign-up is closed; ask an admin for an invitation, or set REGISTRATION=approval")
+
+// Signup is a stranger's application: to join the firm with FirmCode, or to found NewFirm.
+type Signup struct {
+	Names    Names
+	Email    string
+	Username string
+	Password string
+	FirmCode string
+	NewFirm  *FirmFields
+	// Browser is a random text that the applicant's browser keeps; see Verification.
+	Browser string
+}
+
+func (s *Service) perAddress(name string) limit.Rule {
+	return limit.Rule{Name: name, Limit: s.cfg.Limits.PerAddress, Window: s.cfg.Limits.Window}
+}
+
+func (s *Service) signupsPerAddress() limit.Rule {
+	return limit.Rule{Name: "signup", Limit: s.cfg.Limits.SignupsPerAddress, Window: s.cfg.Limits.Window}
+}
+
+// maxApplications bounds the pending users of one firm, and the pending firms.
+const maxApplications = 10_000
+
+var errQueueFull = fault.New(fault.Conflict, "too_many_applications", "Too many sign-ups are waiting for approval; ask an admin")
+
+func checkQueue(waiting int64, err error) error {
+	if err == nil && waiting >= maxApplications {
+		return errQueueFull
+	}
+	return err
+}
+
+// SignUp stores a pending user. An address that is known gets the same answer after the same work.
+func (s *Service) SignUp(ctx context.Context, origin access.Origin, signup Signup) error {
+	if !s.cfg.SignupOpen {
+		return ErrSignupClosed
+	}
+	user, firm, err := s.applicant(signup)
+	if err != nil {
+		return err
+	}
+	rule := s.signupsPerAddress()
+	if wait := s.counters.Wait(ctx, rule, origin.Network()); wait > 0 {
+		return fault.TooMany(wait)
+	}
+	if user.PasswordHash, err = s.hasher.Accept(ctx, "password", signup.Password); err != nil {
+		return err
+	}
+	if wait := s.counters.Take(ctx, rule, origin.Network()); wait > 0 {
+		return fault.TooMany(wait)
+	}
+	defer evenTime()()
+	return s.db.Write(func(tx *store.Tx) error {
+		return s.storeApplicant(tx, access.Stranger(origin), user, firm, signup.Browser)
+	})
+}
+
+// applicant returns the user and their firm. A firm with a name is new; one without is to be joined.
+func (s *Service) applicant(signup Signup) (*store.User, *store.Firm, error) {
+	if _, err := normalize.Email("email", signup.Email); err != nil {
+		return nil, nil, err
+	}
+	draft := Draft{Profile: Profile{Names: signup.Names, Email: &signup.Email, Username: &signup.Username}}
+	firm, level := &store.Firm{}, role.User
+	var err error
+	switch {
+	case (signup.NewFirm == nil) == (strings.TrimSpace(signup.FirmCode) == ""):
+		err = fault.Input("give either firm_code, to join a firm, or firm, to found one")
+	case signup.NewFirm == nil:
+		firm.Code, err = normalize.Required("firm_code", signup.FirmCode)
+	default:
+		level = role.Admin
+		if err = (FirmFields{Name: signup.NewFirm.Name, Code: signup.NewFirm.Code}).Apply(firm); err != nil {
+			err = fault.Input("firm.%v", err)
+		} else if normalize.Key(firm.Code) == DefaultFirmCode {
+			err = fault.Input("firm.code cannot be %q, which is reserved", DefaultFirmCode)
+		}
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	user, err := s.newApplicant(draft, level)
+	if err == nil {
+		user.UnprovenSignup = true
+	}
+	return user, firm, err
+}
+
+// newApplicant goes by level, since ROLES may have raised the role of that name.
+func (s *Service) newApplicant(draft Draft, level role.Level) (*store.User, error) {
+	given, err := s.cfg.Roles.At(level)
+	if err != nil {
+		return nil, err
+	}
+	draft.Role, draft.Status = given.Key, store.Pending
+	return s.NewUser(draft)
+}
+
+func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User, firm *store.Firm, browser string) error {
+	known, err := tx.UserByName(user.Email)
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+	// The firm is judged first, so that its errors do not depend on the address.
+	if firm.Name == "" {
+		firm, err = s.firmToJoin(tx, by, firm.Code)
+	} else if repeated := known != nil && known.FirmStatus == store.Pending && normalize.Key(known.FirmCode) == normalize.Key(firm.Code); !repeated {
+		err = cmp.Or(checkCodeFree(tx.Reader, firm), checkQueue(tx.PendingFirms()))
+	}
+	if err != nil {
+		return err
+	}
+	if known != nil {
+		return s.audit.Record(tx, audit.Event{Action: audit.Signup, By: by, User: known, Reason: "address_in_use"})
+	}
+	// Refusing a name that is taken would tell strangers which names exist.
+	taken, err := tx.NameTaken(user.Username, 0)
+	if err != nil {
+		return err
+	}
+	if taken || strings.Contains(normalize.Key(user.Username), "@") {
+		user.Username = user.Email
+	}
+	if firm.ID == 0 {
+		if err := s.createFirm(tx, by, firm); err != nil {
+			return err
+		}
+	}
+	if err := s.Create(tx, by, user, firm.ID, audit.Signup); err != nil || !s.cfg.Mail.Enabled() {
+		return err
+	}
+	_, err = s.issueLink(tx, signupLinkFor(browser), user, 0)
+	return err
+}
+
+func (s *Service) firmToJoin(tx *store.Tx, by access.Actor, code string) (firm *store.Firm, err error) {
+	if normalize.Key(code) == DefaultFirmCode {
+		firm, err = s.DefaultFirm(tx, by)
+	} else {
+		firm, err = tx.FirmByCode(code)
+	}
+	if errors.Is(err, store.ErrNotFound) || err == nil && firm.Status != store.Approved && firm.Status != store.Pending {
+		return nil, fault.Input("firm_code names no firm that can be joined")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return firm, checkQueue(tx.PendingUsers(firm.ID))
+}

@@ -1,0 +1,157 @@
+package users
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// ParseUserStatus reads a user's status in any case, and "approved" as active.
+func ParseUserStatus(text string) (string, error) {
+	if normalize.Key(text) == store.Approved {
+		return store.Active, nil
+	}
+	return parseStatus(text, store.Pending, store.Active, store.Inactive, store.Suspended, store.Rejected)
+}
+
+func parseStatus(text string, known ...string) (string, error) {
+	if status := normalize.Key(text); slices.Contains(known, status) {
+		return status, nil
+	}
+	return "", fault.Input("status must be one of %s", strings.Join(known, ", "))
+}
+
+func (s *Service) viewFor(by access.Actor) func(*store.User) View {
+	if by.Level >= role.Admin {
+		return s.AdminView
+	}
+	return s.View
+}
+
+// Users lists the users whom the actor may see.
+func (s *Service) Users(ctx context.Context, by access.Actor, filter store.UserFilter, window store.Window) (page store.Page[View], err error) {
+	if err = by.Require(role.Manager, access.UsersRead); err == nil && filter.Status != "" {
+		filter.Status, err = ParseUserStatus(filter.Status)
+	}
+	if err != nil {
+		return page, err
+	}
+	users, err := s.db.Read(ctx).Users(by.Scope(), filter, window)
+	return store.MapPage(users, s.viewFor(by)), err
+}
+
+// User returns one user whom the actor may see.
+func (s *Service) User(ctx context.Context, by access.Actor, id store.ID) (View, error) {
+	if err := by.Require(role.Manager, access.UsersRead); err != nil {
+		return View{}, err
+	}
+	user, err := s.db.Read(ctx).User(by.Scope(), id)
+	if err != nil {
+		return View{}, named("User", err)
+	}
+	return s.viewFor(by)(user), nil
+}
+
+// SessionOwner returns a user whose sessions the actor may list.
+func (s *Service) SessionOwner(ctx context.Context, by access.Actor, id store.ID) (*store.User, error) {
+	return s.authorize(s.db.Read(ctx), by, adminAction{scope: access.NoKeys}, id)
+}
+
+// EndSessions ends all of a user's sessions.
+func (s *Service) EndSessions(by access.Actor, id store.ID) error {
+	_, err := s.administer(by, adminAction{name: audit.SessionRevoke, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, _ *store.User, details audit.Details) error {
+		details["sessions"] = "all"
+		return tx.EndSessions(id, "")
+	})
+	return err
+}
+
+// EndAllSessions ends the session of everyone whom the admin manages, but for the one that asks.
+func (s *Service) EndAllSessions(by access.Actor) error {
+	return s.writeAs(by, role.Admin, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
+		byFirm, err := tx.EndSessionsIn(by.Scope(), by.Session.ID)
+		if err != nil {
+			return err
+		}
+		record := func(firmID store.ID, ended int64) error {
+			details := audit.Details{"sessions": "everybody", "ended": ended}
+			return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, FirmID: firmID, Details: details})
+		}
+		var total int64
+		for _, firm := range byFirm {
+			// Each firm's admins learn why a super admin's act signed their people out.
+			if total += firm.Sessions; firm.FirmID != 0 && firm.FirmID != by.User.FirmID {
+				if err := record(firm.FirmID, firm.Sessions); err != nil {
+					return err
+				}
+			}
+		}
+		return record(by.User.FirmID, total)
+	})
+}
+
+// SetRole gives a user a role. A super admin who loses that level joins firmID, or the default firm.
+func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID store.ID) (*store.User, error) {
+	return s.administer(by, adminAction{name: audit.RoleChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+		given, err := s.cfg.Roles.Find(name)
+		if err != nil {
+			return err
+		}
+		if err := by.MayManage(given.Level); err != nil {
+			return err
+		}
+		if firmID != 0 && user.FirmID != 0 && firmID != user.FirmID {
+			return fault.Input("firm_id counts here only for a super admin who loses that level; move a user with PATCH users/:id")
+		}
+		details["from"], details["to"] = s.cfg.Roles.Of(user.Role).Name, given.Name
+		return s.Change(tx, user, func() error {
+			user.Role = given.Key
+			return s.place(tx, by, user, cmp.Or(user.FirmID, firmID))
+		})
+	})
+}
+
+// SetStatus gives a user a status.
+func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*store.User, error) {
+	return s.administer(by, adminAction{name: audit.StatusChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+		return s.Change(tx, user, func() (err error) {
+			details["from"] = user.Status
+			user.Status, err = ParseUserStatus(status)
+			details["to"] = user.Status
+			return err
+		})
+	})
+}
+
+// Delete removes a user. Their audit entries stay.
+func (s *Service) Delete(by access.Actor, id store.ID) (*store.User, error) {
+	return s.administer(by, adminAction{name: audit.UserDelete, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+		if err := s.keepOneSuperAdmin(tx, user); err != nil {
+			return err
+		}
+		details["username"], details["email"] = user.Username, user.Email
+		return tx.DeleteUser(id)
+	})
+}
+
+// Unlock clears a user's lock and every count of their failures.
+func (s *Service) Unlock(by access.Actor, id store.ID) error {
+	_, err := s.administer(by, adminAction{name: audit.AccountUnlock, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, _ audit.Details) error {
+		if err := tx.SetStrikes(user, user.Strikes.Cleared()); err != nil {
+			return err
+		}
+		if err := tx.SetCodeStrikes(user, user.CodeStrikes.Cleared()); err != nil {
+			return err
+		}
+		return tx.ClearDeviceStrikes(id)
+	})
+	return err
+}

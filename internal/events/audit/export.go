@@ -1,0 +1,96 @@
+package audit
+
+import (
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// Export checks and records a request for every match, as "csv" or "ndjson". It returns the
+// function that writes them, newest first, in constant memory.
+func (l *Log) Export(ctx context.Context, by access.Actor, filter store.AuditFilter, format string) (func(io.Writer) error, error) {
+	if err := checkSearch(by, filter); err != nil {
+		return nil, err
+	}
+	write, ok := map[string]func(io.Writer, entries) error{"csv": writeCSV, "ndjson": writeNDJSON}[format]
+	if !ok {
+		return nil, fault.Input("format must be csv or ndjson")
+	}
+	// The export ends just before its own entry, so it matches a search made just before.
+	var own int64
+	err := by.Write(l.db, l.roles, func(tx *store.Tx, by access.Actor) error {
+		end, err := tx.ChainEnd()
+		if own = end.ID + 1; err != nil {
+			return err
+		}
+		return l.Record(tx, Event{Action: AuditExport, By: by, User: by.User, Details: Details{"format": format}})
+	})
+	return func(w io.Writer) error {
+		return write(w, func(visit func(*store.AuditLog) error) error {
+			r, written := l.db.Read(ctx), 0
+			return r.EachAuditLog(by.Scope(), filter, func(e *store.AuditLog) error {
+				if e.ID >= own {
+					return nil
+				}
+				// A slow reader can keep an export going long after losing the right to it.
+				if written++; written%recheckEvery == 1 {
+					if err := l.checkStillAllowed(r, by, filter); err != nil {
+						return err
+					}
+				}
+				return visit(e)
+			})
+		})
+	}, err
+}
+
+const recheckEvery = 1000
+
+func (l *Log) checkStillAllowed(r store.Reader, by access.Actor, filter store.AuditFilter) error {
+	current, err := by.Current(r, l.db.Now(), l.roles)
+	if err != nil {
+		return err
+	}
+	return checkSearch(current, filter)
+}
+
+// entries calls visit for each entry of an export.
+type entries func(visit func(*store.AuditLog) error) error
+
+func writeNDJSON(w io.Writer, each entries) error {
+	encoder := json.NewEncoder(w)
+	return each(func(e *store.AuditLog) error { return encoder.Encode(EntryOf(e)) })
+}
+
+func writeCSV(w io.Writer, each entries) error {
+	table := csv.NewWriter(w)
+	if err := table.Write([]string{"id", "userId", "actorId", "firm_id", "action", "status", "ip", "userAgent", "timestamp", "details"}); err != nil {
+		return err
+	}
+	err := each(func(e *store.AuditLog) error {
+		return table.Write([]string{
+			strconv.FormatInt(e.ID, 10), e.UserID.String(), e.ActorID.String(), e.FirmID.String(),
+			asText(e.Action), asText(e.Status), asText(e.IP), asText(e.UserAgent), e.Timestamp.RFC3339(), asText(e.Details),
+		})
+	})
+	if err != nil {
+		return err
+	}
+	table.Flush()
+	return table.Error()
+}
+
+// asText keeps a spreadsheet from running a cell as a formula.
+func asText(cell string) string {
+	if trimmed := strings.TrimSpace(cell); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
+		return "'" + cell
+	}
+	return cell
+}

@@ -1,0 +1,170 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// attempt is one try of a password.
+type attempt struct {
+	by       access.Actor
+	action   string
+	password string
+	wrong    *fault.Error
+	findUser func(store.Reader) (*store.User, error)
+	// unknownKey stands in for an account that does not exist.
+	unknownKey string
+}
+
+// target is what an attempt's failures count against: the trusted device, else the user, else the name.
+type target struct {
+	key     string
+	strikes store.Strikes
+	user    *store.User
+	device  *store.TrustedDevice
+}
+
+func (t target) counterKey() string { return fmt.Sprintf("%s:%d", t.key, t.strikes.Clearings) }
+
+func (t target) save(tx *store.Tx, strikes store.Strikes) error {
+	switch {
+	case t.device != nil:
+		t.device.Strikes = strikes
+		return tx.SaveTrustedDevice(t.device)
+	case t.user != nil:
+		return tx.SetStrikes(t.user, strikes)
+	}
+	return nil
+}
+
+func (a *attempt) target(r store.Reader, now store.Time) (target, error) {
+	user, err := a.findUser(r)
+	if errors.Is(err, store.ErrNotFound) {
+		return target{key: a.unknownKey}, nil
+	}
+	if err != nil {
+		return target{}, err
+	}
+	if a.by.Device != "" {
+		device, err := r.TrustedDevice(user.ID, opaque.Hash(a.by.Device), now)
+		if err == nil {
+			return target{key: fmt.Sprint("device:", device.ID), strikes: device.Strikes, user: user, device: device}, nil
+		}
+		if !errors.Is(err, store.ErrNotFound) {
+			return target{}, err
+		}
+	}
+	return target{key: "user:" + user.ID.String(), strikes: user.Strikes, user: user}, nil
+}
+
+func (g *Guard) try(ctx context.Context, a *attempt) (*store.User, error) {
+	t, err := a.target(g.db.Read(ctx), g.db.Now())
+	if err != nil {
+		return nil, err
+	}
+	done, err := g.counters.Turn(ctx, t.key)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
+	// Whoever had the turn before may have changed the strikes.
+	if t, err = a.target(g.db.Read(ctx), g.db.Now()); err != nil {
+		return nil, err
+	}
+	if err := g.checkLimits(ctx, a, t); err != nil {
+		return nil, err
+	}
+	// A locked account gets the decoy too, so that not even the time taken says whether a guess was right.
+	var stored string
+	if t.user != nil && !t.strikes.Locked(g.db.Now()) {
+		stored = t.user.PasswordHash
+	}
+	matches, err := g.hasher.Verify(ctx, stored, a.password)
+	if err != nil {
+		return nil, err
+	}
+	// Guesses at other accounts do not take turns with this one, and may have filled the address's count.
+	if err := g.checkAddress(ctx, a, t); err != nil {
+		return nil, err
+	}
+	if !matches {
+		return nil, g.fail(ctx, a, t)
+	}
+	// While wrong passwords get 503 and go uncounted, a right one must not stand out by needing no write.
+	if t.strikes.Failures > 0 || g.uncounted.Load() {
+		err = g.db.Write(func(tx *store.Tx) error { return t.save(tx, t.strikes.Cleared()) })
+		g.uncounted.Store(err != nil)
+	}
+	return t.user, err
+}
+
+func (g *Guard) checkLimits(ctx context.Context, a *attempt, t target) error {
+	if err := g.checkAddress(ctx, a, t); err != nil {
+		return err
+	}
+	wait := g.counters.Wait(ctx, g.perAccount, t.counterKey())
+	// The lock is kept from strangers, but the owner should not be told that their password is wrong.
+	if now := g.db.Now(); a.by.User != nil && t.strikes.Locked(now) {
+		wait = max(wait, t.strikes.LockUntil.Sub(now))
+	}
+	if wait > 0 {
+		return g.audit.Refuse(ctx, audit.Event{Action: audit.RateLimited, By: a.by, User: t.user, Details: audit.Details{"limit": "account"}}, fault.TooMany(wait))
+	}
+	return nil
+}
+
+func (g *Guard) checkAddress(ctx context.Context, a *attempt, t target) error {
+	if t.device != nil {
+		return nil
+	}
+	if wait := g.counters.Wait(ctx, g.perAddress, a.by.Network()); wait > 0 {
+		return g.audit.Refuse(ctx, audit.Event{Action: audit.RateLimited, By: a.by, Details: audit.Details{"limit": "address"}}, fault.TooMany(wait))
+	}
+	return nil
+}
+
+// fail stores a failure, then counts it: a storage fault is nobody's failure.
+func (g *Guard) fail(ctx context.Context, a *attempt, t target) error {
+	err := g.db.Write(func(tx *store.Tx) error { return g.strike(tx, a) })
+	if g.uncounted.Store(fault.IsKind(err, fault.Unavailable)); !errors.Is(err, a.wrong) {
+		return err
+	}
+	ctx = context.WithoutCancel(ctx)
+	g.counters.Take(ctx, g.perAccount, t.counterKey())
+	if network := a.by.Network(); t.device == nil && g.counters.Take(ctx, g.firstFromAddress, network+" "+t.key) == 0 {
+		g.counters.Take(ctx, g.perAddress, network)
+	}
+	return err
+}
+
+func (g *Guard) strike(tx *store.Tx, a *attempt) error {
+	t, err := a.target(tx.Reader, tx.Now)
+	if err != nil {
+		return err
+	}
+	event := audit.Event{Action: a.action, By: a.by, User: t.user, Reason: "wrong_password"}
+	strikes := t.strikes.Add(tx.Now, g.cfg.Limits.LockoutFailures, g.cfg.Limits.LockoutWindow)
+	switch {
+	case t.user == nil:
+		event.Reason = "unknown_account"
+	case t.strikes.Locked(tx.Now):
+		event.Reason = "locked"
+	case strikes.Locked(tx.Now):
+		details := audit.Details{"until": strikes.LockUntil, "trustedDevice": t.device != nil}
+		err = g.audit.Record(tx, audit.Event{Action: audit.AccountLock, By: a.by, User: t.user, Details: details})
+	}
+	if err == nil {
+		err = t.save(tx, strikes)
+	}
+	if err != nil {
+		return err
+	}
+	return g.audit.Fail(tx, event, a.wrong)
+}

@@ -1,0 +1,103 @@
+// Package check is the only place where a password is checked, so that every check is counted,
+// limited and audited alike.
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync/atomic"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
+	"github.com/keyturn/keyturn/internal/platform/limit"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// ErrCredentials is the one answer to a wrong password, an unknown name and a locked account.
+var ErrCredentials = fault.New(fault.Unauthenticated, "invalid_credentials", "Invalid credentials")
+
+var errStale = fault.New(fault.Forbidden, "reauthentication_required", "Confirm your password, or sign in again, to do this")
+
+// Guard checks passwords.
+type Guard struct {
+	cfg      *config.Config
+	db       *store.DB
+	keys     *keyring.Set
+	hasher   *password.Hasher
+	counters *limit.Counters
+	audit    *audit.Log
+
+	perAccount, perAddress, firstFromAddress limit.Rule
+	// uncounted is set while failures cannot be stored.
+	uncounted atomic.Bool
+}
+
+// New returns the guard.
+func New(cfg *config.Config, db *store.DB, set *keyring.Set, hasher *password.Hasher, counters *limit.Counters, log *audit.Log) *Guard {
+	limits := cfg.Limits
+	return &Guard{
+		cfg: cfg, db: db, keys: set, hasher: hasher, counters: counters, audit: log,
+		perAccount:       limit.Rule{Name: "account", Limit: limits.PerAccount, Window: limits.Window},
+		perAddress:       limit.Rule{Name: "address", Limit: limits.PerAddress, Window: limits.Window},
+		firstFromAddress: limit.Rule{Name: "address-account", Limit: min(limits.PerAddress, 1), Window: limits.Window},
+	}
+}
+
+// Login returns the user whom a name and password belong to.
+func (g *Guard) Login(ctx context.Context, origin access.Origin, name, typed string) (*store.User, error) {
+	if err := password.CheckTyped("password", typed); err != nil {
+		return nil, err
+	}
+	return g.try(ctx, &attempt{
+		by: access.Stranger(origin), action: audit.Login, password: typed, wrong: ErrCredentials,
+		// What was typed may be a password, so only its MAC becomes a counter's key.
+		unknownKey: fmt.Sprintf("name:%x", g.keys.Current(config.AuditKey).MAC([]byte("keyturn typed name " + normalize.Key(name)))[:16]),
+		findUser:   func(r store.Reader) (*store.User, error) { return r.UserByName(name) },
+	})
+}
+
+// Confirm checks the password of a user who is already known. A failure is audited under action.
+func (g *Guard) Confirm(ctx context.Context, by access.Actor, action, field, typed string) (*store.User, error) {
+	if err := password.CheckTyped(field, typed); err != nil {
+		return nil, err
+	}
+	return g.try(ctx, &attempt{
+		by: by, action: action, password: typed, wrong: fault.New(fault.Invalid, "wrong_password", field+" is incorrect"),
+		findUser: func(r store.Reader) (*store.User, error) {
+			user, err := r.User(store.Everything, by.ID())
+			if errors.Is(err, store.ErrNotFound) {
+				err = access.ErrSessionEnded
+			}
+			return user, err
+		},
+	})
+}
+
+// Insist demands the password of a user who has one, and a recent sign-in of one who has none.
+func (g *Guard) Insist(ctx context.Context, by access.Actor, action, typed string) error {
+	user, err := g.db.Read(ctx).User(store.Everything, by.ID())
+	if err == nil && user.PasswordHash == "" {
+		return g.Recent(ctx, by, "")
+	}
+	_, err = g.Confirm(ctx, by, action, "password", typed)
+	return err
+}
+
+// Recent demands what adding a credential takes: the password, or a sign-in within REAUTH_WINDOW.
+func (g *Guard) Recent(ctx context.Context, by access.Actor, typed string) error {
+	if typed != "" {
+		_, err := g.Confirm(ctx, by, audit.Reauthenticate, "password", typed)
+		return err
+	}
+	window := g.cfg.Tokens.ReauthWindow
+	if by.Session == nil || window != 0 && g.db.Now().Sub(by.Session.CreatedAt) > window {
+		return errStale
+	}
+	return nil
+}

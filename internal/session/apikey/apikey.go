@@ -1,0 +1,175 @@
+// Package apikey holds the rules of API keys, with which scripts act for a user within scopes.
+package apikey
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/password/check"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
+	"github.com/keyturn/keyturn/internal/session/token"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// Prefix starts every API key.
+const Prefix = "kt_"
+
+const (
+	shownLength   = len(Prefix) + 6
+	maxPerUser    = 1000
+	maxScopes     = 32
+	touchInterval = time.Minute
+)
+
+var errTooMany = fault.New(fault.Conflict, "too_many_api_keys", fmt.Sprintf("An account can have at most %d API keys; revoke one first", maxPerUser))
+
+var scopeShape = regexp.MustCompile(`^[\w.:/-]{1,100}$`)
+
+// Service holds the rules of API keys.
+type Service struct {
+	cfg   *config.Config
+	db    *store.DB
+	guard *check.Guard
+	audit *audit.Log
+}
+
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, g *check.Guard, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, guard: g, audit: log}
+}
+
+// View is a key as it is listed.
+type View struct {
+	ID         int64      `json:"id"`
+	Name       string     `json:"name"`
+	Prefix     string     `json:"prefix"`
+	Scopes     []string   `json:"scopes"`
+	CreatedAt  store.Time `json:"createdAt"`
+	ExpiresAt  store.Time `json:"expiresAt"`
+	LastUsedAt store.Time `json:"lastUsedAt"`
+}
+
+func viewOf(k *store.APIKey) View {
+	return View{k.ID, k.Name, k.Prefix, strings.Fields(k.Scopes), k.CreatedAt, k.ExpiresAt, k.LastUsedAt}
+}
+
+// Draft describes a new key. A zero ExpiresAt never expires.
+type Draft struct {
+	Name      string
+	Scopes    []string
+	ExpiresAt store.Time
+}
+
+func (d Draft) check(by access.Actor, now store.Time) error {
+	if len(d.Scopes) == 0 || len(d.Scopes) > maxScopes {
+		return fault.Input("scopes must list from 1 to %d scopes", maxScopes)
+	}
+	if d.ExpiresAt != 0 && d.ExpiresAt <= now {
+		return fault.Input("expiresAt must be in the future")
+	}
+	for _, scope := range d.Scopes {
+		if !scopeShape.MatchString(scope) {
+			return fault.Input("scopes must each be up to 100 letters, digits or . : / _ -")
+		}
+		if grant, _ := access.ScopeLevels(scope); by.Level < grant {
+			return fault.Denied("Granting the scope " + scope + " needs the " + grant.String() + " level")
+		}
+	}
+	return nil
+}
+
+// Create makes a key for the actor, and returns it for the only time.
+func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, typedPassword string) (string, View, error) {
+	name, err := normalize.Required("name", draft.Name)
+	if err == nil {
+		err = draft.check(by, s.db.Now())
+	}
+	if err == nil {
+		err = s.guard.Recent(ctx, by, typedPassword)
+	}
+	if err != nil {
+		return "", View{}, err
+	}
+	text, hash := opaque.New(Prefix)
+	var scopes []string
+	for _, scope := range draft.Scopes {
+		if !slices.Contains(scopes, scope) {
+			scopes = append(scopes, scope)
+		}
+	}
+	key := &store.APIKey{UserID: by.ID(), Name: name, Prefix: text[:shownLength], TokenHash: hash, Scopes: strings.Join(scopes, " "), ExpiresAt: draft.ExpiresAt}
+	err = by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+		if err := draft.check(by, tx.Now); err != nil {
+			return err
+		}
+		if held, err := tx.APIKeyCount(by.ID(), tx.Now); err != nil || held >= maxPerUser {
+			return cmp.Or[error](err, errTooMany)
+		}
+		key.CreatedAt = tx.Now
+		if err := tx.CreateAPIKey(key); err != nil {
+			return err
+		}
+		details := audit.Details{"keyId": key.ID, "name": name, "scopes": scopes}
+		return s.audit.Record(tx, audit.Event{Action: audit.APIKeyCreate, By: by, User: by.User, Details: details})
+	})
+	return text, viewOf(key), err
+}
+
+// List returns the actor's keys.
+func (s *Service) List(ctx context.Context, by access.Actor, window store.Window) (store.Page[View], error) {
+	page, err := s.db.Read(ctx).APIKeys(by.ID(), s.db.Now(), window)
+	return store.MapPage(page, viewOf), err
+}
+
+// Revoke removes one of the actor's keys.
+func (s *Service) Revoke(by access.Actor, id int64) error {
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+		found, err := tx.DeleteAPIKey(by.ID(), id)
+		if err != nil {
+			return err
+		}
+		if !found {
+			return fault.Missing("API key")
+		}
+		return s.audit.Record(tx, audit.Event{Action: audit.APIKeyRevoke, By: by, User: by.User, Details: audit.Details{"keyId": id}})
+	})
+}
+
+// Check returns the actor of a key, with those of its scopes that the owner's present role allows.
+func (s *Service) Check(ctx context.Context, origin access.Origin, text string) (access.Actor, error) {
+	r, now := s.db.Read(ctx), s.db.Now()
+	var owner *store.User
+	key, err := r.APIKey(opaque.Hash(text), now)
+	if err == nil {
+		owner, err = r.User(store.Everything, key.UserID)
+	}
+	if errors.Is(err, store.ErrNotFound) || err == nil && access.Standing(s.cfg.Roles, owner) != nil {
+		return access.Actor{}, token.ErrInvalid
+	}
+	if err != nil {
+		return access.Actor{}, err
+	}
+	if now.Sub(key.LastUsedAt) >= touchInterval {
+		if err := s.db.Write(func(tx *store.Tx) error { return tx.TouchAPIKey(key.ID) }); err != nil {
+			slog.WarnContext(ctx, "an API key's last use could not be stored", "error", err)
+		}
+	}
+	level := s.cfg.Roles.Of(owner.Role).Level
+	scopes := slices.DeleteFunc(strings.Fields(key.Scopes), func(scope string) bool {
+		_, use := access.ScopeLevels(scope)
+		return level < use
+	})
+	return access.Actor{Origin: origin, User: owner, Level: level, Key: &access.Key{ID: key.ID, Scopes: scopes, CreatedAt: key.CreatedAt, ExpiresAt: key.ExpiresAt}}, nil
+}

@@ -1,0 +1,125 @@
+package mfa
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+const enrolmentLifetime = time.Hour
+
+var (
+	errNoEnrolment   = fault.Input("code cannot be checked: no setup is in progress; call mfa/setup first")
+	errEnrolmentCode = fault.New(fault.Invalid, "invalid_code", "code is incorrect; check the authenticator app and its clock")
+)
+
+// Enrollee is somebody who may add a factor: a signed-in user, or one whose sign-in demands it.
+type Enrollee struct {
+	By access.Actor
+	// Current checks inside a write that they still may, and returns their user.
+	Current func(*store.Tx) (*store.User, error)
+	// Enrolled, if set, continues the write that turns the factor on.
+	Enrolled func(*store.Tx, *store.User) error
+}
+
+// SignedIn returns the enrollee for a signed-in user.
+func (s *Service) SignedIn(by access.Actor) Enrollee {
+	return Enrollee{By: by, Current: func(tx *store.Tx) (*store.User, error) {
+		current, err := by.Current(tx.Reader, tx.Now, s.cfg.Roles)
+		return current.User, err
+	}}
+}
+
+// Begin makes a TOTP secret, which counts for nothing until Confirm.
+func (s *Service) Begin(ctx context.Context, who Enrollee, typedPassword string) (Secret, error) {
+	if who.By.User.HasTOTP {
+		return Secret{}, errAlreadyOn
+	}
+	if who.By.Session != nil {
+		if err := s.guard.Recent(ctx, who.By, typedPassword); err != nil {
+			return Secret{}, err
+		}
+	}
+	secret, err := newSecret(s.cfg.MFAIssuer, who.By.User)
+	if err != nil {
+		return Secret{}, err
+	}
+	sealed, err := s.keys.Seal(who.By.ID(), []byte(secret.Text))
+	if err != nil {
+		return Secret{}, err
+	}
+	return secret, s.writeEnrolment(who, func(tx *store.Tx, user *store.User) error {
+		if err := tx.PutTOTPFactor(&store.TOTPFactor{UserID: user.ID, Sealed: sealed, ExpiresAt: tx.Now.Add(enrolmentLifetime)}); err != nil {
+			return err
+		}
+		return s.audit.Record(tx, audit.Event{Action: audit.MFASetup, By: who.By, User: user})
+	})
+}
+
+func (s *Service) writeEnrolment(who Enrollee, work func(*store.Tx, *store.User) error) error {
+	return s.db.Write(func(tx *store.Tx) error {
+		user, err := who.Current(tx)
+		if err != nil {
+			return err
+		}
+		if user.HasTOTP {
+			return errAlreadyOn
+		}
+		return work(tx, user)
+	})
+}
+
+// Confirm turns TOTP on with the first code of the secret from Begin, and returns the backup codes.
+func (s *Service) Confirm(ctx context.Context, who Enrollee, typed string) ([]string, error) {
+	code, err := normalize(typed)
+	if err != nil {
+		return nil, err
+	}
+	// The code is judged first, so that a wrong one does not cost ten hashes.
+	var factor *store.TOTPFactor
+	err = s.writeEnrolment(who, func(tx *store.Tx, user *store.User) (err error) {
+		if factor, err = pendingFactor(tx, user); err != nil {
+			return err
+		}
+		return s.counted(tx, audit.Event{Action: audit.MFAEnable, By: who.By, User: user}, errEnrolmentCode, func() (ok bool, err error) {
+			factor.LastStep, ok, err = s.stepOf(factor, code, tx.Now)
+			return ok, err
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	codes, err := s.NewBackupCodes(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return codes.Plain, s.writeEnrolment(who, func(tx *store.Tx, user *store.User) error { return s.enable(tx, who, user, factor, codes) })
+}
+
+func pendingFactor(tx *store.Tx, user *store.User) (*store.TOTPFactor, error) {
+	factor, err := tx.TOTPFactor(user.ID)
+	if errors.Is(err, store.ErrNotFound) || err == nil && factor.ExpiresAt <= tx.Now {
+		return nil, errNoEnrolment
+	}
+	return factor, err
+}
+
+func (s *Service) enable(tx *store.Tx, who Enrollee, user *store.User, factor *store.TOTPFactor, codes BackupCodes) error {
+	factor.ExpiresAt = 0
+	if err := tx.PutTOTPFactor(factor); err != nil {
+		return err
+	}
+	if err := tx.PutBackupCodes(user.ID, codes.Hashes); err != nil {
+		return err
+	}
+	err := s.FactorsChanged(tx, audit.Event{Action: audit.MFAEnable, By: who.By, User: user}, func() { user.HasTOTP = true })
+	if err != nil || who.Enrolled == nil {
+		return err
+	}
+	return who.Enrolled(tx, user)
+}

@@ -1,0 +1,82 @@
+package oidc
+
+import (
+	"context"
+	"errors"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/signin/signedstate"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// PrepareSignIn asks the provider who has come back, and signs them up if they are new and may.
+// It returns the write that spends the attempt and finds their user, for the sign-in gate to run.
+func (r *Return) PrepareSignIn(ctx context.Context, origin access.Origin) (func(*store.Tx) (*store.User, error), error) {
+	if r.Linking() {
+		return nil, signedstate.ErrInvalid
+	}
+	found, err := r.identify(ctx, access.Stranger(origin))
+	if err != nil {
+		return nil, err
+	}
+	_, err = r.service.db.Read(ctx).Identity(r.provider.Issuer, found.subject)
+	if errors.Is(err, store.ErrNotFound) {
+		// A write of its own, since the gate undoes the write in which it refuses a pending user.
+		err = r.signUp(ctx, origin, found)
+	}
+	return func(tx *store.Tx) (*store.User, error) {
+		identity, err := tx.Identity(r.provider.Issuer, found.subject)
+		if errors.Is(err, store.ErrNotFound) {
+			return nil, signedstate.ErrInvalid
+		}
+		if err != nil {
+			return nil, err
+		}
+		if err := r.ticket.Spend(tx); err != nil {
+			return nil, err
+		}
+		if err := tx.UseIdentity(identity.ID, found.label()); err != nil {
+			return nil, err
+		}
+		return tx.User(store.Everything, identity.UserID)
+	}, err
+}
+
+// signUp never links to a user who has the same address, even a verified one: a stranger may have
+// made that account and chosen its password, and its owner merely opened the verification mail.
+func (r *Return) signUp(ctx context.Context, origin access.Origin, found profile) error {
+	s, by, name := r.service, access.Stranger(origin), r.provider.Name
+	advice := "If you have an account, sign in another way and link " + name + " on its page"
+	if !s.cfg.SignupOpen {
+		return r.refuse(ctx, by, fault.New(fault.Forbidden, users.ErrSignupClosed.Code, "This "+name+" account is not linked to anyone here, and sign-up is closed. "+advice))
+	}
+	found, err := r.provider.forSignUp(ctx, found)
+	if err != nil {
+		return err
+	}
+	// Judged before the address is looked up, so only its owner learns whether it has an account.
+	email, err := normalize.Email("email", found.email)
+	if err != nil || !found.emailVerified {
+		return r.refuse(ctx, by, fault.New(fault.Forbidden, "provider_email_unverified", "This "+name+" account has no verified e-mail address to sign up with. "+advice))
+	}
+	names := users.Names{Fullname: new(tidy(found.fullname)), FirstName: new(tidy(found.firstName)), LastName: new(tidy(found.lastName))}
+	create, err := s.accounts.PrepareNewcomer(ctx, origin, users.Newcomer{Names: names, Email: email, FirmCode: r.attempt.FirmCode})
+	if err != nil {
+		return err
+	}
+	err = s.db.Write(func(tx *store.Tx) error {
+		user, err := create(tx)
+		if err != nil {
+			return err
+		}
+		return r.link(tx, by, user, found)
+	})
+	if fault.IsKind(err, fault.Conflict) {
+		return r.refuse(ctx, by, fault.New(fault.Conflict, "provider_not_linked",
+			"An account with your address exists, but "+name+" is not linked to it. Sign in another way and link it there; if you did not make that account, tell an administrator"))
+	}
+	return err
+}

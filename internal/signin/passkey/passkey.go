@@ -1,0 +1,159 @@
+// Package passkey holds the rules of passkeys: adding, naming and removing them, and checking what they sign.
+package passkey
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/go-webauthn/webauthn/protocol"
+	"github.com/go-webauthn/webauthn/webauthn"
+
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/password/check"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin/signedstate"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+var errNoRelyingParty = fault.NotConfigured("Signing in with passkeys", "PUBLIC_URL to an https address with a domain name, not an IP address")
+
+// Service holds the rules of passkeys.
+type Service struct {
+	cfg        *config.Config
+	db         *store.DB
+	ceremonies *signedstate.Signer
+	guard      *check.Guard
+	accounts   *users.Service
+	factors    *mfa.Service
+	audit      *audit.Log
+}
+
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, ceremonies *signedstate.Signer, g *check.Guard, accounts *users.Service, factors *mfa.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, ceremonies: ceremonies, guard: g, accounts: accounts, factors: factors, audit: log}
+}
+
+// relyingParty returns an error that says what to set where passkeys cannot work.
+func (s *Service) relyingParty() (*webauthn.WebAuthn, error) {
+	// The ceremony enforces the time; this only tells the browser.
+	timeout := webauthn.TimeoutConfig{Timeout: signedstate.Lifetime}
+	party, err := webauthn.New(&webauthn.Config{
+		RPID: s.cfg.Passkeys.Domain, RPOrigins: s.cfg.Passkeys.Origins, RPDisplayName: s.cfg.Brand.Name,
+		AttestationPreference: protocol.PreferNoAttestation,
+		AuthenticatorSelection: protocol.AuthenticatorSelection{
+			ResidentKey: protocol.ResidentKeyRequirementRequired, RequireResidentKey: new(true), UserVerification: protocol.VerificationRequired,
+		},
+		Timeouts: webauthn.TimeoutsConfig{Login: timeout, Registration: timeout},
+		// Some password managers report extensions unasked, and nothing here reads any.
+		ExtensionsUnsolicitedOutputPolicy: protocol.UnsolicitedOutputPolicyIgnore,
+	})
+	if err != nil {
+		return nil, errNoRelyingParty
+	}
+	return party, nil
+}
+
+// Options starts a ceremony: PublicKey is for the browser's WebAuthn call, and Ceremony comes back with its result.
+type Options struct {
+	Ceremony  string
+	PublicKey any
+}
+
+// Answer finishes a ceremony. Credential is the JSON of the browser's PublicKeyCredential.
+type Answer struct {
+	Ceremony   string
+	Credential []byte
+}
+
+var errMalformed = fault.Input("credential must be the JSON of the browser's PublicKeyCredential")
+
+func (s *Service) open(purpose string, answer Answer) (party *webauthn.WebAuthn, state webauthn.SessionData, ticket signedstate.Ticket, err error) {
+	if party, err = s.relyingParty(); err != nil {
+		return nil, state, ticket, err
+	}
+	if answer.Ceremony == "" {
+		return nil, state, ticket, fault.Input("ceremony is required")
+	}
+	ticket, err = s.ceremonies.Open(purpose, answer.Ceremony, &state)
+	return party, state, ticket, err
+}
+
+// usable returns those of a user's passkeys that were made for the present relying party.
+func (s *Service) usable(passkeys []store.Passkey) []store.Passkey {
+	return slices.DeleteFunc(slices.Clone(passkeys), func(p store.Passkey) bool { return p.RelyingParty != s.cfg.Passkeys.Domain })
+}
+
+// List lists the actor's passkeys.
+func (s *Service) List(ctx context.Context, by access.Actor, window store.Window) (store.Page[store.Passkey], error) {
+	return s.db.Read(ctx).Passkeys(by.ID(), window)
+}
+
+// editOwn runs a write on one of the actor's passkeys.
+func (s *Service) editOwn(by access.Actor, id int64, work func(*store.Tx, access.Actor, *store.Passkey) error) error {
+	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+		passkey, err := tx.Passkey(by.ID(), id)
+		if errors.Is(err, store.ErrNotFound) {
+			return fault.Missing("Passkey")
+		}
+		if err != nil {
+			return err
+		}
+		return work(tx, by, passkey)
+	})
+}
+
+func event(action string, by access.Actor, user *store.User, passkey *store.Passkey) audit.Event {
+	return audit.Event{Action: action, By: by, User: user, Details: audit.Details{"passkeyId": passkey.ID, "name": passkey.Name}}
+}
+
+// Rename names one of the actor's passkeys.
+func (s *Service) Rename(by access.Actor, id int64, name string) (renamed *store.Passkey, err error) {
+	if name, err = normalize.Required("name", name); err != nil {
+		return nil, err
+	}
+	err = s.editOwn(by, id, func(tx *store.Tx, by access.Actor, passkey *store.Passkey) error {
+		renamed, passkey.Name = passkey, name
+		if err := tx.SavePasskey(passkey); err != nil {
+			return err
+		}
+		return s.audit.Record(tx, event(audit.PasskeyRename, by, by.User, passkey))
+	})
+	return renamed, err
+}
+
+// Remove deletes one of the actor's passkeys, unless they need it.
+func (s *Service) Remove(ctx context.Context, by access.Actor, id int64, typedPassword string) error {
+	if err := s.guard.Recent(ctx, by, typedPassword); err != nil {
+		return err
+	}
+	return s.editOwn(by, id, func(tx *store.Tx, by access.Actor, passkey *store.Passkey) error {
+		user := by.User
+		if err := tx.DeletePasskey(id); err != nil {
+			return err
+		}
+		left, err := tx.AllPasskeys(user.ID)
+		if err != nil {
+			return err
+		}
+		if s.cfg.RequiresMFA(user.Role) && !user.HasTOTP && len(s.usable(left)) == 0 {
+			return mfa.ErrRequired
+		}
+		if err := s.accounts.KeepWayIn(tx, user); err != nil {
+			return err
+		}
+		// A passkey is often removed because it was lost, so what it has vouched for goes with it.
+		if err := tx.ForgetDevices(user.ID); err != nil {
+			return err
+		}
+		if err := tx.DeleteChallenges(user.ID); err != nil {
+			return err
+		}
+		return s.factors.FactorsChanged(tx, event(audit.PasskeyRemove, by, user, passkey), func() { user.HasPasskey = len(left) > 0 })
+	})
+}

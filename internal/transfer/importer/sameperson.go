@@ -1,0 +1,142 @@
+package importer
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+)
+
+// recognise decides whether a row is a stored user. Owner, if any, has one of the row's names: that
+// they collide keeps the row from being added, and does not make the two one person.
+func (r *run) recognise(db store.Reader, c *candidate, owner *store.User, p placement) error {
+	if owner != nil && r.isFrom(c, owner) {
+		r.markPresent(c, owner)
+		return nil
+	}
+	renamed, err := r.renamedSince(db, c, owner, p)
+	switch {
+	case renamed != nil:
+		if r.markPresent(c, renamed); c.Outcome == Present && !hasLogin(renamed, c.user) {
+			c.warn("is user %d, who has another email or username now and was left unchanged", renamed.ID)
+		}
+	case owner != nil:
+		r.compare(c, owner, p)
+	}
+	return err
+}
+
+// isFrom reports whether the user was imported from this very row, or the row exported from this user.
+func (r *run) isFrom(c *candidate, user *store.User) bool {
+	if o := r.origins.byUser[user.ID]; o != nil && o.row == c.fingerprint {
+		return true
+	}
+	return c.mayBeExported() && c.user.ID == user.ID && c.user.CreatedAt == user.CreatedAt
+}
+
+// mayBeExported asks for more than an id and a day, which two other systems' files could share.
+func (c *candidate) mayBeExported() bool {
+	return c.user.ID != 0 && c.user.CreatedAt != 0 && (c.user.PasswordChangedAt != 0 || c.user.CreatedAt%1000 != 0)
+}
+
+// renamedSince finds the user who came from this row, or it from them, and who has since given up its names.
+func (r *run) renamedSince(db store.Reader, c *candidate, owner *store.User, p placement) (*store.User, error) {
+	for _, o := range r.origins.byUsername[digestOf(c.user.Username)] {
+		if owner != nil && owner.ID == o.user || o.row != c.fingerprint && !o.mayBe(c, p.firm) {
+			continue
+		}
+		switch user, err := db.User(store.Everything, o.user); {
+		case errors.Is(err, store.ErrNotFound):
+		case err != nil:
+			return nil, err
+		case o.row == c.fingerprint,
+			c.user.PasswordHash != "" && c.user.PasswordHash == user.PasswordHash,
+			c.user.Fullname != "" && c.user.Fullname == user.Fullname && p.firm != nil:
+			return user, nil
+		}
+	}
+	if !c.mayBeExported() || c.user.ID > r.claims.lastBefore {
+		return nil, nil
+	}
+	// Names may differ altogether here, so the time must be one that no other system's row has by chance.
+	user, err := db.User(store.Everything, c.user.ID)
+	if errors.Is(err, store.ErrNotFound) || err == nil && (user.CreatedAt != c.user.CreatedAt || r.origins.byUser[user.ID] != nil && user.CreatedAt%1000 == 0) {
+		return nil, nil
+	}
+	return user, err
+}
+
+// compare fails a row that shows another person, and reports one that may be another.
+func (r *run) compare(c *candidate, owner *store.User, p placement) {
+	o := r.origins.byUser[owner.ID]
+	differing := differences(c, owner, o, p)
+	// Without a fingerprint, a difference may be an edit that was made here since.
+	mayBeEdited := o.mayBe(c, p.firm) || o == nil && r.origins.partial
+	otherFirm, otherPerson := slices.Contains(differing, "firm"), slices.Contains(differing, "name") && slices.Contains(differing, "password")
+	switch login := cmp.Or(c.user.Email, c.user.Username); {
+	case !hasLogin(owner, c.user) && (o == nil || o.row[loginPart] != c.fingerprint[loginPart]):
+		if !o.mayBe(c, p.firm) || otherFirm || otherPerson || normalize.Key(login) == normalize.Key(cmp.Or(owner.Email, owner.Username)) {
+			c.fail("duplicate: the email or username is already in use by user %d", owner.ID)
+			return
+		}
+		differing = append(differing, "address")
+	case otherFirm && otherPerson, (otherFirm || otherPerson) && !mayBeEdited:
+		c.fail("duplicate: the email or username is already in use by user %d, who has another %s", owner.ID, strings.Join(differing, " and "))
+		return
+	}
+	if r.markPresent(c, owner); c.Outcome == Present && len(differing) > 0 {
+		c.warn("user %d has another %s, and was left unchanged; if this is someone else, give the row an email and username of its own",
+			owner.ID, strings.Join(differing, " and "))
+	}
+}
+
+// hasLogin reports whether the user has the row's address or, if it has none, its username and no other address.
+func hasLogin(user, row *store.User) bool {
+	if row.Email == "" {
+		return sameButForCase(user.Username, row.Username) && sameButForCase(cmp.Or(user.Email, user.Username), row.Username)
+	}
+	address := cmp.Or(user.Email, user.Username)
+	return sameButForCase(address, row.Email) || normalize.SameMailbox(address, row.Email)
+}
+
+// differences names what the row says that is true of the user neither now nor when they were imported.
+func differences(c *candidate, user *store.User, o *origin, p placement) (differing []string) {
+	if o == nil {
+		o = &origin{}
+	}
+	row, namesFirm := c.user, p.described.Code != "" || p.described.ID != 0
+	inFirm := p.firm != nil && p.firm.ID != 0 && (p.firm.ID == user.FirmID || p.firm.ID == o.firm)
+	for _, fact := range []struct {
+		name    string
+		part    int
+		differs bool
+	}{
+		{"spelling", loginPart, hasLogin(user, row) && cmp.Or(row.Email, row.Username) != cmp.Or(user.Email, user.Username)},
+		{"firm", firmPart, namesFirm && !inFirm && user.FirmID != 0},
+		{"name", namePart, row.Fullname != "" && user.Fullname != "" && !sameButForCase(row.Fullname, user.Fullname)},
+		{"password", passwordPart, row.PasswordHash != "" && row.PasswordHash != user.PasswordHash},
+	} {
+		if fact.differs && o.row[fact.part] != c.fingerprint[fact.part] {
+			differing = append(differing, fact.name)
+		}
+	}
+	return differing
+}
+
+func (r *run) markPresent(c *candidate, user *store.User) {
+	if earlier := r.claims.rowByUser[user.ID]; earlier != 0 {
+		c.failAsRepeatOf(earlier)
+		return
+	}
+	r.claims.rowByUser[user.ID] = int32(c.Row)
+	c.Outcome, c.Warnings = Present, nil
+	if c.row.Username != "" && user.Email == c.user.Email && !sameButForCase(user.Username, c.user.Username) {
+		c.warn("user %d has this address under another username, and was left unchanged", user.ID)
+	}
+	if user.Status == store.Active && c.user.Status != store.Active {
+		c.warn("is %s in the file, but user %d is active and was left unchanged", c.user.Status, user.ID)
+	}
+}

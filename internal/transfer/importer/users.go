@@ -1,0 +1,168 @@
+package importer
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/password/hash"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/transfer/importer/source"
+)
+
+// A candidate is a row on its way in. Its outcome is Added until something speaks against it.
+type candidate struct {
+	Result
+	row  source.User
+	user *store.User
+	// firm is nil for a super admin, and for a member of the default firm.
+	firm        *store.Firm
+	fingerprint fingerprint
+	renumbered  bool
+}
+
+// failOn fails the row for a fault of its own, and returns any other error.
+func (c *candidate) failOn(err error) error {
+	if fault.IsKind(err, fault.Invalid) {
+		c.fail("%v", err)
+		return nil
+	}
+	return err
+}
+
+func (c *candidate) fail(format string, args ...any) {
+	c.Outcome, c.Reason, c.Warnings = Failed, fmt.Sprintf(format, args...), nil
+}
+
+func (c *candidate) warn(format string, args ...any) {
+	c.Warnings = append(c.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (c *candidate) losesFactor() bool { return c.row.OtherFactor != "" && c.row.TOTPSecret == "" }
+
+// newCandidate holds a row to the rules that need no database.
+func (r *run) newCandidate(row source.User) *candidate {
+	c := &candidate{row: row, Result: Result{Row: row.Row, Name: nameToShow(row), Warnings: row.Warnings}}
+	if row.Skip != "" {
+		c.Outcome, c.Reason, c.Warnings = Skipped, row.Skip, nil
+		return c
+	}
+	err := row.Err
+	if err == nil {
+		c.user, err = r.newUser(row)
+	}
+	if err != nil {
+		c.fail("%v", err)
+	} else {
+		c.fingerprint = r.fingerprintOf(c)
+	}
+	return c
+}
+
+// nameToShow leaves out what may be a hash or a secret in the wrong column.
+func nameToShow(row source.User) string {
+	if email, err := normalize.Email("email", row.Email); err == nil {
+		return email
+	}
+	if name, err := normalize.Clean("username", row.Username); err == nil && len(name) < 32 && !strings.Contains(name, "$") {
+		return name
+	}
+	return ""
+}
+
+func (r *run) newUser(row source.User) (*store.User, error) {
+	user, err := r.accounts.NewUser(users.Draft{Role: row.Role, Status: row.Status, Profile: users.Profile{
+		Names:    users.Names{Fullname: &row.Fullname, FirstName: &row.FirstName, LastName: &row.LastName},
+		Username: &row.Username, Email: &row.Email, Department: &row.Department, EmployeeID: &row.EmployeeID,
+	}})
+	if err != nil {
+		return nil, err
+	}
+	if row.PasswordHash != "" {
+		if err := hash.Check(row.PasswordHash); err != nil {
+			return nil, err
+		}
+	}
+	user.ID, user.EmailVerified = store.ID(row.ID), row.EmailVerified && user.Email != ""
+	user.PasswordHash, user.MustChangePassword, user.HasTOTP = row.PasswordHash, row.MustChangePassword, row.TOTPSecret != ""
+	user.UnprovenSignup, user.Invited = row.UnprovenSignup && !user.EmailVerified, row.Invited && user.PasswordHash == ""
+	user.CreatedAt, user.LastLogin, user.PasswordChangedAt = timeOf(row.CreatedAt), timeOf(row.LastLogin), timeOf(row.PasswordChangedAt)
+	return user, nil
+}
+
+func timeOf(t time.Time) store.Time { return max(store.TimeOf(t), 0) }
+
+// accepted returns the candidates that are still to be added.
+func accepted(batch []*candidate) (left []*candidate) {
+	for _, c := range batch {
+		if c.Outcome == Added {
+			left = append(left, c)
+		}
+	}
+	return left
+}
+
+func (r *run) isSuperAdmin(user *store.User) bool {
+	return r.cfg.Roles.Of(user.Role).Level == role.SuperAdmin
+}
+
+// decide holds a batch to the rules that concern other users and firms.
+func (r *run) decide(db store.Reader, batch []*candidate) error {
+	batch = accepted(batch)
+	owners, err := ownersOfNames(db, batch)
+	if err != nil {
+		return err
+	}
+	for _, c := range batch {
+		if r.claims.checkNames(c); c.Outcome == Added {
+			if err := c.failOn(r.admit(db, c, ownerOf(c, owners))); err != nil {
+				return err
+			}
+		}
+		if c.Outcome == Added {
+			r.claims.claimNames(c)
+		}
+	}
+	return r.claims.claimIDs(db, accepted(batch))
+}
+
+func (r *run) admit(db store.Reader, c *candidate, owner *store.User) error {
+	p, misplaced := r.place(db, c.row.Firm)
+	if misplaced != nil {
+		if !fault.IsKind(misplaced, fault.Invalid) {
+			return misplaced
+		}
+		p.firm = nil
+	}
+	// A user who is here already needs no firm.
+	if err := r.recognise(db, c, owner, p); err != nil || c.Outcome != Added {
+		return err
+	}
+	if r.checkFactor(c); c.Outcome != Added {
+		return nil
+	}
+	if r.isSuperAdmin(c.user) && r.Firm == "" {
+		if c.row.Firm.Code != "" || c.row.Firm.ID != 0 {
+			c.warn("is a super admin, who reaches every firm and not only the row's")
+		}
+		return nil
+	}
+	if err := cmp.Or(misplaced, r.checkReach(c, p)); err != nil {
+		return err
+	}
+	return r.join(db, c, p)
+}
+
+func (r *run) checkFactor(c *candidate) {
+	switch {
+	case c.losesFactor() && !r.AllowMFALoss:
+		c.fail("has %s, which cannot be carried over; --allow-mfa-loss imports the user without it", c.row.OtherFactor)
+	case c.row.OtherFactor != "":
+		c.warn("had %s, which was left out", c.row.OtherFactor)
+	}
+}
