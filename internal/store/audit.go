@@ -25,12 +25,6 @@ type AuditLog struct {
 	MAC     string `gorm:"column:mac"`
 }
 
-// ChainLink identifies an entry. The zero link precedes the first entry.
-type ChainLink struct {
-	ID  int64
-	MAC string
-}
-
 // AuditAnchor vouches for the last entry that retention removed.
 type AuditAnchor struct {
 	EntryID  int64  `gorm:"primaryKey;autoIncrement:false"`
@@ -46,22 +40,22 @@ const appendAuditSQL = `INSERT INTO audit_logs (id, user_id, actor_id, firm_id, 
 
 // ChainEnd returns the entry that the next one must follow.
 func (tx *Tx) ChainEnd() (ChainLink, error) {
-	if tx.chainEnd != nil {
-		return *tx.chainEnd, nil
+	if tx.KnownChainEnd != nil {
+		return *tx.KnownChainEnd, nil
 	}
 	var end ChainLink
-	err := failure(tx.conn.prepared[stmtChainEnd].QueryRowContext(tx.ctx).Scan(&end.ID, &end.MAC))
+	err := tx.ScanPrepared(chainEndSQL, nil, &end.ID, &end.MAC)
 	if errors.Is(err, ErrNotFound) {
 		anchor, err := tx.AuditAnchor()
-		return ChainLink{anchor.EntryID, anchor.EntryMAC}, err
+		return ChainLink{ID: anchor.EntryID, MAC: anchor.EntryMAC}, err
 	}
 	return end, err
 }
 
 // AppendAudit stores an entry that was sealed against ChainEnd.
 func (tx *Tx) AppendAudit(e *AuditLog) error {
-	_, err := tx.run(stmtAppendAudit, e.ID, e.UserID, e.ActorID, e.FirmID, e.Action, e.Status, e.IP, e.UserAgent, int64(e.Timestamp), e.Details, e.KeyID, e.MAC)
-	tx.chainEnd = &ChainLink{e.ID, e.MAC}
+	_, err := tx.ExecPrepared(appendAuditSQL, e.ID, e.UserID, e.ActorID, e.FirmID, e.Action, e.Status, e.IP, e.UserAgent, int64(e.Timestamp), e.Details, e.KeyID, e.MAC)
+	tx.KnownChainEnd = &ChainLink{ID: e.ID, MAC: e.MAC}
 	return failure(err)
 }
 

@@ -57,7 +57,7 @@ func (tx *Tx) announce(change Change) (err error) {
 			return err
 		}
 	}
-	tx.changed = true
+	tx.AddedToFeed()
 	return tx.insert(&change)
 }
 

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"context"
 	"database/sql"
 
 	"gorm.io/gorm"
@@ -56,37 +55,3 @@ func (d dialect) close() {
 		d.servers.end()
 	}
 }
-
-// prepared is a statement that runs often.
-type prepared interface {
-	ExecContext(ctx context.Context, args ...any) (sql.Result, error)
-	QueryRowContext(ctx context.Context, args ...any) *sql.Row
-	Close() error
-}
-
-func (d dialect) prepare(ctx context.Context, conn gorm.ConnPool, query string) (prepared, error) {
-	if d.remote() {
-		return driverCached{conn, query}, nil
-	}
-	statement, err := conn.PrepareContext(ctx, query)
-	if err != nil {
-		return nil, err
-	}
-	return statement, nil
-}
-
-// driverCached leaves preparing to PostgreSQL's driver, which does it once a connection, and not behind a pooler.
-type driverCached struct {
-	conn  gorm.ConnPool
-	query string
-}
-
-func (s driverCached) ExecContext(ctx context.Context, args ...any) (sql.Result, error) {
-	return s.conn.ExecContext(ctx, s.query, args...)
-}
-
-func (s driverCached) QueryRowContext(ctx context.Context, args ...any) *sql.Row {
-	return s.conn.QueryRowContext(ctx, s.query, args...)
-}
-
-func (s driverCached) Close() error { return nil }

@@ -6,14 +6,12 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
-// The statuses of users (all but Approved) and of firms (all but Active and Inactive).
+// The statuses of a firm.
 const (
-	Pending   = "pending"
-	Active    = "active"
-	Approved  = "approved"
-	Inactive  = "inactive"
-	Suspended = "suspended"
-	Rejected  = "rejected"
+	FirmPending   = "pending"
+	Approved      = "approved"
+	FirmSuspended = "suspended"
+	FirmRejected  = "rejected"
 )
 
 // Firm is a tenant.
@@ -46,7 +44,7 @@ func (r Reader) FirmByCode(code string) (*Firm, error) {
 
 // PendingFirms counts the firms that wait for approval.
 func (r Reader) PendingFirms() (int64, error) {
-	return count(r.query().Table("firms").Where("status = ?", Pending))
+	return count(r.query().Table("firms").Where("status = ?", FirmPending))
 }
 
 // FirmFilter narrows a list of firms; zero fields match all.

@@ -17,6 +17,7 @@ const (
 	FirmIDs IDSequence = "firms"
 )
 
+// onPostgres is for the few queries that the two databases spell differently.
 func (r Reader) onPostgres() bool { return r.orm.Name() == "postgres" }
 
 // LastID returns the highest id ever given out or reserved.

@@ -31,15 +31,23 @@ const defaultMaxTotal = 200_000
 
 // tableBy starts a query of a table. SQLite, which has no statistics here, is told the index to use.
 func (r Reader) tableBy(table, index string) *gorm.DB {
-	if r.orm.Name() == "sqlite" {
+	if !r.onPostgres() {
 		table += " INDEXED BY " + index
 	}
 	return r.query().Table(table)
 }
 
+// route goes by the scope that the query was given. One without any is its owner's own list.
+func (l listing[T]) route(r Reader) route {
+	if scope, scoped := l.matches().Get(scopeSetting); scoped {
+		return r.routeIn(scope.(Scope))
+	}
+	return r.RouteOfOwn(l.owner)
+}
+
 // page waits for the list's turn, and reads a page with its total.
 func (l listing[T]) page(r Reader, window Window) (page Page[T], err error) {
-	err = r.routeOf(l.matches(), l.owner).read(turnPatience, func(on onRoute) error {
+	err = l.route(r).read(turnPatience, func(on onRoute) error {
 		page, err = l.counted(r, on, window)
 		return err
 	})
@@ -114,14 +122,12 @@ func (l listing[T]) endAt(page *Page[T], limit int) {
 
 // each visits every row, taking a turn for each page, so that a slow visitor holds no connection.
 func (l listing[T]) each(r Reader, visit func(*T) error) error {
-	way := r.routeOf(l.matches(), l.owner)
-	if way.lane != nil {
-		end, err := way.lane.beginWalk(way.firm)
-		if err != nil {
-			return err
-		}
-		defer end()
+	way := l.route(r)
+	end, err := way.BeginWalk()
+	if err != nil {
+		return err
 	}
+	defer end()
 	// Only the first page is refused for waiting: after it, half an answer has been sent.
 	for window, patience := (Window{Limit: 1000}), turnPatience; ; patience = 0 {
 		var page Page[T]

@@ -15,8 +15,6 @@ const (
 	// turnPatience and readLimit together end before the server gives up on an answer.
 	turnPatience = 20 * time.Second
 	readLimit    = 25 * time.Second
-	// scopeSetting is where Scope.apply notes on a query whose it is.
-	scopeSetting = "keyturn:scope"
 )
 
 var errTooLong = &fault.Error{
@@ -60,13 +58,10 @@ func (r Reader) routeIn(scope Scope) route {
 	return way
 }
 
-// routeOf returns the route of a query: one that was given no scope is the owner's own list.
-func (r Reader) routeOf(query *gorm.DB, owner ID) route {
-	noted, scoped := query.Get(scopeSetting)
-	scope, _ := noted.(Scope)
-	way := r.routeIn(scope)
-	if !scoped && r.db != nil && r.db.ownLane.width() > 0 {
-		// In this lane it is users who take turns.
+// RouteOfOwn returns the route of a list of one user's own things. In its lane it is users who take turns.
+func (r Reader) RouteOfOwn(owner ID) route {
+	way := r.routeIn(Scope{})
+	if r.db != nil && r.db.ownLane.width() > 0 {
 		way.lane, way.pool, way.firm = r.db.ownLane, r.db.readers, owner
 	}
 	return way
@@ -92,6 +87,15 @@ func (w route) inTurn(patience time.Duration, work func() error) error {
 	return work()
 }
 
+// BeginWalk counts a read that will take many turns, of which a firm may have only so many under way.
+func (w route) BeginWalk() (end func(), err error) {
+	if w.lane == nil {
+		return func() {}, nil
+	}
+	return w.lane.beginWalk(w.firm)
+}
+
+// borrow gives the holder of a turn a second one, if nobody else wants it; else leave is nil.
 func (w route) borrow() (leave func()) {
 	if w.lane == nil {
 		return nil

@@ -19,6 +19,9 @@ type Scope struct {
 // Everything is the scope of super admins and the command line.
 var Everything = Scope{Everything: true}
 
+// scopeSetting is where a query notes whose it is.
+const scopeSetting = "keyturn:scope"
+
 // apply is the one place where a query is confined to a firm. A list of it is read in that firm's turn.
 func (s Scope) apply(query *gorm.DB, firmColumn string) *gorm.DB {
 	query = query.Set(scopeSetting, s)

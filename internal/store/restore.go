@@ -87,7 +87,7 @@ func (r *Restore) lock(ctx context.Context) error {
 	switch {
 	case isDamage(err):
 		return nil
-	case sqliteCode(err) == sqlite3.ErrBusy:
+	case isLocked(err):
 		return fmt.Errorf("%s is in use; stop the server first", r.path)
 	}
 	return fmt.Errorf("%s: %w", r.path, err)
@@ -108,11 +108,7 @@ func (r *Restore) Replaced(ctx context.Context) *Reader {
 	if r.locked == nil {
 		return nil
 	}
-	orm, err := (&DB{dialect: sqliteAt(r.path)}).openORM(r.locked)
-	if err != nil {
-		return nil
-	}
-	return &Reader{ctx: ctx, orm: orm}
+	return ReadFile(ctx, r.locked)
 }
 
 // Finish puts the draft in place. It returns where the replaced database is kept, if there was one.

@@ -42,7 +42,7 @@ const advanceSQL = `UPDATE refresh_tokens SET generation = $1, parent_distance =
 // Advance stores a new child, provided that it is the newest and that the user's claims are still
 // those in live. It is one statement, so of two racers only one succeeds.
 func (tx *Tx) Advance(live *LiveSession, to Rotation) (bool, error) {
-	result, err := tx.run(stmtAdvance, to.Generation, to.ParentDistance, to.OlderSiblings, to.KeyID, to.Recoverable, to.RequestKey, to.Client,
+	result, err := tx.ExecPrepared(advanceSQL, to.Generation, to.ParentDistance, to.OlderSiblings, to.KeyID, to.Recoverable, to.RequestKey, to.Client,
 		int64(tx.Now), live.ID, int64(live.UserID), live.User.ClaimsVersion)
 	if err != nil {
 		return false, failure(err)

@@ -1,8 +1,6 @@
 package store
 
-import (
-	"gorm.io/gorm"
-)
+import "gorm.io/gorm"
 
 // Session is one sign-in. An ended session has no row.
 type Session struct {
@@ -39,13 +37,13 @@ const liveSessionSQL = `SELECT sessions.user_id, ip, user_agent, methods, rememb
 func (r Reader) LiveSession(id string) (*LiveSession, error) {
 	live := &LiveSession{}
 	s, t, u := &live.Session, &live.Refresh, &live.User
-	err := r.liveSession.QueryRowContext(r.ctx, id).Scan(
+	err := r.ScanPrepared(liveSessionSQL, []any{id},
 		&s.UserID, &s.IP, &s.UserAgent, &s.Methods, &s.Remember, &s.CreatedAt, &s.ExpiresAt,
 		&t.Salt, &t.Generation, &t.ParentDistance, &t.OlderSiblings, &t.Recoverable, &t.RequestKey, &t.PresentedBy, &t.RecoveredBy, &t.EarlierClient, &t.RotatedAt, &t.LastUsedAt,
 		&u.Username, &u.Email, &u.EmailVerified, &u.Fullname, &u.FirstName, &u.LastName, &u.Department, &u.EmployeeID, &u.Role, &u.FirmID,
 		&u.Status, &u.ClaimsVersion, &u.HasTOTP, &u.HasPasskey, &u.LastLogin, &u.CreatedAt, &u.CreatedBy, &u.FirmName, &u.FirmCode, &u.FirmStatus)
 	if err != nil {
-		return nil, failure(err)
+		return nil, err
 	}
 	s.ID, t.SessionID, u.ID = id, id, s.UserID
 	return live, nil
@@ -142,6 +140,6 @@ func (tx *Tx) endSessionsWhere(condition string, args ...any) (int64, error) {
 	if announced.RowsAffected == 0 || announced.Error != nil {
 		return 0, failure(announced.Error)
 	}
-	tx.changed = true
+	tx.AddedToFeed()
 	return announced.RowsAffected, tx.exec("DELETE FROM sessions WHERE "+condition, args...)
 }

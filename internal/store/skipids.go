@@ -61,7 +61,7 @@ func (tx *Tx) outdateAllClaims(version int64) error {
 	if err := tx.exec("UPDATE users SET claims_version = ?", version); err != nil {
 		return err
 	}
-	tx.changed = true
+	tx.AddedToFeed()
 	return tx.exec(`INSERT INTO changes (kind, session_id, user_id, version, created_at, expires_at)
 		SELECT CAST(? AS TEXT), '', id, claims_version, CAST(? AS BIGINT), CAST(? AS BIGINT) FROM users`, ClaimsOutdated, tx.Now, until)
 }
@@ -78,7 +78,7 @@ func (tx *Tx) SkipAuditIDs(replaced *Reader, gap int64) error {
 		// If it cannot be read, the gap must do.
 		_ = replaced.query().Raw("SELECT COALESCE(max(id), 0) FROM audit_logs").Scan(&known)
 	}
-	tx.chainEnd = &ChainLink{max(end.ID, known) + gap, end.MAC}
+	tx.KnownChainEnd = &ChainLink{ID: max(end.ID, known) + gap, MAC: end.MAC}
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"io/fs"
@@ -76,4 +77,13 @@ func createPrivately(path string) error {
 		return err
 	}
 	return file.Close()
+}
+
+// ReadFile returns a Reader of a file from openFile, whatever its schema's version, or nil if it cannot be read.
+func ReadFile(ctx context.Context, file *sql.DB) *Reader {
+	orm, err := (&DB{dialect: sqliteAt("")}).openORM(file)
+	if err != nil {
+		return nil
+	}
+	return &Reader{ctx: ctx, orm: orm}
 }

@@ -39,7 +39,7 @@ type DB struct {
 	dialect           dialect
 	readers           *sql.DB
 	orm               *gorm.DB
-	liveSession       prepared
+	prepared          *statements
 	longReaders       *sql.DB
 	longLane, ownLane *lane
 	writer            *writer
@@ -73,9 +73,7 @@ func (db *DB) connect(ctx context.Context, options Options) (err error) {
 	if db.orm, err = db.openORM(db.readers); err != nil {
 		return err
 	}
-	if db.liveSession, err = db.dialect.prepare(ctx, db.readers, liveSessionSQL); err != nil {
-		return err
-	}
+	db.prepared = db.dialect.statementsOn(db.readers)
 	if err = db.openLanes(); err != nil {
 		return err
 	}
@@ -117,9 +115,9 @@ func (db *DB) Now() Time { return TimeOf(db.now()) }
 
 // Reader runs queries, either against committed data or inside a Tx.
 type Reader struct {
-	ctx         context.Context
-	orm         *gorm.DB
-	liveSession prepared
+	ctx      context.Context
+	orm      *gorm.DB
+	prepared *statements
 	// db and caller, which ends when nobody waits any more, are nil inside a Tx.
 	db     *DB
 	caller context.Context
@@ -127,7 +125,7 @@ type Reader struct {
 
 // Read returns a Reader of committed data. On PostgreSQL it reads the primary or fails.
 func (db *DB) Read(ctx context.Context) Reader {
-	r := Reader{ctx: ctx, orm: db.orm, liveSession: db.liveSession, db: db, caller: ctx}
+	r := Reader{ctx: ctx, orm: db.orm, prepared: db.prepared, db: db, caller: ctx}
 	if !db.dialect.remote() {
 		// A short read is over before interrupting it would pay.
 		r.ctx = context.WithoutCancel(ctx)
@@ -143,6 +141,7 @@ func (r Reader) abandoned() error {
 	return r.caller.Err()
 }
 
+// query starts a query. Only the packages below store may call it.
 func (r Reader) query() *gorm.DB { return r.orm.WithContext(r.ctx) }
 
 // failure turns a driver's error into the one that callers see.
@@ -179,4 +178,13 @@ func exists(query *gorm.DB) (bool, error) {
 // affected reports whether a statement changed any row.
 func affected(result *gorm.DB) (bool, error) {
 	return result.RowsAffected > 0, failure(result.Error)
+}
+
+// ScanPrepared reads the one row of a query that is so frequent that it is prepared once, outside GORM.
+func (r Reader) ScanPrepared(query string, args []any, into ...any) error {
+	statement, err := r.prepared.get(r.ctx, query)
+	if err == nil {
+		err = statement.QueryRowContext(r.ctx, args...).Scan(into...)
+	}
+	return failure(err)
 }

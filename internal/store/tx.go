@@ -10,36 +10,13 @@ import (
 	"gorm.io/gorm"
 )
 
-// statement names SQL that runs so often that it is prepared once, outside GORM.
-type statement int
-
-const (
-	stmtSavepoint statement = iota
-	stmtRelease
-	stmtRollback
-	stmtLiveSession
-	stmtAdvance
-	stmtChainEnd
-	stmtAppendAudit
-)
-
-var statementSQL = [...]string{
-	stmtSavepoint:   "SAVEPOINT write",
-	stmtRelease:     "RELEASE SAVEPOINT write",
-	stmtRollback:    "ROLLBACK TO SAVEPOINT write",
-	stmtLiveSession: liveSessionSQL,
-	stmtAdvance:     advanceSQL,
-	stmtChainEnd:    chainEndSQL,
-	stmtAppendAudit: appendAuditSQL,
-}
-
 // writeConn is the writer's one connection.
 type writeConn struct {
 	raw *sql.Conn
 	// server is standing.started, on PostgreSQL.
 	server   string
 	orm      *gorm.DB
-	prepared [len(statementSQL)]prepared
+	prepared *statements
 }
 
 func (db *DB) connectWriter(ctx context.Context, pool *sql.DB) (*writeConn, error) {
@@ -47,12 +24,8 @@ func (db *DB) connectWriter(ctx context.Context, pool *sql.DB) (*writeConn, erro
 	if err != nil {
 		return nil, err
 	}
-	conn := &writeConn{raw: raw, server: db.dialect.server().started}
-	conn.orm, err = db.openORM(raw)
-	for i := 0; err == nil && i < len(statementSQL); i++ {
-		conn.prepared[i], err = db.dialect.prepare(ctx, raw, statementSQL[i])
-	}
-	if err != nil {
+	conn := &writeConn{raw: raw, server: db.dialect.server().started, prepared: db.dialect.statementsOn(raw)}
+	if conn.orm, err = db.openORM(raw); err != nil {
 		conn.close()
 		return nil, err
 	}
@@ -60,11 +33,7 @@ func (db *DB) connectWriter(ctx context.Context, pool *sql.DB) (*writeConn, erro
 }
 
 func (c *writeConn) close() {
-	for _, statement := range c.prepared {
-		if statement != nil {
-			_ = statement.Close()
-		}
-	}
+	c.prepared.close()
 	_ = c.raw.Close()
 }
 
@@ -74,26 +43,31 @@ type Tx struct {
 	// Now is the time of the whole transaction.
 	Now Time
 
-	conn *writeConn
 	txState
 }
 
 // txState is what must be undone together with a savepoint.
 type txState struct {
-	chainEnd    *ChainLink
-	changed     bool
-	afterCommit []func()
+	// KnownChainEnd is the audit entry that the next must follow, once this batch has read or written it.
+	KnownChainEnd *ChainLink
+	addedToFeed   bool
+	afterCommit   []func()
 }
 
 func (c *writeConn) newTx(ctx context.Context, now Time) *Tx {
-	return &Tx{Reader: Reader{ctx: ctx, orm: c.orm, liveSession: c.prepared[stmtLiveSession]}, Now: now, conn: c}
+	return &Tx{Reader: Reader{ctx: ctx, orm: c.orm, prepared: c.prepared}, Now: now}
 }
 
 // AfterCommit runs a quick function once the write is durable, and never if it is undone.
 func (tx *Tx) AfterCommit(hook func()) { tx.afterCommit = append(tx.afterCommit, hook) }
 
-func (tx *Tx) run(name statement, args ...any) (sql.Result, error) {
-	return tx.conn.prepared[name].ExecContext(tx.ctx, args...)
+// ExecPrepared runs a statement that is so frequent that it is prepared once, outside GORM.
+func (tx *Tx) ExecPrepared(query string, args ...any) (sql.Result, error) {
+	statement, err := tx.prepared.get(tx.ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	return statement.ExecContext(tx.ctx, args...)
 }
 
 func (tx *Tx) exec(query string, args ...any) error {
@@ -104,20 +78,20 @@ func (tx *Tx) insert(row any) error { return failure(tx.query().Create(row).Erro
 
 // attempt runs one write under a savepoint. The error it returns is the whole batch's.
 func (tx *Tx) attempt(job *write) error {
-	if _, err := tx.run(stmtSavepoint); err != nil {
+	if _, err := tx.ExecPrepared("SAVEPOINT write"); err != nil {
 		return err
 	}
 	before := tx.txState
 	if job.err = tx.call(job.work); job.err != nil {
 		if _, keep := errors.AsType[kept](job.err); !keep {
 			tx.txState = before
-			if _, err := tx.run(stmtRollback); err != nil {
+			if _, err := tx.ExecPrepared("ROLLBACK TO SAVEPOINT write"); err != nil {
 				// After a full disk SQLite has rolled back by itself; the write's error tells why.
 				return errors.Join(job.err, err)
 			}
 		}
 	}
-	_, err := tx.run(stmtRelease)
+	_, err := tx.ExecPrepared("RELEASE SAVEPOINT write")
 	return err
 }
 
@@ -129,4 +103,13 @@ func (tx *Tx) call(work func(*Tx) error) (err error) {
 		}
 	}()
 	return work(tx)
+}
+
+// AddedToFeed has the function given to OnChange run once this write is durable.
+func (tx *Tx) AddedToFeed() { tx.addedToFeed = true }
+
+// ChainLink identifies an audit entry. The zero link precedes the first entry.
+type ChainLink struct {
+	ID  int64
+	MAC string
 }

@@ -9,6 +9,15 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
+// The statuses of a user.
+const (
+	Pending   = "pending"
+	Active    = "active"
+	Inactive  = "inactive"
+	Suspended = "suspended"
+	Rejected  = "rejected"
+)
+
 // User is an account, with the facts about its firm that every check needs.
 type User struct {
 	ID            ID

@@ -158,7 +158,7 @@ func (w *writer) commit(batch []*write, started time.Time) error {
 	if _, err := w.conn.raw.ExecContext(ctx, "COMMIT"); err != nil {
 		return err
 	}
-	if notify := w.db.onChange.Load(); tx.changed && notify != nil {
+	if notify := w.db.onChange.Load(); tx.addedToFeed && notify != nil {
 		(*notify)()
 	}
 	for _, hook := range tx.afterCommit {

@@ -18,7 +18,7 @@ const DefaultFirmCode = "default"
 
 // ParseFirmStatus reads a firm's status in any case.
 func ParseFirmStatus(text string) (string, error) {
-	return parseStatus(text, store.Pending, store.Approved, store.Suspended, store.Rejected)
+	return parseStatus(text, store.FirmPending, store.Approved, store.FirmSuspended, store.FirmRejected)
 }
 
 // FirmFields is what can be written of a firm. Nil leaves a field as it is.
@@ -37,7 +37,7 @@ func (f FirmFields) Apply(firm *store.Firm) error {
 		firm.Code, codeErr = normalize.Identifier("code", code)
 	}
 	firm.Description, descriptionErr = normalize.Paragraphs("description", *cmp.Or(f.Description, &firm.Description))
-	firm.Status, statusErr = ParseFirmStatus(cmp.Or(*cmp.Or(f.Status, &firm.Status), firm.Status, store.Pending))
+	firm.Status, statusErr = ParseFirmStatus(cmp.Or(*cmp.Or(f.Status, &firm.Status), firm.Status, store.FirmPending))
 	return cmp.Or(nameErr, codeErr, descriptionErr, statusErr)
 }
 

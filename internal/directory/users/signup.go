@@ -124,7 +124,7 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User
 	// The firm is judged first, so that its errors do not depend on the address.
 	if firm.Name == "" {
 		firm, err = s.firmToJoin(tx, by, firm.Code)
-	} else if repeated := known != nil && known.FirmStatus == store.Pending && normalize.Key(known.FirmCode) == normalize.Key(firm.Code); !repeated {
+	} else if repeated := known != nil && known.FirmStatus == store.FirmPending && normalize.Key(known.FirmCode) == normalize.Key(firm.Code); !repeated {
 		err = cmp.Or(checkCodeFree(tx.Reader, firm), checkQueue(tx.PendingFirms()))
 	}
 	if err != nil {
@@ -159,7 +159,7 @@ func (s *Service) firmToJoin(tx *store.Tx, by access.Actor, code string) (firm *
 	} else {
 		firm, err = tx.FirmByCode(code)
 	}
-	if errors.Is(err, store.ErrNotFound) || err == nil && firm.Status != store.Approved && firm.Status != store.Pending {
+	if errors.Is(err, store.ErrNotFound) || err == nil && firm.Status != store.Approved && firm.Status != store.FirmPending {
 		return nil, fault.Input("firm_code names no firm that can be joined")
 	}
 	if err != nil {
