@@ -10,6 +10,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
 func (s *server) auditRoutes() {
@@ -19,8 +20,8 @@ func (s *server) auditRoutes() {
 	s.route(http.MethodGet, "audit-logs/verify", signedInOrKey(verifyAudit))
 }
 
-func (q *query) auditFilter() store.AuditFilter {
-	filter := store.AuditFilter{
+func (q *query) auditFilter() auditdb.Filter {
+	filter := auditdb.Filter{
 		UserID: q.id("userId"), ActorID: q.id("actorId"), FirmID: q.id("firm_id"),
 		Action: strings.ToLower(q.text("action")), Status: strings.ToLower(q.text("status")), IP: q.text("ip"),
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 )
 
 func (s *server) firmRoutes() {
@@ -22,8 +23,8 @@ func (b *body) firmFields() (users.FirmFields, error) {
 
 func listFirms(c *call) error {
 	q := c.query()
-	filter := store.FirmFilter{Search: q.text("q"), Status: q.text("status")}
-	return list(c, "firms", q, func(window store.Window) (store.Page[store.Firm], error) {
+	filter := firmdb.Filter{Search: q.text("q"), Status: q.text("status")}
+	return list(c, "firms", q, func(window store.Window) (store.Page[firmdb.Firm], error) {
 		return c.Accounts.Firms(c.ctx, c.by, filter, window)
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/signin/passkey"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
 )
 
 const passkeyAddedMessage = "Passkey added"
@@ -102,7 +103,7 @@ func addRequiredPasskey(c *call, tempToken string) error {
 }
 
 func listPasskeys(c *call) error {
-	return list(c, "passkeys", c.query(), func(window store.Window) (store.Page[store.Passkey], error) {
+	return list(c, "passkeys", c.query(), func(window store.Window) (store.Page[factordb.Passkey], error) {
 		return c.Passkeys.List(c.ctx, c.by, window)
 	})
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session/apikey"
-	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 const maxWaitSeconds = 25
@@ -93,7 +93,7 @@ func introspect(c *call) error {
 	return c.ok(answer, nil)
 }
 
-func (c *call) describeAccessToken(text string) (*store.User, fields, error) {
+func (c *call) describeAccessToken(text string) (*userdb.User, fields, error) {
 	live, claims, err := c.Sessions.Inspect(c.ctx, text)
 	if err != nil {
 		return nil, nil, err
@@ -108,7 +108,7 @@ func (c *call) describeAccessToken(text string) (*store.User, fields, error) {
 	return &live.User, answer, nil
 }
 
-func (c *call) describeAPIKey(text string) (*store.User, fields, error) {
+func (c *call) describeAPIKey(text string) (*userdb.User, fields, error) {
 	owner, err := c.APIKeys.Check(c.ctx, c.by.Origin, text)
 	if err != nil {
 		return nil, nil, err

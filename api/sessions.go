@@ -9,6 +9,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 func (s *server) sessionRoutes() {
@@ -63,7 +64,7 @@ func sessionState(c *call) error {
 	return c.sendUser("valid", true)
 }
 
-func listSessions(c *call, user *store.User) error {
+func listSessions(c *call, user *userdb.User) error {
 	return list(c, "sessions", c.query(), func(window store.Window) (store.Page[session.View], error) {
 		return c.Sessions.List(c.ctx, c.by, user, window)
 	})

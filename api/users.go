@@ -6,6 +6,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 func (s *server) userRoutes() {
@@ -57,7 +58,7 @@ func (b *body) draft() users.Draft {
 }
 
 // managed answers with a user whom an admin has just changed.
-func (c *call) managed(status int, message string, user *store.User, err error) error {
+func (c *call) managed(status int, message string, user *userdb.User, err error) error {
 	if err != nil {
 		return err
 	}
@@ -75,7 +76,7 @@ func register(c *call) error {
 
 func listUsers(c *call) error {
 	q := c.query()
-	filter := store.UserFilter{Search: q.text("q"), Role: q.text("role"), Status: q.text("status"), Department: q.text("department"), FirmID: q.id("firm_id")}
+	filter := userdb.Filter{Search: q.text("q"), Role: q.text("role"), Status: q.text("status"), Department: q.text("department"), FirmID: q.id("firm_id")}
 	return list(c, "users", q, func(window store.Window) (store.Page[users.View], error) {
 		return c.Accounts.Users(c.ctx, c.by, filter, window)
 	})

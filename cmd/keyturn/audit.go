@@ -12,7 +12,7 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
 func auditCommand(c *cli) *cobra.Command {
@@ -54,7 +54,7 @@ func auditExportCommand(c *cli) *cobra.Command {
 			return nil
 		},
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
-			export, err := a.Audit.Export(ctx, access.Operator, store.AuditFilter{}, format)
+			export, err := a.Audit.Export(ctx, access.Operator, auditdb.Filter{}, format)
 			if err != nil {
 				return err
 			}

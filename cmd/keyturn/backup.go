@@ -15,6 +15,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/transfer/backup"
 )
 
 func backupCommand(c *cli) *cobra.Command {
@@ -45,7 +46,7 @@ func oneFile(command *cobra.Command, args []string) error {
 
 // backUp saves the data first: a database whose keys are missing, or whose disk is full, needs it most.
 func backUp(ctx context.Context, cfg *config.Config, file string) error {
-	current, err := store.Backup(ctx, cfg.DatabasePath, file)
+	current, err := backup.Write(ctx, cfg.DatabasePath, file)
 	if err != nil {
 		return err
 	}

@@ -7,13 +7,14 @@ import (
 	"strconv"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // findUser takes a username, an address or, failing those, an id. It warns of a number that could mean two users.
-func findUser(r store.Reader, name string) (*store.User, error) {
-	user, err := r.UserByName(name)
+func findUser(r store.Reader, name string) (*userdb.User, error) {
+	user, err := userdb.ByName(r, name)
 	if id, notNumber := strconv.ParseInt(name, 10, 64); notNumber == nil {
-		numbered, noID := r.User(store.Everything, store.ID(id))
+		numbered, noID := userdb.ByID(r, store.Everything, store.ID(id))
 		if errors.Is(err, store.ErrNotFound) {
 			user, err = numbered, noID
 		} else if err == nil && noID == nil && numbered.ID != user.ID {

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer"
 )
 
@@ -35,7 +35,7 @@ func listUsersCommand(c *cli) *cobra.Command {
 
 func writeUserJSON(ctx context.Context, a *app.App, out io.Writer) error {
 	array := importer.JSONArray{To: out}
-	err := a.DB.Read(ctx).EachUser(func(user *store.User) error {
+	err := userdb.Each(a.DB.Read(ctx), func(user *userdb.User) error {
 		encoded, err := json.Marshal(a.Accounts.AdminView(user))
 		if err != nil {
 			return err
@@ -53,7 +53,7 @@ func writeUserTable(ctx context.Context, a *app.App, out io.Writer) error {
 	const stretch = 1000
 	table, rows := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), 0
 	fmt.Fprintln(table, "ID\tUSERNAME\tEMAIL\tROLE\tFIRM\tSTATUS\tMFA")
-	err := a.DB.Read(ctx).EachUser(func(user *store.User) error {
+	err := userdb.Each(a.DB.Read(ctx), func(user *userdb.User) error {
 		view := a.Accounts.AdminView(user)
 		if view.LockUntil != 0 {
 			view.Status += " (locked)"

@@ -13,6 +13,7 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/transfer/restore"
 )
 
 // maxKnownID leaves the ids that follow far inside what JavaScript counts exactly.
@@ -55,7 +56,7 @@ func restoreCommand(c *cli) *cobra.Command {
 				return errors.New(`the database is PostgreSQL; restore a dump into an empty one with: ` +
 					`pg_restore --no-owner --single-transaction --dbname="$DATABASE_URL" FILE && keyturn restore --finish`)
 			}
-			return restore(command.Context(), cfg, args[0], force, restored)
+			return restoreFile(command.Context(), cfg, args[0], force, restored)
 		},
 	}
 	flags := command.Flags()
@@ -65,9 +66,9 @@ func restoreCommand(c *cli) *cobra.Command {
 	return command
 }
 
-func restore(ctx context.Context, cfg *config.Config, file string, force bool, restored audit.Restored) error {
-	pending, err := store.BeginRestore(ctx, file, cfg.DatabasePath, force)
-	if errors.Is(err, store.ErrOccupied) {
+func restoreFile(ctx context.Context, cfg *config.Config, file string, force bool, restored audit.Restored) error {
+	pending, err := restore.Begin(ctx, file, cfg.DatabasePath, force)
+	if errors.Is(err, restore.ErrOccupied) {
 		return fmt.Errorf("%w; add --force to replace it", err)
 	}
 	if err != nil {

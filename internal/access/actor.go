@@ -8,6 +8,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Origin is where a request came from.
@@ -33,11 +35,11 @@ func NetworkOf(ip string) string {
 // Actor is whoever is asking. One with only an Origin is not signed in.
 type Actor struct {
 	Origin
-	User  *store.User
+	User  *userdb.User
 	Level role.Level
 
 	// Session is set for a signed-in user, Key for a script.
-	Session *store.Session
+	Session *sessiondb.Session
 	Key     *Key
 	// CommandLine is set for the operator, who has no user.
 	CommandLine bool

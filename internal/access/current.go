@@ -6,6 +6,9 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/apikeydb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // ErrSessionEnded says that the session behind a token is over.
@@ -25,7 +28,7 @@ func (a Actor) Current(r store.Reader, now store.Time, roles role.Set) (Actor, e
 	if err := a.checkCredential(r, now); err != nil {
 		return Actor{}, err
 	}
-	user, err := r.User(store.Everything, a.ID())
+	user, err := userdb.ByID(r, store.Everything, a.ID())
 	switch {
 	case errors.Is(err, store.ErrNotFound), err == nil && Standing(roles, user) != nil:
 		return Actor{}, ErrSessionEnded
@@ -41,13 +44,13 @@ func (a Actor) Current(r store.Reader, now store.Time, roles role.Set) (Actor, e
 func (a Actor) checkCredential(r store.Reader, now store.Time) error {
 	switch {
 	case a.Key != nil:
-		live, err := r.HasAPIKey(a.Key.ID, now)
+		live, err := apikeydb.Exists(r, a.Key.ID, now)
 		if err == nil && !live {
 			return errKeyEnded
 		}
 		return err
 	case a.Session != nil:
-		live, err := r.LiveSession(a.Session.ID)
+		live, err := sessiondb.ByID(r, a.Session.ID)
 		if errors.Is(err, store.ErrNotFound) || err == nil && live.ExpiresAt <= now {
 			return ErrSessionEnded
 		}

@@ -3,22 +3,23 @@ package access
 import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
-	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 var statusPhrases = map[string]string{
-	store.Pending:   "is pending approval",
-	store.Inactive:  "is inactive",
-	store.Suspended: "is suspended",
-	store.Rejected:  "was rejected",
+	userdb.Pending:   "is pending approval",
+	userdb.Inactive:  "is inactive",
+	userdb.Suspended: "is suspended",
+	userdb.Rejected:  "was rejected",
 }
 
 // Standing returns why a user may not be signed in, or nil if they may.
-func Standing(roles role.Set, user *store.User) *fault.Error {
+func Standing(roles role.Set, user *userdb.User) *fault.Error {
 	switch {
-	case user.Status != store.Active:
+	case user.Status != userdb.Active:
 		return fault.New(fault.Forbidden, "account_"+user.Status, "This account "+statusPhrases[user.Status])
-	case user.FirmStatus == store.Approved, roles.Of(user.Role).Level == role.SuperAdmin:
+	case user.FirmStatus == firmdb.Approved, roles.Of(user.Role).Level == role.SuperAdmin:
 		return nil
 	case user.FirmID == 0:
 		return fault.Denied("This account belongs to no firm")

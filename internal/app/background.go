@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/events/revocation"
+	"github.com/keyturn/keyturn/internal/store/purge"
 )
 
 // Start makes the app ready to serve, and runs its periodic work until stop is called.
@@ -75,7 +76,7 @@ func (j job) repeat(ctx context.Context) {
 
 func (a *App) purge(ctx context.Context) error {
 	now := a.DB.Now()
-	if err := a.DB.Purge(ctx, a.Sessions.IdleBefore(now)); err != nil || a.Config.AuditRetention == 0 {
+	if err := purge.Expired(ctx, a.DB, a.Sessions.IdleBefore(now)); err != nil || a.Config.AuditRetention == 0 {
 		return err
 	}
 	return a.Audit.Prune(ctx, now.Add(-a.Config.AuditRetention))

@@ -6,11 +6,12 @@ import (
 	"slices"
 
 	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // RoleWarnings names the roles that people hold and ROLES no longer lists.
 func (a *App) RoleWarnings(ctx context.Context) ([]string, error) {
-	held, err := a.DB.Read(ctx).HeldRoles()
+	held, err := userdb.HeldRoles(a.DB.Read(ctx))
 	var warnings []string
 	for _, key := range held {
 		if !slices.ContainsFunc(a.Config.Roles, func(r role.Role) bool { return r.Key == key }) {

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
 )
 
 // maxCached bounds each cache. A miss costs one query or one signature check.
@@ -60,15 +61,15 @@ func (c *sessionCache) remove(id string) {
 }
 
 // Evict implements feed.Cache.
-func (c *sessionCache) Evict(changes []store.Change) {
+func (c *sessionCache) Evict(changes []feeddb.Change) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.evictions++
 	for _, change := range changes {
 		switch change.Kind {
-		case store.SessionEnded:
+		case feeddb.SessionEnded:
 			c.remove(change.SessionID)
-		case store.ClaimsOutdated, store.UserEdited:
+		case feeddb.ClaimsOutdated, feeddb.UserEdited:
 			for _, id := range c.byUser[store.ID(change.UserID)] {
 				delete(c.byID, id)
 			}
@@ -81,7 +82,7 @@ func (c *sessionCache) Evict(changes []store.Change) {
 }
 
 // Clear implements feed.Cache.
-func (c *sessionCache) Clear() { c.Evict([]store.Change{{}}) }
+func (c *sessionCache) Clear() { c.Evict([]feeddb.Change{{}}) }
 
 // anyKey picks a victim; Go starts each walk of a map at a random place.
 func anyKey[V any](entries map[string]V) string {

@@ -5,16 +5,18 @@ import (
 	"testing"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 func liveSession(id string, user store.ID) *Live {
-	return newLive(&store.LiveSession{Session: store.Session{ID: id, UserID: user}})
+	return newLive(&sessiondb.WithUser{Session: sessiondb.Session{ID: id, UserID: user}})
 }
 
 func TestAFillThatRacedAnEvictionIsDropped(t *testing.T) {
 	cache := newSessionCache()
 	_, stamp := cache.get("a")
-	cache.Evict([]store.Change{{Kind: store.SessionEnded, SessionID: "a"}})
+	cache.Evict([]feeddb.Change{{Kind: feeddb.SessionEnded, SessionID: "a"}})
 	cache.put(liveSession("a", 1), stamp)
 	if live, _ := cache.get("a"); live != nil {
 		t.Error("a session read before it ended was cached after")
@@ -23,20 +25,20 @@ func TestAFillThatRacedAnEvictionIsDropped(t *testing.T) {
 
 func TestEachChangeEvictsWhatItConcerns(t *testing.T) {
 	for _, c := range []struct {
-		change store.Change
+		change feeddb.Change
 		left   int
 	}{
-		{store.Change{Kind: store.SessionEnded, SessionID: "a"}, 2},
-		{store.Change{Kind: store.ClaimsOutdated, UserID: 1}, 1},
-		{store.Change{Kind: store.UserEdited, UserID: 2}, 2},
-		{store.Change{Kind: store.FirmEdited}, 0},
-		{store.Change{Kind: "from a newer node"}, 0},
+		{feeddb.Change{Kind: feeddb.SessionEnded, SessionID: "a"}, 2},
+		{feeddb.Change{Kind: feeddb.ClaimsOutdated, UserID: 1}, 1},
+		{feeddb.Change{Kind: feeddb.UserEdited, UserID: 2}, 2},
+		{feeddb.Change{Kind: feeddb.FirmEdited}, 0},
+		{feeddb.Change{Kind: "from a newer node"}, 0},
 	} {
 		cache := newSessionCache()
 		for id, user := range map[string]store.ID{"a": 1, "b": 1, "c": 2} {
 			cache.put(liveSession(id, user), 0)
 		}
-		if cache.Evict([]store.Change{c.change}); len(cache.byID) != c.left {
+		if cache.Evict([]feeddb.Change{c.change}); len(cache.byID) != c.left {
 			t.Errorf("%+v left %d sessions, want %d", c.change, len(cache.byID), c.left)
 		}
 	}

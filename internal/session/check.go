@@ -11,6 +11,7 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // Check returns the live session of an access token.
@@ -77,7 +78,7 @@ func (s *Service) find(ctx context.Context, id string, now store.Time) (*Live, e
 }
 
 func (s *Service) load(r store.Reader, id string, now store.Time) (*Live, error) {
-	stored, err := r.LiveSession(id)
+	stored, err := sessiondb.ByID(r, id)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, access.ErrSessionEnded
 	}
@@ -121,7 +122,7 @@ func (s *Service) touch(ctx context.Context, live *Live, now store.Time) {
 	if s.cfg.Tokens.IdleTimeout == 0 || now.Sub(store.Time(last)) < s.touchInterval() || !live.lastUsed.CompareAndSwap(last, int64(now)) {
 		return
 	}
-	if err := s.db.Write(func(tx *store.Tx) error { return tx.TouchSession(live.ID) }); err != nil {
+	if err := s.db.Write(func(tx *store.Tx) error { return sessiondb.Touch(tx, live.ID) }); err != nil {
 		live.lastUsed.Store(last)
 		slog.WarnContext(ctx, "a session's last use could not be stored", "error", err)
 	}

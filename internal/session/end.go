@@ -10,6 +10,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // Logout ends the session of every authentic token, access or refresh, expired or retired too.
@@ -61,7 +62,7 @@ func (s *Service) endAll(sessions map[string]*Live, action string, origin access
 	}
 	return s.db.Write(func(tx *store.Tx) error {
 		for _, live := range sessions {
-			ended, err := tx.EndSession(live.UserID, live.ID)
+			ended, err := sessiondb.End(tx, live.UserID, live.ID)
 			if ended && err == nil {
 				err = s.audit.Record(tx, s.event(action, live, origin))
 			}
@@ -79,7 +80,7 @@ func (s *Service) End(by access.Actor, id string) error {
 		return fault.Missing("Session")
 	}
 	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
-		ended, err := tx.EndSession(by.ID(), id)
+		ended, err := sessiondb.End(tx, by.ID(), id)
 		if err != nil {
 			return err
 		}
@@ -93,7 +94,7 @@ func (s *Service) End(by access.Actor, id string) error {
 // EndOthers ends all of the actor's sessions but the one that asks.
 func (s *Service) EndOthers(by access.Actor) error {
 	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
-		if err := tx.EndSessions(by.ID(), by.Session.ID); err != nil {
+		if err := sessiondb.EndAllOf(tx, by.ID(), by.Session.ID); err != nil {
 			return err
 		}
 		return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, User: by.User, Details: audit.Details{"sessions": "others"}})

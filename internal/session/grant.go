@@ -45,6 +45,6 @@ func (s *Service) grant(child rotated) (grant *Grant, err error) {
 		Live: live, IssuedAt: now, AccessLifetime: terms.Lifetime - now.Sub(terms.From).Truncate(time.Second),
 		RefreshToken: token.NewRefresh(s.keys.Current(config.RefreshSecret), live.ID, child.generation, live.Refresh.Salt),
 	}
-	grant.AccessToken, grant.AccessExpires, err = s.issuer.Issue(live.LiveSession, terms)
+	grant.AccessToken, grant.AccessExpires, err = s.issuer.Issue(live.WithUser, terms)
 	return grant, err
 }

@@ -5,6 +5,8 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // View is a session as it is listed.
@@ -19,10 +21,10 @@ type View struct {
 }
 
 // List returns the live sessions of a user whom the actor may see, newest first.
-func (s *Service) List(ctx context.Context, by access.Actor, user *store.User, window store.Window) (store.Page[View], error) {
+func (s *Service) List(ctx context.Context, by access.Actor, user *userdb.User, window store.Window) (store.Page[View], error) {
 	now := s.db.Now()
-	page, err := s.db.Read(ctx).Sessions(user.ID, now, s.IdleBefore(now), window)
-	return store.MapPage(page, func(row *store.ListedSession) View {
+	page, err := sessiondb.List(s.db.Read(ctx), user.ID, now, s.IdleBefore(now), window)
+	return store.MapPage(page, func(row *sessiondb.Listed) View {
 		return View{row.ID, row.IP, row.UserAgent, row.CreatedAt, row.LastUsedAt, row.ExpiresAt, by.Session != nil && by.Session.ID == row.ID}
 	}), err
 }

@@ -18,13 +18,15 @@ import (
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // world is a real database with one user, and a clock that the test moves.
 type world struct {
 	*app.App
 	test  *testing.T
-	user  *store.User
+	user  *userdb.User
 	clock atomic.Int64
 }
 
@@ -167,7 +169,7 @@ func TestOneHonestClientIsNeverSignedOut(t *testing.T) {
 		})
 		h.browse(t)
 	})
-	if page, err := w.Audit.Search(t.Context(), access.Operator, store.AuditFilter{Action: "token_recovery"}, store.Window{Limit: 1}); err != nil || page.Total < 50 {
+	if page, err := w.Audit.Search(t.Context(), access.Operator, auditdb.Filter{Action: "token_recovery"}, store.Window{Limit: 1}); err != nil || page.Total < 50 {
 		t.Errorf("the histories held only %d recoveries (%v)", page.Total, err)
 	}
 }

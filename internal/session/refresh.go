@@ -10,6 +10,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // Refresh trades a refresh token for a child of it and a new access token.
@@ -45,7 +46,7 @@ type rotated struct {
 }
 
 func (s *Service) rotate(tx *store.Tx, client Client, chosen presented, now store.Time) (rotated, error) {
-	next := store.Rotation{
+	next := sessiondb.Rotation{
 		Generation: chosen.Generation + 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID,
 		Recoverable: client.Transparent || client.RequestKey != "", RequestKey: shortHash(client.RequestKey), Client: fingerprint(client.Origin),
 	}
@@ -80,8 +81,8 @@ func (s *Service) rotate(tx *store.Tx, client Client, chosen presented, now stor
 	return child, err
 }
 
-func (s *Service) advance(tx *store.Tx, client Client, live *Live, next store.Rotation) (bool, error) {
-	if advanced, err := tx.Advance(live.LiveSession, next); !advanced {
+func (s *Service) advance(tx *store.Tx, client Client, live *Live, next sessiondb.Rotation) (bool, error) {
+	if advanced, err := sessiondb.Advance(tx, live.WithUser, next); !advanced {
 		return false, err
 	}
 	action := audit.TokenRefresh
@@ -139,7 +140,7 @@ func (s *Service) judge(tx *store.Tx, client Client, refresh token.Refresh, now 
 	} else if !s.lacksFactor(live) {
 		return live, found, nil
 	}
-	if _, err := tx.EndSession(live.UserID, live.ID); err != nil {
+	if _, err := sessiondb.End(tx, live.UserID, live.ID); err != nil {
 		return nil, found, err
 	}
 	return nil, found, s.audit.Fail(tx, event, refusal)

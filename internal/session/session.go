@@ -15,6 +15,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // The reasons why a request is not signed in, beside those of package token.
@@ -51,14 +53,14 @@ func New(cfg *config.Config, db *store.DB, set *keyring.Set, issuer *token.Issue
 
 // Live is a session with its user, as read at one moment. Requests share it, so it is read-only.
 type Live struct {
-	*store.LiveSession
+	*sessiondb.WithUser
 	// EncodedUser lets the API keep the user's JSON for as long as this copy is current.
 	EncodedUser atomic.Pointer[[]byte]
 	lastUsed    atomic.Int64
 }
 
-func newLive(stored *store.LiveSession) *Live {
-	live := &Live{LiveSession: stored}
+func newLive(stored *sessiondb.WithUser) *Live {
+	live := &Live{WithUser: stored}
 	live.lastUsed.Store(int64(stored.Refresh.LastUsedAt))
 	return live
 }
@@ -72,9 +74,9 @@ func (s *Service) Actor(live *Live, origin access.Origin) access.Actor {
 const maxPerUser = 1000
 
 // Open stores a new session. Only the sign-in gate may call it.
-func (s *Service) Open(tx *store.Tx, origin access.Origin, user *store.User, methods []string, remember bool) (*Live, error) {
+func (s *Service) Open(tx *store.Tx, origin access.Origin, user *userdb.User, methods []string, remember bool) (*Live, error) {
 	id := opaque.NewID()
-	count, newest, err := tx.SessionCount(user.ID)
+	count, newest, err := sessiondb.Count(tx.Reader, user.ID)
 	if err == nil && count >= maxPerUser {
 		err = s.makeRoom(tx, origin, user, count+1-maxPerUser)
 	}
@@ -83,22 +85,22 @@ func (s *Service) Open(tx *store.Tx, origin access.Origin, user *store.User, met
 	}
 	// A user's sessions have a strict order.
 	createdAt := max(tx.Now, newest.Add(time.Millisecond))
-	stored := &store.LiveSession{
-		Session: store.Session{
+	stored := &sessiondb.WithUser{
+		Session: sessiondb.Session{
 			ID: id, UserID: user.ID, IP: origin.IP, UserAgent: origin.UserAgent, Methods: strings.Join(methods, " "),
 			Remember: remember, CreatedAt: createdAt, ExpiresAt: tx.Now.Add(s.cfg.Tokens.SessionTTL),
 		},
-		Refresh: store.RefreshToken{
+		Refresh: sessiondb.RefreshToken{
 			SessionID: id, Salt: opaque.NewID(), RotatedAt: tx.Now, LastUsedAt: tx.Now,
-			Rotation: store.Rotation{Generation: 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID},
+			Rotation: sessiondb.Rotation{Generation: 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID},
 		},
 		User: *user,
 	}
-	return newLive(stored), tx.CreateSession(stored)
+	return newLive(stored), sessiondb.Create(tx, stored)
 }
 
-func (s *Service) makeRoom(tx *store.Tx, origin access.Origin, user *store.User, excess int) error {
-	if err := tx.EndStalestSessions(user.ID, excess); err != nil {
+func (s *Service) makeRoom(tx *store.Tx, origin access.Origin, user *userdb.User, excess int) error {
+	if err := sessiondb.EndStalest(tx, user.ID, excess); err != nil {
 		return err
 	}
 	details := audit.Details{"sessions": "over_limit", "ended": excess}

@@ -8,6 +8,7 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // Client is who presents a refresh token.
@@ -68,7 +69,7 @@ func (s *Service) classify(r store.Reader, live *Live, generation int64, client 
 	case now.Sub(state.RotatedAt) <= grace:
 		return repeated, nil
 	}
-	served, err := r.ServedSince(state.RotatedAt, now, s.longestSilence())
+	served, err := sessiondb.ServedSince(r, state.RotatedAt, now, s.longestSilence())
 	switch {
 	case err != nil:
 		return stolen, err
@@ -94,5 +95,5 @@ func (s *Service) Heartbeat(context.Context) error {
 	if s.cfg.Tokens.RefreshGrace == 0 {
 		return nil
 	}
-	return s.db.Write(func(tx *store.Tx) error { return tx.Heartbeat(s.longestSilence()) })
+	return s.db.Write(func(tx *store.Tx) error { return sessiondb.Heartbeat(tx, s.longestSilence()) })
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/challengedb"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Step is what a sign-in still needs. Steps are stored, so none may be renamed.
@@ -36,7 +39,7 @@ type Challenge struct {
 
 func (s *Service) challenge(tx *store.Tx, by access.Actor, step Step, proof Proof) (*Challenge, error) {
 	text, hash := opaque.New("")
-	err := tx.CreateChallenge(&store.Challenge{
+	err := challengedb.Create(tx, &challengedb.Challenge{
 		TokenHash: hash, UserID: by.ID(), Step: string(step), Methods: strings.Join(proof.Methods, " "),
 		Remember: proof.Remember, ExpiresAt: tx.Now.Add(stepLifetimes[step]),
 	})
@@ -53,14 +56,14 @@ func (s *Service) challenge(tx *store.Tx, by access.Actor, step Step, proof Proo
 	return challenge, s.audit.Record(tx, audit.Event{Action: audit.LoginChallenge, By: by, User: by.User, Details: details})
 }
 
-func factorsOf(tx *store.Tx, user *store.User) (methods []string, err error) {
+func factorsOf(tx *store.Tx, user *userdb.User) (methods []string, err error) {
 	if user.HasTOTP {
 		methods = append(methods, "totp")
 	}
 	if user.HasPasskey {
 		methods = append(methods, "passkey")
 	}
-	codes, err := tx.BackupCodes(user.ID)
+	codes, err := factordb.BackupCodes(tx.Reader, user.ID)
 	if len(codes) > 0 {
 		methods = append(methods, "backup_code")
 	}
@@ -69,7 +72,7 @@ func factorsOf(tx *store.Tx, user *store.User) (methods []string, err error) {
 
 // Pending is a sign-in that waits at a step.
 type Pending struct {
-	User  *store.User
+	User  *userdb.User
 	Proof Proof
 	hash  string
 }
@@ -79,10 +82,10 @@ func (s *Service) Pending(r store.Reader, tempToken string, step Step) (*Pending
 	if tempToken == "" {
 		return nil, fault.Input("temp_token is required")
 	}
-	var user *store.User
-	stored, err := r.Challenge(opaque.Hash(tempToken), string(step), s.db.Now())
+	var user *userdb.User
+	stored, err := challengedb.ByToken(r, opaque.Hash(tempToken), string(step), s.db.Now())
 	if err == nil {
-		user, err = r.User(store.Everything, stored.UserID)
+		user, err = userdb.ByID(r, store.Everything, stored.UserID)
 	}
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, errTempToken
@@ -96,7 +99,7 @@ func (s *Service) Pending(r store.Reader, tempToken string, step Step) (*Pending
 // Resume spends the temp token of a sign-in that was read in this transaction and has passed its
 // step, and returns to the gate.
 func (s *Service) Resume(tx *store.Tx, origin access.Origin, pending *Pending, proof Proof) (*Outcome, error) {
-	if err := tx.SpendChallenge(pending.hash); err != nil {
+	if err := challengedb.Spend(tx, pending.hash); err != nil {
 		return nil, err
 	}
 	return s.Admit(tx, origin, pending.User, proof)

@@ -8,6 +8,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 var errCode = fault.New(fault.Unauthenticated, "invalid_code", "The code is incorrect, or has already been used")
@@ -35,7 +36,7 @@ func (s *Service) VerifyCode(ctx context.Context, origin access.Origin, tempToke
 	})
 }
 
-func (s *Service) spendCode(tx *store.Tx, origin access.Origin, user *store.User, code mfa.Code, failureAction string, wrong *fault.Error) error {
+func (s *Service) spendCode(tx *store.Tx, origin access.Origin, user *userdb.User, code mfa.Code, failureAction string, wrong *fault.Error) error {
 	if err := s.factors.Spend(tx, code, audit.Event{Action: failureAction, By: access.Stranger(origin), User: user}, wrong); err != nil {
 		return err
 	}

@@ -6,6 +6,8 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Enrollee returns the user whose sign-in waits for them to set up a second factor.
@@ -18,7 +20,7 @@ func (s *Service) Enrollee(ctx context.Context, origin access.Origin, tempToken 
 }
 
 func (s *Service) enrollee(origin access.Origin, tempToken string, pending *Pending) mfa.Enrollee {
-	return mfa.Enrollee{By: access.Actor{Origin: origin, User: pending.User}, Current: func(tx *store.Tx) (*store.User, error) {
+	return mfa.Enrollee{By: access.Actor{Origin: origin, User: pending.User}, Current: func(tx *store.Tx) (*userdb.User, error) {
 		current, err := s.Pending(tx.Reader, tempToken, StepEnrol)
 		if err != nil {
 			return nil, err
@@ -36,9 +38,9 @@ func (s *Service) enrol(ctx context.Context, origin access.Origin, tempToken, me
 	who := s.enrollee(origin, tempToken, pending)
 	pending.Proof.TrustDevice = trustDevice
 	var outcome *Outcome
-	who.Enrolled = func(tx *store.Tx, user *store.User) (err error) {
+	who.Enrolled = func(tx *store.Tx, user *userdb.User) (err error) {
 		// Older sessions were to end at their next refresh, which the new factor would now let through.
-		if err := tx.EndSessions(user.ID, ""); err != nil {
+		if err := sessiondb.EndAllOf(tx, user.ID, ""); err != nil {
 			return err
 		}
 		pending.User = user

@@ -18,6 +18,7 @@ import (
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Service holds the ways of signing in.
@@ -104,7 +105,7 @@ func (s *Service) finish(ctx context.Context, outcome *Outcome, err error) (*Out
 // Admit is the gate. Given a user who was read in this transaction, it checks their status and
 // their firm's, the second-factor policy and the password's age, in that order, and then opens
 // the session or returns the next challenge.
-func (s *Service) Admit(tx *store.Tx, origin access.Origin, user *store.User, proof Proof) (*Outcome, error) {
+func (s *Service) Admit(tx *store.Tx, origin access.Origin, user *userdb.User, proof Proof) (*Outcome, error) {
 	if refusal := access.Standing(s.cfg.Roles, user); refusal != nil {
 		return nil, barred{refusal, audit.Event{Action: audit.Login, By: access.Stranger(origin), User: user}}
 	}
@@ -120,7 +121,7 @@ func (s *Service) Admit(tx *store.Tx, origin access.Origin, user *store.User, pr
 		outcome.Challenge, err = s.challenge(tx, by, step, proof)
 		return outcome, err
 	}
-	if err := tx.RecordLogin(user); err != nil {
+	if err := userdb.RecordLogin(tx, user); err != nil {
 		return nil, err
 	}
 	if outcome.opened, err = s.sessions.Open(tx, origin, user, proof.Methods, proof.Remember); err != nil {
@@ -150,7 +151,7 @@ func (s *Service) secondFactorStep(tx *store.Tx, by access.Actor, proof *Proof, 
 	return "", nil
 }
 
-func (s *Service) passwordStep(user *store.User, now store.Time, outcome *Outcome) Step {
+func (s *Service) passwordStep(user *userdb.User, now store.Time, outcome *Outcome) Step {
 	const day = 24 * time.Hour
 	policy := s.cfg.Passwords
 	left := user.PasswordChangedAt.Add(policy.MaxAge).Sub(now)

@@ -13,6 +13,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Login is a sign-in by password. Code, if given, saves the second step.
@@ -44,13 +45,13 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) 
 	}
 	upgraded := s.hasher.Upgrade(ctx, checked.PasswordHash, login.Password)
 	return s.Write(ctx, func(tx *store.Tx) (*Outcome, error) {
-		user, err := tx.User(store.Everything, checked.ID)
+		user, err := userdb.ByID(tx.Reader, store.Everything, checked.ID)
 		// The password may have been reset while it was being checked.
 		if errors.Is(err, store.ErrNotFound) || err == nil && user.PasswordVersion != checked.PasswordVersion {
 			return nil, check.ErrCredentials
 		}
 		if err == nil && upgraded != "" {
-			err = tx.UpgradeHash(user, upgraded)
+			err = userdb.UpgradeHash(tx, user, upgraded)
 		}
 		proof := Proof{Methods: []string{ByPassword}, Remember: login.Remember, TrustDevice: login.TrustDevice}
 		if err == nil && withCode {

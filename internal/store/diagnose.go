@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/keyturn/keyturn/internal/platform/safefile"
 )
 
 const diagnoseLimit = 20 * time.Second
@@ -115,7 +117,7 @@ func describePostgres(ctx context.Context, d dialect, found Condition) (string, 
 // checkWritable looks at the file if it exists, and at the folder in which SQLite, or the first start, makes the rest.
 func checkWritable(path string) error {
 	folder := filepath.Dir(path)
-	for !present(folder) && folder != filepath.Dir(folder) {
+	for !safefile.Exists(folder) && folder != filepath.Dir(folder) {
 		folder = filepath.Dir(folder)
 	}
 	for _, name := range []string{path, folder} {

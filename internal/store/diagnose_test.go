@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/keyturn/keyturn/internal/platform/safefile"
 	"github.com/keyturn/keyturn/test/harness/postgres"
 )
 
@@ -24,7 +25,7 @@ func TestDiagnoseMakesNothingAndSaysWhatToChange(t *testing.T) {
 		want(file, true, "no tables yet")
 		want(server, true, "no tables yet")
 	}
-	if present(filepath.Dir(file.Path)) {
+	if safefile.Exists(filepath.Dir(file.Path)) {
 		t.Error("a folder was made")
 	}
 	for _, options := range []Options{file, server} {

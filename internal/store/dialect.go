@@ -41,7 +41,7 @@ func (o Options) dialect() dialect {
 func (d dialect) remote() bool { return d.servers != nil }
 
 // server describes PostgreSQL's primary, and is zero for SQLite.
-func (d dialect) server() (known standing) {
+func (d dialect) server() (known serverState) {
 	if d.remote() {
 		_, known = d.servers.latest()
 	}

@@ -96,7 +96,7 @@ func (l *lane) enter(ctx context.Context, id ID, patience time.Duration) (leave 
 	case <-tired:
 		err = fault.ErrBusy
 	case <-ctx.Done():
-		err = failure(ctx.Err())
+		err = AsFault(ctx.Err())
 	}
 	l.change(id, func(firm *laneFirm) {
 		if place := slices.Index(firm.waiting, turn); place < 0 {

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// turnPatience and readLimit together end before the server gives up on an answer.
-	turnPatience = 20 * time.Second
+	// TurnPatience and readLimit together end before the server gives up on an answer.
+	TurnPatience = 20 * time.Second
 	readLimit    = 25 * time.Second
 )
 
@@ -22,8 +22,8 @@ var errTooLong = &fault.Error{
 	Message: "This took too long to read; narrow the search, or try again later",
 }
 
-// route is the way that a list is read, so that sign-in and session checks never wait behind it.
-type route struct {
+// Route is the way that a list is read, so that sign-in and session checks never wait behind it.
+type Route struct {
 	db   *DB
 	lane *lane
 	pool *sql.DB
@@ -46,12 +46,12 @@ func (db *DB) openLanes() (err error) {
 // WaitingReads counts the lists, searches and exports that are waiting for their turn.
 func (db *DB) WaitingReads() int { return db.longLane.waiting() + db.ownLane.waiting() }
 
-// routeIn returns the route of a scope's long reads. Inside a write, it is the write's own connection.
-func (r Reader) routeIn(scope Scope) route {
+// RouteIn returns the route of a scope's long reads. Inside a write, it is the write's own connection.
+func (r Reader) RouteIn(scope Scope) Route {
 	if r.db == nil {
-		return route{}
+		return Route{}
 	}
-	way := route{db: r.db, lane: r.db.longLane, pool: r.db.longReaders, caller: r.caller}
+	way := Route{db: r.db, lane: r.db.longLane, pool: r.db.longReaders, caller: r.caller}
 	if !scope.Everything {
 		way.firm = scope.FirmID
 	}
@@ -59,24 +59,24 @@ func (r Reader) routeIn(scope Scope) route {
 }
 
 // RouteOfOwn returns the route of a list of one user's own things. In its lane it is users who take turns.
-func (r Reader) RouteOfOwn(owner ID) route {
-	way := r.routeIn(Scope{})
+func (r Reader) RouteOfOwn(owner ID) Route {
+	way := r.RouteIn(Scope{})
 	if r.db != nil && r.db.ownLane.width() > 0 {
 		way.lane, way.pool, way.firm = r.db.ownLane, r.db.readers, owner
 	}
 	return way
 }
 
-// onRoute moves a newly built query to the route's connection and deadline.
-type onRoute func(*gorm.DB) *gorm.DB
+// OnRoute moves a newly built query to the route's connection and deadline.
+type OnRoute func(*gorm.DB) *gorm.DB
 
-// read runs the queries in the firm's turn.
-func (w route) read(patience time.Duration, queries func(onRoute) error) error {
-	return w.inTurn(patience, func() error { return w.run(queries) })
+// Read runs the queries in the firm's turn.
+func (w Route) Read(patience time.Duration, queries func(OnRoute) error) error {
+	return w.InTurn(patience, func() error { return w.Run(queries) })
 }
 
-// inTurn waits for a turn, for patience if that is not zero, and holds it during work.
-func (w route) inTurn(patience time.Duration, work func() error) error {
+// InTurn waits for a turn, for patience if that is not zero, and holds it during work.
+func (w Route) InTurn(patience time.Duration, work func() error) error {
 	if w.lane != nil {
 		leave, err := w.lane.enter(w.caller, w.firm, patience)
 		if err != nil {
@@ -88,23 +88,23 @@ func (w route) inTurn(patience time.Duration, work func() error) error {
 }
 
 // BeginWalk counts a read that will take many turns, of which a firm may have only so many under way.
-func (w route) BeginWalk() (end func(), err error) {
+func (w Route) BeginWalk() (end func(), err error) {
 	if w.lane == nil {
 		return func() {}, nil
 	}
 	return w.lane.beginWalk(w.firm)
 }
 
-// borrow gives the holder of a turn a second one, if nobody else wants it; else leave is nil.
-func (w route) borrow() (leave func()) {
+// Borrow gives the holder of a turn a second one, if nobody else wants it; else leave is nil.
+func (w Route) Borrow() (leave func()) {
 	if w.lane == nil {
 		return nil
 	}
 	return w.lane.borrow(w.firm)
 }
 
-// run is for the holder of a turn. The database is interrupted at the deadline, or when the caller hangs up.
-func (w route) run(queries func(onRoute) error) (err error) {
+// Run is for the holder of a turn. The database is interrupted at the deadline, or when the caller hangs up.
+func (w Route) Run(queries func(OnRoute) error) (err error) {
 	if w.lane == nil {
 		return queries(func(query *gorm.DB) *gorm.DB { return query })
 	}
@@ -114,7 +114,7 @@ func (w route) run(queries func(onRoute) error) (err error) {
 	if w.lane == w.db.longLane && w.db.dialect.pooled() {
 		tx, err := beginWithPlainPlans(ctx, w.pool)
 		if err != nil {
-			return failure(err)
+			return AsFault(err)
 		}
 		defer func() { _ = tx.Rollback() }()
 		conn = tx

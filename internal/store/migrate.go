@@ -45,7 +45,7 @@ func migrate(ctx context.Context, d dialect) error {
 	}
 }
 
-func collided(err error) bool { return isLocked(err) || sqlState(err) == stateDeadlock }
+func collided(err error) bool { return IsLocked(err) || sqlState(err) == stateDeadlock }
 
 func migrateOnce(ctx context.Context, d dialect) error {
 	// Looked at first, since merely opening a SQLite file for writing changes its journal.

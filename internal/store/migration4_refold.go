@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
-	"errors"
 	"log/slog"
 	"strings"
 
@@ -118,23 +117,4 @@ func freeKey(ctx context.Context, tx *sql.Tx, table, condition string, id int64,
 	}
 	slog.Warn("two names are spellings of one; each goes on working as it is written, but consider renaming one", "table", table, "id", id, "otherId", other)
 	return former, nil
-}
-
-// keyFor returns the key under which to store a name. One that refold left under its former key stays there.
-func keyFor(name, stored string) string {
-	if stored == normalize.FormerKey(name) {
-		return stored
-	}
-	return normalize.Key(name)
-}
-
-// byName runs a search by key. The former key goes first, since the present one may be somebody else's.
-func byName[T any](name string, find func(key string) (*T, error)) (*T, error) {
-	key := normalize.Key(name)
-	if former := normalize.FormerKey(name); former != key {
-		if found, err := find(former); !errors.Is(err, ErrNotFound) {
-			return found, err
-		}
-	}
-	return find(key)
 }

@@ -35,7 +35,7 @@ type postgresServers struct {
 
 func postgresAt(url string, maxConnections int) dialect {
 	s := &postgresServers{configured: maxConnections, most: budgetOf(cmp.Or(maxConnections, defaultConnections))}
-	s.primary, s.place = &primary{sockets: map[*socket]struct{}{}}, s.trialPlace
+	s.primary, s.ticket = &primary{sockets: map[*socket]struct{}{}}, s.trialTicket
 	s.life, s.end = context.WithCancel(context.Background())
 	s.hosts, s.invalid = parseHosts(url)
 	return dialect{
@@ -55,7 +55,7 @@ func (s *postgresServers) openPool(use connectionUse) (*sql.DB, error) {
 	if s.invalid != nil || s.budget().of(use) == 0 {
 		return nil, s.invalid
 	}
-	p := &postgresPool{servers: s, use: use, places: make(chan struct{}, s.most.of(use))}
+	p := &postgresPool{servers: s, use: use, tickets: make(chan struct{}, s.most.of(use))}
 	p.db = sql.OpenDB(p)
 	p.resize(s.budget().of(use))
 	s.pools[use].Store(p)

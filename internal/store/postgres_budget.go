@@ -88,8 +88,8 @@ func (s *postgresServers) makeRoom(use connectionUse) {
 	}
 }
 
-// trialPlace is the watchdog's place. In a small budget it is that of the long reads, or else of the only reader.
-func (s *postgresServers) trialPlace(ctx context.Context, urgent bool) (leave func(), err error) {
+// trialTicket is the watchdog's place. In a small budget it is that of the long reads, or else of the only reader.
+func (s *postgresServers) trialTicket(ctx context.Context, urgent bool) (leave func(), err error) {
 	lender := cmp.Or(s.pools[forLongReading].Load(), s.pools[forReading].Load())
 	if s.most.trial > 0 || lender == nil {
 		return func() {}, nil
@@ -102,5 +102,5 @@ func (s *postgresServers) trialPlace(ctx context.Context, urgent bool) (leave fu
 	}
 	ctx, cancel := context.WithTimeout(ctx, suspectAfter)
 	defer cancel()
-	return lender.takePlace(ctx)
+	return lender.takeTicket(ctx)
 }

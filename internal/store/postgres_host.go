@@ -65,7 +65,7 @@ type attempt struct {
 	config *pgx.ConnConfig
 	// pooled is what config assumes.
 	pooled bool
-	found  standing
+	found  serverState
 	socket *socket
 }
 

@@ -31,23 +31,23 @@ type postgresPool struct {
 	servers *postgresServers
 	use     connectionUse
 	db      *sql.DB
-	// places is held until a socket is closed, which may be well after db has stopped counting it.
-	places chan struct{}
-	open   atomic.Int64
+	// tickets is held until a socket is closed, which may be well after db has stopped counting it.
+	tickets chan struct{}
+	open    atomic.Int64
 }
 
 func (p *postgresPool) reads() bool { return p.use == forReading || p.use == forLongReading }
 
 func (p *postgresPool) resize(connections int) {
-	connections = min(max(connections, 1), cap(p.places))
+	connections = min(max(connections, 1), cap(p.tickets))
 	p.db.SetMaxOpenConns(connections)
 	p.db.SetMaxIdleConns(connections)
 }
 
-func (p *postgresPool) takePlace(ctx context.Context) (leave func(), err error) {
+func (p *postgresPool) takeTicket(ctx context.Context) (leave func(), err error) {
 	select {
-	case p.places <- struct{}{}:
-		return func() { <-p.places }, nil
+	case p.tickets <- struct{}{}:
+		return func() { <-p.tickets }, nil
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
@@ -58,7 +58,7 @@ func (p *postgresPool) Driver() driver.Driver { return stdlib.GetDefaultDriver()
 
 // Connect implements driver.Connector.
 func (p *postgresPool) Connect(ctx context.Context) (driver.Conn, error) {
-	leave, err := p.takePlace(ctx)
+	leave, err := p.takeTicket(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -18,8 +18,8 @@ var (
 		"to go back to it on purpose, restart Keyturn")
 )
 
-// standing is what a server says of itself on one connection.
-type standing struct {
+// serverState is what a server says of itself on one connection.
+type serverState struct {
 	writable bool
 	// started tells one run of one server from every other, whatever address leads to it.
 	started string
@@ -33,14 +33,14 @@ type standing struct {
 	timeline uint64
 }
 
-func (s standing) supersedes(other standing) bool {
+func (s serverState) supersedes(other serverState) bool {
 	return s.system == other.system && other.timeline != 0 && s.timeline > other.timeline
 }
 
 // A standby's transactions are read-only too.
 const proofSQL = `SELECT current_setting('transaction_read_only'), extract(epoch FROM pg_postmaster_start_time())`
 
-const standingSQL = proofSQL + `, pg_backend_pid(), (SELECT least(
+const serverStateSQL = proofSQL + `, pg_backend_pid(), (SELECT least(
 		current_setting('max_connections')::int - current_setting('superuser_reserved_connections')::int,
 		CASE WHEN NOT rolsuper THEN least(nullif(rolconnlimit, -1), nullif(datconnlimit, -1)) END)
 	FROM pg_roles, pg_database WHERE rolname = session_user AND datname = current_database())`
@@ -69,13 +69,13 @@ type primary struct {
 	mu sync.Mutex
 	// at and known describe the latest primary, even while it is lost.
 	at      *host
-	known   standing
+	known   serverState
 	lost    bool
 	hanging bool
 	sockets map[*socket]struct{}
 }
 
-func (p *primary) latest() (*host, standing) {
+func (p *primary) latest() (*host, serverState) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.at, p.known
@@ -96,13 +96,13 @@ func (p *primary) hostsInOrder() (hosts []*host) {
 }
 
 // examine judges a new connection.
-func (p *primary) examine(ctx context.Context, conn *pgconn.PgConn) (standing, error) {
-	row, err := askRow(ctx, conn, standingSQL)
+func (p *primary) examine(ctx context.Context, conn *pgconn.PgConn) (serverState, error) {
+	row, err := askRow(ctx, conn, serverStateSQL)
 	if err != nil {
-		return standing{}, err
+		return serverState{}, err
 	}
 	// A pooler makes up the process id that it gives its client.
-	found := standing{writable: string(row[0]) == "off", started: string(row[1]), pooled: string(row[2]) != fmt.Sprint(int32(conn.PID()))}
+	found := serverState{writable: string(row[0]) == "off", started: string(row[1]), pooled: string(row[2]) != fmt.Sprint(int32(conn.PID()))}
 	found.allowed, _ = strconv.Atoi(string(row[3]))
 	if !found.writable {
 		p.lose(found.started)
@@ -140,7 +140,7 @@ func (p *primary) stillServes(ctx context.Context, conn *pgconn.PgConn) bool {
 }
 
 // adopt makes a server the primary, and cuts the connections to any other. conn, if given, leads to it.
-func (p *primary) adopt(h *host, found standing, conn *socket) error {
+func (p *primary) adopt(h *host, found serverState, conn *socket) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.known.supersedes(found) {

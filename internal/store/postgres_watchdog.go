@@ -28,8 +28,8 @@ type watchdog struct {
 	*primary
 	// life ends when the database is closed.
 	life context.Context
-	// place waits for the right to one more connection. If it is urgent, a reader may be cut for it.
-	place func(ctx context.Context, urgent bool) (leave func(), err error)
+	// ticket waits for the right to one more connection. If it is urgent, a reader may be cut for it.
+	ticket func(ctx context.Context, urgent bool) (leave func(), err error)
 
 	probing, suspected atomic.Bool
 }
@@ -79,7 +79,7 @@ func (w *watchdog) probe(urgent bool) (found bool) {
 	defer w.probing.Store(false)
 	defer w.suspected.Store(false)
 	for {
-		if leave, err := w.place(w.life, urgent); err == nil {
+		if leave, err := w.ticket(w.life, urgent); err == nil {
 			found = w.survey(w.life) == nil
 			leave()
 		}
@@ -116,7 +116,7 @@ func (w *watchdog) survey(ctx context.Context) error {
 	return errors.Join(failures...)
 }
 
-func (w *watchdog) visit(ctx context.Context, h *host, limit time.Duration) (standing, error) {
+func (w *watchdog) visit(ctx context.Context, h *host, limit time.Duration) (serverState, error) {
 	ctx, a := w.newAttempt(ctx, h, func(raw net.Conn) (*socket, error) { return newSocket(raw, forReading, func() {}), nil })
 	a.config.ConnectTimeout = limit
 	conn, err := pgconn.ConnectConfig(ctx, &a.config.Config)

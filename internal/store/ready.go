@@ -11,8 +11,8 @@ var errStuck = errors.New("writes are not getting through; is a lock held, or do
 // Ready checks that the database answers, and that writes are not left waiting.
 func (db *DB) Ready(ctx context.Context) error {
 	if since := db.writer.busySince.Load(); since != nil && time.Since(*since) > stuckAfter {
-		return failure(errStuck)
+		return AsFault(errStuck)
 	}
 	var rows int
-	return failure(db.Read(ctx).query().Raw("SELECT count(*) FROM high_water_marks").Scan(&rows).Error)
+	return AsFault(db.Read(ctx).ORM().Raw("SELECT count(*) FROM high_water_marks").Scan(&rows).Error)
 }

@@ -1,16 +1,13 @@
 package store
 
 import (
-	"context"
 	"database/sql"
 	"errors"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
 	"runtime"
 
-	"github.com/mattn/go-sqlite3"
 	"gorm.io/driver/sqlite"
 	"gorm.io/gorm"
 )
@@ -44,24 +41,13 @@ func openSQLite(path string, use connectionUse) (*sql.DB, error) {
 			return nil, err
 		}
 	}
-	pool, err := openFile(path, options)
+	pool, err := OpenFile(path, options)
 	if err != nil {
 		return nil, err
 	}
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
 	return pool, nil
-}
-
-func isLocked(err error) bool { return sqliteCode(err) == sqlite3.ErrBusy }
-
-// openFile opens a SQLite file as it is, on one connection.
-func openFile(path, options string) (*sql.DB, error) {
-	pool, err := sql.Open(sqlite.DriverName, "file:"+(&url.URL{Path: filepath.Clean(path)}).EscapedPath()+"?"+options)
-	if err == nil {
-		pool.SetMaxOpenConns(1)
-	}
-	return pool, err
 }
 
 // createPrivately makes the file before SQLite does, which would let every local user read it.
@@ -77,13 +63,4 @@ func createPrivately(path string) error {
 		return err
 	}
 	return file.Close()
-}
-
-// ReadFile returns a Reader of a file from openFile, whatever its schema's version, or nil if it cannot be read.
-func ReadFile(ctx context.Context, file *sql.DB) *Reader {
-	orm, err := (&DB{dialect: sqliteAt("")}).openORM(file)
-	if err != nil {
-		return nil
-	}
-	return &Reader{ctx: ctx, orm: orm}
 }

@@ -1,8 +1,9 @@
-// Package store keeps Keyturn's data in SQLite or PostgreSQL.
+// Package store is the engine of Keyturn's data in SQLite or PostgreSQL: connections, the writer, lanes
+// for long reads, and migrations. Models and queries are in a package for each group of tables below
+// it. No rule lives here, and GORM and SQL live nowhere else.
 //
-// Reads go through a Reader. Every write goes through DB.Write, and writes run
-// one at a time across all processes, so a check made inside one still holds
-// when it commits.
+// Reads go through a Reader. Every write goes through DB.Write, and writes run one at a time across
+// all processes, so a check made inside one still holds when it commits.
 package store
 
 import (
@@ -133,19 +134,19 @@ func (db *DB) Read(ctx context.Context) Reader {
 	return r
 }
 
-// abandoned lets a walk over a whole table stop between batches, once nobody waits for it.
-func (r Reader) abandoned() error {
+// Abandoned lets a walk over a whole table stop between batches, once nobody waits for it.
+func (r Reader) Abandoned() error {
 	if r.caller == nil {
 		return nil
 	}
 	return r.caller.Err()
 }
 
-// query starts a query. Only the packages below store may call it.
-func (r Reader) query() *gorm.DB { return r.orm.WithContext(r.ctx) }
+// ORM starts a query. Only the packages below store may call it.
+func (r Reader) ORM() *gorm.DB { return r.orm.WithContext(r.ctx) }
 
-// failure turns a driver's error into the one that callers see.
-func failure(err error) error {
+// AsFault turns a driver's error into the one that callers see.
+func AsFault(err error) error {
 	switch {
 	case err == nil:
 		return nil
@@ -155,36 +156,14 @@ func failure(err error) error {
 	return fault.Storage(err)
 }
 
-func one[T any](query *gorm.DB) (*T, error) {
-	var row T
-	if err := query.Take(&row).Error; err != nil {
-		return nil, failure(err)
-	}
-	return &row, nil
-}
-
-func all[T any](query *gorm.DB) ([]T, error) {
-	rows := []T{}
-	err := query.Find(&rows).Error
-	return rows, failure(err)
-}
-
-func exists(query *gorm.DB) (bool, error) {
-	var found []int
-	err := query.Select("1").Limit(1).Scan(&found).Error
-	return len(found) > 0, failure(err)
-}
-
-// affected reports whether a statement changed any row.
-func affected(result *gorm.DB) (bool, error) {
-	return result.RowsAffected > 0, failure(result.Error)
-}
-
 // ScanPrepared reads the one row of a query that is so frequent that it is prepared once, outside GORM.
 func (r Reader) ScanPrepared(query string, args []any, into ...any) error {
 	statement, err := r.prepared.get(r.ctx, query)
 	if err == nil {
 		err = statement.QueryRowContext(r.ctx, args...).Scan(into...)
 	}
-	return failure(err)
+	return AsFault(err)
 }
+
+// OnPostgres is for the few queries that the two databases spell differently.
+func (r Reader) OnPostgres() bool { return r.orm.Name() == "postgres" }

@@ -70,12 +70,6 @@ func (tx *Tx) ExecPrepared(query string, args ...any) (sql.Result, error) {
 	return statement.ExecContext(tx.ctx, args...)
 }
 
-func (tx *Tx) exec(query string, args ...any) error {
-	return failure(tx.query().Exec(query, args...).Error)
-}
-
-func (tx *Tx) insert(row any) error { return failure(tx.query().Create(row).Error) }
-
 // attempt runs one write under a savepoint. The error it returns is the whole batch's.
 func (tx *Tx) attempt(job *write) error {
 	if _, err := tx.ExecPrepared("SAVEPOINT write"); err != nil {
@@ -83,7 +77,7 @@ func (tx *Tx) attempt(job *write) error {
 	}
 	before := tx.txState
 	if job.err = tx.call(job.work); job.err != nil {
-		if _, keep := errors.AsType[kept](job.err); !keep {
+		if _, keep := errors.AsType[committedRefusal](job.err); !keep {
 			tx.txState = before
 			if _, err := tx.ExecPrepared("ROLLBACK TO SAVEPOINT write"); err != nil {
 				// After a full disk SQLite has rolled back by itself; the write's error tells why.

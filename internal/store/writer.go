@@ -55,18 +55,18 @@ func (db *DB) Write(work func(tx *Tx) error) error {
 	if job.err == nil {
 		return nil
 	}
-	if refusal, ok := errors.AsType[kept](job.err); ok {
+	if refusal, ok := errors.AsType[committedRefusal](job.err); ok {
 		return refusal.fault.AsAudited()
 	}
 	return job.err
 }
 
-// Keep ends a write with a refusal but commits what it did, which must include the audit entry.
-func Keep(refusal *fault.Error) error { return kept{refusal} }
+// CommitAndRefuse ends a write with a refusal but commits what it did, which must include the audit entry.
+func CommitAndRefuse(refusal *fault.Error) error { return committedRefusal{refusal} }
 
-type kept struct{ fault *fault.Error }
+type committedRefusal struct{ fault *fault.Error }
 
-func (k kept) Error() string { return k.fault.Error() }
+func (k committedRefusal) Error() string { return k.fault.Error() }
 
 // OnChange sets a function that runs after a commit that added to the change feed, before its
 // writes return.

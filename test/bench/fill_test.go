@@ -11,6 +11,8 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 	"github.com/keyturn/keyturn/test/harness"
 )
 
@@ -38,7 +40,7 @@ func fill(b *testing.B, s *harness.Server, users int) {
 	hash, err := a.Hasher.Accept(b.Context(), "password", harness.Password)
 	for i := 0; err == nil && i < firms; i++ {
 		err = a.DB.Write(func(tx *store.Tx) error {
-			return tx.CreateFirm(&store.Firm{Name: "Firm", Code: fmt.Sprint("f", i), Status: store.Approved})
+			return firmdb.Create(tx, &firmdb.Firm{Name: "Firm", Code: fmt.Sprint("f", i), Status: firmdb.Approved})
 		})
 	}
 	for first := 0; err == nil && first < users; first += usersPerWrite {
@@ -78,14 +80,14 @@ func firmOf(i int) store.ID { return store.ID(1 + i%2*(1+i/2%(firms-1))) }
 
 func fillUsers(a *app.App, tx *store.Tx, first int, hash string) (err error) {
 	for i := first; err == nil && i < first+usersPerWrite; i++ {
-		user := &store.User{
+		user := &userdb.User{
 			Username: filledName(i), Email: filledName(i), Fullname: fmt.Sprint("Given Family", i), Department: fmt.Sprint("Department ", i%37),
-			Role: "user", Status: store.Active, FirmID: firmOf(i), PasswordHash: hash, PasswordChangedAt: tx.Now,
+			Role: "user", Status: userdb.Active, FirmID: firmOf(i), PasswordHash: hash, PasswordChangedAt: tx.Now,
 		}
 		if i%101 == 100 {
 			user.Role = "manager"
 		}
-		if err = tx.CreateUser(user); err == nil && i%10 == 0 {
+		if err = userdb.Create(tx, user); err == nil && i%10 == 0 {
 			_, err = a.Sessions.Open(tx, access.Origin{}, user, []string{"pwd"}, true)
 		}
 	}
@@ -94,7 +96,7 @@ func fillUsers(a *app.App, tx *store.Tx, first int, hash string) (err error) {
 
 func pastEvent(random *rand.Rand, users int) audit.Event {
 	i := random.IntN(users)
-	user := &store.User{ID: store.ID(i + 1), FirmID: firmOf(i)}
+	user := &userdb.User{ID: store.ID(i + 1), FirmID: firmOf(i)}
 	origin := access.Origin{IP: fmt.Sprintf("198.18.%d.%d", i>>8&255, i&255), UserAgent: "Mozilla/5.0 (X11; Linux x86_64)"}
 	event := audit.Event{Action: audit.TokenRefresh, By: access.Actor{Origin: origin, User: user}, User: user}
 	switch kind := random.IntN(1000); {

@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/test/harness"
 )
 
@@ -78,7 +79,7 @@ func (w *world) serveForever(t *rapid.T) {
 	must(t, w.app.DB.Write(func(tx *store.Tx) error {
 		later := *tx
 		later.Now = tx.Now.Add(century)
-		return later.Heartbeat(2 * century)
+		return sessiondb.Heartbeat(&later, 2*century)
 	}))
 }
 

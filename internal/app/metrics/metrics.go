@@ -13,7 +13,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
 // seconds spans a cached check, a durable commit, a password hash and a long poll.
@@ -97,9 +97,9 @@ func (m *Metrics) watchAudit(log *audit.Log) {
 		Name: "keyturn_token_thefts_total", Help: "Sessions ended because a retired refresh token was used.",
 	})
 	// A series that starts at its first event hides that event from rate().
-	signIns.WithLabelValues(store.Success)
-	signIns.WithLabelValues(store.Failure)
-	log.Observe(func(entry *store.AuditLog) {
+	signIns.WithLabelValues(auditdb.Success)
+	signIns.WithLabelValues(auditdb.Failure)
+	log.Observe(func(entry *auditdb.Entry) {
 		entries.WithLabelValues(entry.Action, entry.Status).Inc()
 		switch entry.Action {
 		case audit.Login:

@@ -14,6 +14,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Service holds the rules of accounts.
@@ -32,7 +33,7 @@ func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, g *check.Gua
 	return &Service{cfg: cfg, db: db, hasher: hasher, guard: g, counters: counters, audit: log, outbox: outbox}
 }
 
-func (s *Service) level(user *store.User) role.Level { return s.cfg.Roles.Of(user.Role).Level }
+func (s *Service) level(user *userdb.User) role.Level { return s.cfg.Roles.Of(user.Role).Level }
 
 // writeAs runs a write for an actor who has level and scope as of that write.
 func (s *Service) writeAs(by access.Actor, level role.Level, scope string, work func(*store.Tx, access.Actor) error) error {
@@ -48,8 +49,8 @@ func (s *Service) writeAs(by access.Actor, level role.Level, scope string, work 
 }
 
 // manageable returns a user whom an admin may change.
-func (s *Service) manageable(r store.Reader, by access.Actor, id store.ID) (*store.User, error) {
-	user, err := r.User(by.Scope(), id)
+func (s *Service) manageable(r store.Reader, by access.Actor, id store.ID) (*userdb.User, error) {
+	user, err := userdb.ByID(r, by.Scope(), id)
 	if err != nil {
 		return nil, named("User", err)
 	}
@@ -65,7 +66,7 @@ type adminAction struct {
 	notOnSelf bool
 }
 
-func (s *Service) authorize(r store.Reader, by access.Actor, action adminAction, id store.ID) (*store.User, error) {
+func (s *Service) authorize(r store.Reader, by access.Actor, action adminAction, id store.ID) (*userdb.User, error) {
 	if err := by.Require(role.Admin, action.scope); err != nil {
 		return nil, err
 	}
@@ -76,10 +77,10 @@ func (s *Service) authorize(r store.Reader, by access.Actor, action adminAction,
 }
 
 // adminWork changes one user, for the admin as they are in this write. It may fill in details.
-type adminWork func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error
+type adminWork func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error
 
 // administer authorises, makes and audits an admin's change to one user. One who changes firm gets an entry in each.
-func (s *Service) administer(by access.Actor, action adminAction, id store.ID, work adminWork) (user *store.User, err error) {
+func (s *Service) administer(by access.Actor, action adminAction, id store.ID, work adminWork) (user *userdb.User, err error) {
 	err = s.writeAs(by, role.Admin, action.scope, func(tx *store.Tx, by access.Actor) (err error) {
 		if user, err = s.authorize(tx.Reader, by, action, id); err != nil {
 			return err

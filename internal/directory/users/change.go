@@ -6,13 +6,19 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/apikeydb"
+	"github.com/keyturn/keyturn/internal/store/challengedb"
+	"github.com/keyturn/keyturn/internal/store/devicedb"
+	"github.com/keyturn/keyturn/internal/store/grantdb"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 var errLastSuperAdmin = fault.New(fault.Conflict, "last_super_admin", "The last active super admin who can sign in cannot be demoted, disabled or deleted")
 
 // Change edits a user who was read in this transaction, and ends whatever the edit outdates.
 // Every edit goes through it, so that none can forget a consequence.
-func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) error {
+func (s *Service) Change(tx *store.Tx, user *userdb.User, edit func() error) error {
 	before := *user
 	if err := edit(); err != nil {
 		return err
@@ -24,7 +30,7 @@ func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) erro
 			return err
 		}
 	}
-	if err := tx.SaveUser(&before, user); err != nil {
+	if err := userdb.Save(tx, &before, user); err != nil {
 		return err
 	}
 	status := user.Status != before.Status
@@ -33,38 +39,38 @@ func (s *Service) Change(tx *store.Tx, user *store.User, edit func() error) erro
 	factors := user.HasTOTP != before.HasTOTP || user.HasPasskey != before.HasPasskey
 	for _, consequence := range []struct {
 		when bool
-		end  func(store.ID) error
+		end  func(*store.Tx, store.ID) error
 	}{
-		{authority && access.Standing(s.cfg.Roles, user) != nil, tx.RevokeUser},
+		{authority && access.Standing(s.cfg.Roles, user) != nil, grantdb.RevokeUser},
 		// A promotion must not give a password-only session the powers that need a second factor.
-		{!user.HasSecondFactor() && s.cfg.RequiresMFA(user.Role) && !s.cfg.RequiresMFA(before.Role), tx.RevokeUser},
-		{authority || password || readdressed, tx.DeleteLinks},
+		{!user.HasSecondFactor() && s.cfg.RequiresMFA(user.Role) && !s.cfg.RequiresMFA(before.Role), grantdb.RevokeUser},
+		{authority || password || readdressed, linkdb.DeleteTo},
 		// A key was made for one firm, and must not follow its owner into another or above them all.
-		{user.FirmID != before.FirmID, tx.DeleteAPIKeys},
-		{authority, func(store.ID) error { return s.voidUnauthorizedLinks(tx, &before, user) }},
-		{status || password || factors, tx.DeleteChallenges},
-		{password || factors, tx.ForgetDevices},
+		{user.FirmID != before.FirmID, apikeydb.DeleteAll},
+		{authority, func(*store.Tx, store.ID) error { return s.voidUnauthorizedLinks(tx, &before, user) }},
+		{status || password || factors, challengedb.DeleteAll},
+		{password || factors, devicedb.DeleteAll},
 	} {
 		if !consequence.when {
 			continue
 		}
-		if err := consequence.end(user.ID); err != nil {
+		if err := consequence.end(tx, user.ID); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *Service) activeSuperAdmin(user *store.User) bool {
-	return user.Status == store.Active && s.level(user) == role.SuperAdmin
+func (s *Service) activeSuperAdmin(user *userdb.User) bool {
+	return user.Status == userdb.Active && s.level(user) == role.SuperAdmin
 }
 
 // keepOneSuperAdmin refuses to lose a user who is the only super admin able to sign in.
-func (s *Service) keepOneSuperAdmin(tx *store.Tx, leaving *store.User) error {
+func (s *Service) keepOneSuperAdmin(tx *store.Tx, leaving *userdb.User) error {
 	if !s.activeSuperAdmin(leaving) {
 		return nil
 	}
-	admins, err := tx.ActiveUsers(s.cfg.Roles.KeysAt(role.SuperAdmin))
+	admins, err := userdb.ActiveIn(tx.Reader, s.cfg.Roles.KeysAt(role.SuperAdmin))
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,9 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 var errOtherFirm = fault.Denied("Only a super admin can put a user in another firm")
@@ -32,7 +35,7 @@ func (d Draft) firm(r store.Reader, by access.Actor) (store.ID, error) {
 	if code, err := normalize.Visible("firm_code", d.FirmCode); err != nil || code == "" {
 		return d.FirmID, err
 	}
-	firm, err := r.FirmByCode(d.FirmCode)
+	firm, err := firmdb.ByCode(r, d.FirmCode)
 	switch missing := errors.Is(err, store.ErrNotFound); {
 	case err != nil && !missing:
 		return 0, err
@@ -50,8 +53,8 @@ func (d Draft) firm(r store.Reader, by access.Actor) (store.ID, error) {
 }
 
 // NewUser checks a draft and returns the user that it describes, not yet stored or in a firm.
-func (s *Service) NewUser(draft Draft) (*store.User, error) {
-	user := &store.User{}
+func (s *Service) NewUser(draft Draft) (*userdb.User, error) {
+	user := &userdb.User{}
 	if _, err := draft.Apply(user); err != nil {
 		return nil, err
 	}
@@ -60,20 +63,20 @@ func (s *Service) NewUser(draft Draft) (*store.User, error) {
 		return nil, err
 	}
 	user.Role = given.Key
-	user.Status, err = ParseUserStatus(cmp.Or(draft.Status, store.Active))
+	user.Status, err = ParseUserStatus(cmp.Or(draft.Status, userdb.Active))
 	return user, err
 }
 
 // Register is an admin's creation of a user with a password.
-func (s *Service) Register(ctx context.Context, by access.Actor, draft Draft, password string) (*store.User, error) {
+func (s *Service) Register(ctx context.Context, by access.Actor, draft Draft, password string) (*userdb.User, error) {
 	return s.register(ctx, by, draft, password, func(*store.Tx) error { return nil })
 }
 
 // CreateSuperAdmin makes a super admin from the command line; beside an active one, only with force.
-func (s *Service) CreateSuperAdmin(ctx context.Context, profile Profile, password string, force bool) (*store.User, error) {
+func (s *Service) CreateSuperAdmin(ctx context.Context, profile Profile, password string, force bool) (*userdb.User, error) {
 	draft := Draft{Profile: profile, Role: role.SuperAdmin.String()}
 	return s.register(ctx, access.Operator, draft, password, func(tx *store.Tx) error {
-		existing, err := tx.ActiveUsers(s.cfg.Roles.KeysAt(role.SuperAdmin))
+		existing, err := userdb.ActiveIn(tx.Reader, s.cfg.Roles.KeysAt(role.SuperAdmin))
 		if len(existing) > 0 && !force {
 			return ErrSuperAdminExists
 		}
@@ -81,7 +84,7 @@ func (s *Service) CreateSuperAdmin(ctx context.Context, profile Profile, passwor
 	})
 }
 
-func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, password string, precondition func(*store.Tx) error) (*store.User, error) {
+func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, password string, precondition func(*store.Tx) error) (*userdb.User, error) {
 	user, err := s.draftFor(by, access.UsersWrite, draft)
 	if err != nil {
 		return nil, err
@@ -98,7 +101,7 @@ func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, pa
 }
 
 // draftFor is NewUser after the checks that spare an unauthorised caller's password being hashed.
-func (s *Service) draftFor(by access.Actor, scope string, draft Draft) (*store.User, error) {
+func (s *Service) draftFor(by access.Actor, scope string, draft Draft) (*userdb.User, error) {
 	if err := by.Require(role.Admin, scope); err != nil {
 		return nil, err
 	}
@@ -109,7 +112,7 @@ func (s *Service) draftFor(by access.Actor, scope string, draft Draft) (*store.U
 	return user, by.MayManage(s.level(user))
 }
 
-func (s *Service) createAs(tx *store.Tx, by access.Actor, user *store.User, draft Draft, action string) error {
+func (s *Service) createAs(tx *store.Tx, by access.Actor, user *userdb.User, draft Draft, action string) error {
 	if err := by.MayManage(s.level(user)); err != nil {
 		return err
 	}
@@ -127,18 +130,18 @@ func (s *Service) createAs(tx *store.Tx, by access.Actor, user *store.User, draf
 
 // Create stores a user from NewUser in a firm, zero being the default one, and audits that under
 // action. The caller has decided that by may.
-func (s *Service) Create(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID, action string) error {
-	if err := checkUnique(tx.Reader, &store.User{}, user); err != nil {
+func (s *Service) Create(tx *store.Tx, by access.Actor, user *userdb.User, firmID store.ID, action string) error {
+	if err := checkUnique(tx.Reader, &userdb.User{}, user); err != nil {
 		return err
 	}
 	if err := s.place(tx, by, user, firmID); err != nil {
 		return err
 	}
 	user.CreatedBy, user.PasswordChangedAt = by.ID(), tx.Now
-	if err := tx.CreateUser(user); err != nil {
+	if err := userdb.Create(tx, user); err != nil {
 		return err
 	}
-	if err := tx.DeleteFirstUserLinks(); err != nil {
+	if err := linkdb.DeleteForFirstUser(tx); err != nil {
 		return err
 	}
 	details := audit.Details{"username": user.Username, "email": user.Email, "role": s.cfg.Roles.Of(user.Role).Name, "status": user.Status}
@@ -146,14 +149,14 @@ func (s *Service) Create(tx *store.Tx, by access.Actor, user *store.User, firmID
 }
 
 // place puts a user in a firm, zero being the default one. A super admin has none.
-func (s *Service) place(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID) (err error) {
-	var firm *store.Firm
+func (s *Service) place(tx *store.Tx, by access.Actor, user *userdb.User, firmID store.ID) (err error) {
+	var firm *firmdb.Firm
 	switch {
 	case s.level(user) == role.SuperAdmin:
 	case firmID == 0:
 		firm, err = s.DefaultFirm(tx, by)
 	default:
-		if firm, err = tx.Firm(store.Everything, firmID); errors.Is(err, store.ErrNotFound) {
+		if firm, err = firmdb.ByID(tx.Reader, store.Everything, firmID); errors.Is(err, store.ErrNotFound) {
 			err = fault.Input("firm_id names no firm")
 		}
 	}

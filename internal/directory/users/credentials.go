@@ -12,6 +12,11 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/grantdb"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // PasswordChange is a user's request for a new password. Confirm is optional.
@@ -64,7 +69,7 @@ func (s *Service) StoreOwnPassword(tx *store.Tx, by access.Actor, hash string) e
 	if by.Session != nil {
 		own = by.Session.ID
 	}
-	if err := tx.EndSessions(by.ID(), own); err != nil {
+	if err := sessiondb.EndAllOf(tx, by.ID(), own); err != nil {
 		return err
 	}
 	return s.audit.Record(tx, audit.Event{Action: audit.PasswordChange, By: by, User: by.User})
@@ -80,7 +85,7 @@ func (s *Service) ResetPassword(ctx context.Context, by access.Actor, id store.I
 	if err != nil {
 		return err
 	}
-	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		details["mustChange"] = mustChange
 		return s.resetPassword(tx, user, hash, mustChange)
 	})
@@ -88,18 +93,18 @@ func (s *Service) ResetPassword(ctx context.Context, by access.Actor, id store.I
 }
 
 // resetPassword assumes that somebody else had the old password, and ends all that they could have made with it.
-func (s *Service) resetPassword(tx *store.Tx, user *store.User, hash string, mustChange bool) error {
+func (s *Service) resetPassword(tx *store.Tx, user *userdb.User, hash string, mustChange bool) error {
 	user.UnprovenSignup = false
 	if err := s.setPassword(tx, user, hash, mustChange); err != nil {
 		return err
 	}
-	if err := tx.DeleteLinksIssuedBy(user.ID); err != nil {
+	if err := linkdb.DeleteIssuedBy(tx, user.ID); err != nil {
 		return err
 	}
-	return tx.RevokeAfterReset(user.ID)
+	return grantdb.RevokeAfterReset(tx, user.ID)
 }
 
-func (s *Service) setPassword(tx *store.Tx, user *store.User, hash string, mustChange bool) error {
+func (s *Service) setPassword(tx *store.Tx, user *userdb.User, hash string, mustChange bool) error {
 	if user.PasswordHash != "" {
 		if err := s.outbox.Notify(tx, user, mail.PasswordChanged); err != nil {
 			return err
@@ -117,25 +122,25 @@ func (s *Service) setPassword(tx *store.Tx, user *store.User, hash string, mustC
 // ResetMFA is an admin's removal of another user's second factors.
 func (s *Service) ResetMFA(by access.Actor, id store.ID) error {
 	action := adminAction{name: audit.MFAReset, scope: access.NoKeys, notOnSelf: true}
-	_, err := s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, _ audit.Details) error {
+	_, err := s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
 		if err := s.clearFactors(tx, user); err != nil {
 			return err
 		}
-		if err := tx.DeleteLinksIssuedBy(id); err != nil {
+		if err := linkdb.DeleteIssuedBy(tx, id); err != nil {
 			return err
 		}
-		return tx.RevokeUser(id)
+		return grantdb.RevokeUser(tx, id)
 	})
 	return err
 }
 
-func (s *Service) clearFactors(tx *store.Tx, user *store.User) error {
+func (s *Service) clearFactors(tx *store.Tx, user *userdb.User) error {
 	if user.HasSecondFactor() {
 		if err := s.outbox.Notify(tx, user, mail.FactorChanged); err != nil {
 			return err
 		}
 	}
-	if err := tx.DeleteFactors(user.ID); err != nil {
+	if err := factordb.DeleteAll(tx, user.ID); err != nil {
 		return err
 	}
 	return s.Change(tx, user, func() error {

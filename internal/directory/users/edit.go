@@ -11,6 +11,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Edit is what a client sends to change a user. Nil is a field that it left out. A route that
@@ -48,7 +49,7 @@ func refuseChanged(fields ...fixedField) error {
 }
 
 // checkFixed refuses a new value for a field that has a route of its own.
-func (e Edit) checkFixed(user *store.User) error {
+func (e Edit) checkFixed(user *userdb.User) error {
 	status, _ := ParseUserStatus(cmp.Or(e.Status, user.Status))
 	return refuseChanged(
 		fixedField{"role", e.Role != "" && normalize.Key(e.Role) != user.Role, "an admin sets it with PUT users/:id/role"},
@@ -62,7 +63,7 @@ func (e Edit) checkFixed(user *store.User) error {
 }
 
 // checkOwn also refuses a new value for a field that only admins edit.
-func (e Edit) checkOwn(user *store.User) error {
+func (e Edit) checkOwn(user *userdb.User) error {
 	const advice = "an admin changes it with PATCH users/:id"
 	return cmp.Or(refuseChanged(
 		fixedField{"email", e.Email != nil && !normalize.SameMailbox(*e.Email, user.Email), advice},
@@ -75,7 +76,7 @@ func (e Edit) checkOwn(user *store.User) error {
 }
 
 // Rename changes the actor's own name fields.
-func (s *Service) Rename(by access.Actor, edit Edit) (user *store.User, err error) {
+func (s *Service) Rename(by access.Actor, edit Edit) (user *userdb.User, err error) {
 	err = s.writeAs(by, role.User, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
 		user = by.User
 		if err := edit.checkOwn(user); err != nil {
@@ -95,7 +96,7 @@ func (s *Service) Rename(by access.Actor, edit Edit) (user *store.User, err erro
 }
 
 // Update is an admin's edit of a profile, and of the firm that the user is in.
-func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit Edit) (*store.User, error) {
+func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit Edit) (*userdb.User, error) {
 	addressRefusal := s.mayChangeAddress(ctx, by, id, edit.Email, edit.Password)
 	// A password that is not the admin's own was meant for the user.
 	var strayPassword bool
@@ -108,7 +109,7 @@ func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit
 		}
 	}
 	action := adminAction{name: audit.UserUpdate, scope: access.UsersWrite}
-	return s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+	return s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		if err := cmp.Or(refuseChanged(fixedField{"password", strayPassword, "use PUT reset-password/:id"}), edit.checkFixed(user)); err != nil {
 			return err
 		}
@@ -152,7 +153,7 @@ func (s *Service) mayChangeAddress(ctx context.Context, by access.Actor, id stor
 	return stale
 }
 
-func (s *Service) move(tx *store.Tx, by access.Actor, user *store.User, firmID store.ID) error {
+func (s *Service) move(tx *store.Tx, by access.Actor, user *userdb.User, firmID store.ID) error {
 	switch {
 	case by.Level < role.SuperAdmin:
 		return errOtherFirm

@@ -11,6 +11,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/grantdb"
 )
 
 // DefaultFirmCode is the code of the firm for users who were given none.
@@ -18,7 +20,7 @@ const DefaultFirmCode = "default"
 
 // ParseFirmStatus reads a firm's status in any case.
 func ParseFirmStatus(text string) (string, error) {
-	return parseStatus(text, store.FirmPending, store.Approved, store.FirmSuspended, store.FirmRejected)
+	return parseStatus(text, firmdb.Pending, firmdb.Approved, firmdb.Suspended, firmdb.Rejected)
 }
 
 // FirmFields is what can be written of a firm. Nil leaves a field as it is.
@@ -27,7 +29,7 @@ type FirmFields struct {
 }
 
 // Apply checks the given fields and copies them to firm. A new firm is pending by default.
-func (f FirmFields) Apply(firm *store.Firm) error {
+func (f FirmFields) Apply(firm *firmdb.Firm) error {
 	var nameErr, codeErr, descriptionErr, statusErr error
 	// What is stored already stands, even if it would be refused today.
 	if name := *cmp.Or(f.Name, &firm.Name); name == "" || name != firm.Name {
@@ -37,33 +39,33 @@ func (f FirmFields) Apply(firm *store.Firm) error {
 		firm.Code, codeErr = normalize.Identifier("code", code)
 	}
 	firm.Description, descriptionErr = normalize.Paragraphs("description", *cmp.Or(f.Description, &firm.Description))
-	firm.Status, statusErr = ParseFirmStatus(cmp.Or(*cmp.Or(f.Status, &firm.Status), firm.Status, store.FirmPending))
+	firm.Status, statusErr = ParseFirmStatus(cmp.Or(*cmp.Or(f.Status, &firm.Status), firm.Status, firmdb.Pending))
 	return cmp.Or(nameErr, codeErr, descriptionErr, statusErr)
 }
 
 // Firms lists the firms that the actor may see.
-func (s *Service) Firms(ctx context.Context, by access.Actor, filter store.FirmFilter, window store.Window) (page store.Page[store.Firm], err error) {
+func (s *Service) Firms(ctx context.Context, by access.Actor, filter firmdb.Filter, window store.Window) (page store.Page[firmdb.Firm], err error) {
 	if err = by.Require(role.Admin, access.UsersRead); err == nil && filter.Status != "" {
 		filter.Status, err = ParseFirmStatus(filter.Status)
 	}
 	if err != nil {
 		return page, err
 	}
-	return s.db.Read(ctx).Firms(by.Scope(), filter, window)
+	return firmdb.List(s.db.Read(ctx), by.Scope(), filter, window)
 }
 
 // Firm returns one firm that the actor may see.
-func (s *Service) Firm(ctx context.Context, by access.Actor, id store.ID) (*store.Firm, error) {
+func (s *Service) Firm(ctx context.Context, by access.Actor, id store.ID) (*firmdb.Firm, error) {
 	if err := by.Require(role.Admin, access.UsersRead); err != nil {
 		return nil, err
 	}
-	firm, err := s.db.Read(ctx).Firm(by.Scope(), id)
+	firm, err := firmdb.ByID(s.db.Read(ctx), by.Scope(), id)
 	return firm, named("Firm", err)
 }
 
 // CreateFirm is a super admin's creation of a firm.
-func (s *Service) CreateFirm(by access.Actor, fields FirmFields) (*store.Firm, error) {
-	firm := &store.Firm{}
+func (s *Service) CreateFirm(by access.Actor, fields FirmFields) (*firmdb.Firm, error) {
+	firm := &firmdb.Firm{}
 	return firm, s.writeAs(by, role.SuperAdmin, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
 		if err := fields.Apply(firm); err != nil {
 			return err
@@ -72,18 +74,18 @@ func (s *Service) CreateFirm(by access.Actor, fields FirmFields) (*store.Firm, e
 	})
 }
 
-func (s *Service) createFirm(tx *store.Tx, by access.Actor, firm *store.Firm) error {
+func (s *Service) createFirm(tx *store.Tx, by access.Actor, firm *firmdb.Firm) error {
 	if err := checkCodeFree(tx.Reader, firm); err != nil {
 		return err
 	}
-	if err := tx.CreateFirm(firm); err != nil {
+	if err := firmdb.Create(tx, firm); err != nil {
 		return err
 	}
 	return s.audit.Record(tx, audit.Event{Action: audit.FirmCreate, By: by, FirmID: firm.ID, Details: audit.Details{"code": firm.Code, "status": firm.Status}})
 }
 
-func checkCodeFree(r store.Reader, firm *store.Firm) error {
-	switch other, err := r.FirmByCode(firm.Code); {
+func checkCodeFree(r store.Reader, firm *firmdb.Firm) error {
+	switch other, err := firmdb.ByCode(r, firm.Code); {
 	case errors.Is(err, store.ErrNotFound):
 		return nil
 	case err == nil && other.ID != firm.ID:
@@ -94,17 +96,17 @@ func checkCodeFree(r store.Reader, firm *store.Firm) error {
 }
 
 // DefaultFirm returns the firm of users who were given none, making it when first needed.
-func (s *Service) DefaultFirm(tx *store.Tx, by access.Actor) (*store.Firm, error) {
-	firm, err := tx.FirmByCode(DefaultFirmCode)
+func (s *Service) DefaultFirm(tx *store.Tx, by access.Actor) (*firmdb.Firm, error) {
+	firm, err := firmdb.ByCode(tx.Reader, DefaultFirmCode)
 	if !errors.Is(err, store.ErrNotFound) {
 		return firm, err
 	}
-	firm = &store.Firm{Name: "Default", Code: DefaultFirmCode, Status: store.Approved}
+	firm = &firmdb.Firm{Name: "Default", Code: DefaultFirmCode, Status: firmdb.Approved}
 	return firm, s.createFirm(tx, by, firm)
 }
 
 // SetFirmStatus gives a firm a status.
-func (s *Service) SetFirmStatus(by access.Actor, id store.ID, status string) (*store.Firm, error) {
+func (s *Service) SetFirmStatus(by access.Actor, id store.ID, status string) (*firmdb.Firm, error) {
 	if _, err := ParseFirmStatus(status); err != nil {
 		return nil, cmp.Or(by.Require(role.SuperAdmin, access.NoKeys), err)
 	}
@@ -112,9 +114,9 @@ func (s *Service) SetFirmStatus(by access.Actor, id store.ID, status string) (*s
 }
 
 // UpdateFirm is a super admin's edit of a firm. One that is no longer approved loses its sessions.
-func (s *Service) UpdateFirm(by access.Actor, id store.ID, fields FirmFields) (firm *store.Firm, err error) {
+func (s *Service) UpdateFirm(by access.Actor, id store.ID, fields FirmFields) (firm *firmdb.Firm, err error) {
 	err = s.writeAs(by, role.SuperAdmin, access.NoKeys, func(tx *store.Tx, by access.Actor) (err error) {
-		if firm, err = tx.Firm(by.Scope(), id); err != nil {
+		if firm, err = firmdb.ByID(tx.Reader, by.Scope(), id); err != nil {
 			return named("Firm", err)
 		}
 		before := *firm
@@ -128,13 +130,13 @@ func (s *Service) UpdateFirm(by access.Actor, id store.ID, fields FirmFields) (f
 		edits{{"name", before.Name, firm.Name}, {"code", before.Code, firm.Code}, {"description", before.Description, firm.Description}}.describe(event.Details)
 		if firm.Status != before.Status {
 			event.Action, event.Details["from"], event.Details["to"] = audit.FirmStatusChange, before.Status, firm.Status
-			if firm.Status != store.Approved {
-				if err := tx.RevokeFirm(id); err != nil {
+			if firm.Status != firmdb.Approved {
+				if err := grantdb.RevokeFirm(tx, id); err != nil {
 					return err
 				}
 			}
 		}
-		if err := tx.SaveFirm(firm); err != nil {
+		if err := firmdb.Save(tx, firm); err != nil {
 			return err
 		}
 		return s.audit.Record(tx, event)

@@ -12,6 +12,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // ErrLink is the one answer to a link that is unknown, expired, spent or void.
@@ -49,15 +51,15 @@ type Link struct {
 	ExpiresAt store.Time
 }
 
-func (s *Service) issueLink(tx *store.Tx, kind linkKind, user *store.User, issuer store.ID) (Link, error) {
+func (s *Service) issueLink(tx *store.Tx, kind linkKind, user *userdb.User, issuer store.ID) (Link, error) {
 	if issuer != 0 {
-		if open, err := tx.LinkCount(issuer, tx.Now); err != nil || open >= maxLinksPerIssuer {
+		if open, err := linkdb.CountIssuedBy(tx.Reader, issuer, tx.Now); err != nil || open >= maxLinksPerIssuer {
 			return Link{}, cmp.Or[error](err, errTooManyLinks)
 		}
 	}
 	text, hash := opaque.New(kind.prefix)
 	link := Link{URL: s.cfg.PublicURL + kind.page + "#" + text, ExpiresAt: tx.Now.Add(kind.lifetime)}
-	err := tx.CreateLink(&store.Link{TokenHash: hash, Purpose: kind.purpose, UserID: user.ID, IssuerID: issuer, ExpiresAt: link.ExpiresAt})
+	err := linkdb.Create(tx, &linkdb.Link{TokenHash: hash, Purpose: kind.purpose, UserID: user.ID, IssuerID: issuer, ExpiresAt: link.ExpiresAt})
 	if err == nil && kind.mail != "" {
 		err = s.outbox.SendLink(tx, user, kind.mail, link.URL, link.ExpiresAt)
 	}
@@ -65,11 +67,11 @@ func (s *Service) issueLink(tx *store.Tx, kind linkKind, user *store.User, issue
 }
 
 // openLink returns a live link of one of the kinds, and its user if it has one.
-func (s *Service) openLink(r store.Reader, text string, kinds ...linkKind) (*store.Link, *store.User, error) {
+func (s *Service) openLink(r store.Reader, text string, kinds ...linkKind) (*linkdb.Link, *userdb.User, error) {
 	if text == "" {
 		return nil, nil, fault.Input("token is required")
 	}
-	link, err := r.Link(opaque.Hash(text), s.db.Now())
+	link, err := linkdb.ByToken(r, opaque.Hash(text), s.db.Now())
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, nil, ErrLink
 	}
@@ -86,16 +88,16 @@ func (s *Service) openLink(r store.Reader, text string, kinds ...linkKind) (*sto
 }
 
 // linkUser returns ErrLink if the link's reason to exist has gone.
-func (s *Service) linkUser(r store.Reader, link *store.Link) (user *store.User, err error) {
+func (s *Service) linkUser(r store.Reader, link *linkdb.Link) (user *userdb.User, err error) {
 	switch {
 	case link.UserID == 0:
 		var someone bool
-		if someone, err = r.AnyUser(); someone {
+		if someone, err = userdb.Any(r); someone {
 			err = ErrLink
 		}
 	case link.IssuerID == 0:
 		// Only an admin's word lets an invitee in.
-		if user, err = r.User(store.Everything, link.UserID); err == nil && user.Invited {
+		if user, err = userdb.ByID(r, store.Everything, link.UserID); err == nil && user.Invited {
 			err = ErrLink
 		}
 	default:
@@ -107,8 +109,8 @@ func (s *Service) linkUser(r store.Reader, link *store.Link) (user *store.User, 
 	return user, err
 }
 
-func (s *Service) userWithinReach(r store.Reader, adminID, userID store.ID) (*store.User, error) {
-	admin, err := r.User(store.Everything, adminID)
+func (s *Service) userWithinReach(r store.Reader, adminID, userID store.ID) (*userdb.User, error) {
+	admin, err := userdb.ByID(r, store.Everything, adminID)
 	if err != nil {
 		return nil, err
 	}
@@ -120,27 +122,27 @@ func (s *Service) userWithinReach(r store.Reader, adminID, userID store.ID) (*st
 
 // voidUnauthorizedLinks removes the links that issuer could no longer make, so that giving the
 // right back does not revive them.
-func (s *Service) voidUnauthorizedLinks(tx *store.Tx, before, issuer *store.User) error {
+func (s *Service) voidUnauthorizedLinks(tx *store.Tx, before, issuer *userdb.User) error {
 	// Only a former super admin can be left with some links and not others.
 	switch level := s.level(issuer); {
 	case level == role.SuperAdmin && access.Standing(s.cfg.Roles, issuer) == nil:
 		return nil
 	case level < role.Admin || access.Standing(s.cfg.Roles, issuer) != nil || before.FirmID != 0 && before.FirmID != issuer.FirmID:
-		return tx.DeleteLinksIssuedBy(issuer.ID)
+		return linkdb.DeleteIssuedBy(tx, issuer.ID)
 	case s.level(before) == level:
 		return nil
 	}
-	links, err := tx.LinksIssuedBy(issuer.ID)
+	links, err := linkdb.IssuedBy(tx.Reader, issuer.ID)
 	for i := 0; err == nil && i < len(links); i++ {
 		if _, err = s.linkUser(tx.Reader, &links[i]); errors.Is(err, ErrLink) {
-			err = tx.DeleteLink(links[i].TokenHash)
+			err = linkdb.Delete(tx, links[i].TokenHash)
 		}
 	}
 	return err
 }
 
 // Invite makes a user without a password, and the link with which they choose one.
-func (s *Service) Invite(by access.Actor, draft Draft) (user *store.User, link Link, err error) {
+func (s *Service) Invite(by access.Actor, draft Draft) (user *userdb.User, link Link, err error) {
 	if user, err = s.draftFor(by, access.NoKeys, draft); err != nil {
 		return nil, link, err
 	}
@@ -157,8 +159,8 @@ func (s *Service) Invite(by access.Actor, draft Draft) (user *store.User, link L
 // ResetLink voids a user's links and makes one that replaces their password and clears their second factors.
 func (s *Service) ResetLink(by access.Actor, id store.ID) (link Link, err error) {
 	action := adminAction{name: audit.ResetLink, scope: access.NoKeys, notOnSelf: true}
-	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *store.User, _ audit.Details) (err error) {
-		if err = tx.DeleteLinks(id); err == nil {
+	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) (err error) {
+		if err = linkdb.DeleteTo(tx, id); err == nil {
 			link, err = s.issueLink(tx, resetLink, user, by.ID())
 		}
 		return err
@@ -169,9 +171,9 @@ func (s *Service) ResetLink(by access.Actor, id store.ID) (link Link, err error)
 // FirstAdminLink returns a link that makes the first super admin, or the zero Link if there is a user.
 func (s *Service) FirstAdminLink() (link Link, err error) {
 	err = s.db.Write(func(tx *store.Tx) error {
-		someone, err := tx.AnyUser()
+		someone, err := userdb.Any(tx.Reader)
 		if err == nil && !someone {
-			link, err = s.issueLink(tx, firstAdminLink, &store.User{}, 0)
+			link, err = s.issueLink(tx, firstAdminLink, &userdb.User{}, 0)
 		}
 		return err
 	})

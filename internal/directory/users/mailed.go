@@ -13,6 +13,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // mailsPerAccount keeps anybody from filling one person's inbox.
@@ -46,7 +48,7 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 		return nil
 	}
 	return s.db.Write(func(tx *store.Tx) error {
-		switch user, err := tx.UserByName(email); {
+		switch user, err := userdb.ByName(tx.Reader, email); {
 		case errors.Is(err, store.ErrNotFound), err == nil && normalize.Key(user.Email) != normalize.Key(email):
 			event.Reason = "unknown_account"
 		case err != nil:
@@ -67,16 +69,16 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 
 // issueRecovery mails a reset link. An invitee's rests on the admin's link and ends with it;
 // if that has ended already, the result is ErrLink.
-func (s *Service) issueRecovery(tx *store.Tx, user *store.User) error {
+func (s *Service) issueRecovery(tx *store.Tx, user *userdb.User) error {
 	if !user.Invited {
 		_, err := s.issueLink(tx, recoveryLink, user, 0)
 		return err
 	}
-	links, err := tx.LinksTo(user.ID, tx.Now)
+	links, err := linkdb.To(tx.Reader, user.ID, tx.Now)
 	if err != nil {
 		return err
 	}
-	at := slices.IndexFunc(links, func(link store.Link) bool {
+	at := slices.IndexFunc(links, func(link linkdb.Link) bool {
 		return link.Purpose == invitationLink.purpose || link.Purpose == resetLink.purpose
 	})
 	if at < 0 {

@@ -10,6 +10,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Newcomer is somebody whose address a provider has verified, applying to the firm with FirmCode
@@ -22,7 +23,7 @@ type Newcomer struct {
 
 // PrepareNewcomer counts a sign-up, and returns the write that stores it as a pending user without
 // a password. The caller has checked that sign-up is open.
-func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, newcomer Newcomer) (func(*store.Tx) (*store.User, error), error) {
+func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, newcomer Newcomer) (func(*store.Tx) (*userdb.User, error), error) {
 	// The person cannot be asked to correct what their provider calls them.
 	for _, name := range []*string{newcomer.Names.Fullname, newcomer.Names.FirstName, newcomer.Names.LastName} {
 		if name != nil && normalize.Blank(*name) {
@@ -37,7 +38,7 @@ func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, new
 	if wait := s.counters.Take(ctx, s.signupsPerAddress(), origin.Network()); wait > 0 {
 		return nil, fault.TooMany(wait)
 	}
-	return func(tx *store.Tx) (*store.User, error) {
+	return func(tx *store.Tx) (*userdb.User, error) {
 		by := access.Stranger(origin)
 		firm, err := s.firmToJoin(tx, by, cmp.Or(newcomer.FirmCode, DefaultFirmCode))
 		if err != nil {

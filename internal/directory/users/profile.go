@@ -8,6 +8,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Names is the fields that users edit themselves. Nil leaves a field as it is.
@@ -22,7 +23,7 @@ type Profile struct {
 }
 
 // Apply checks the given fields and copies them to user. It returns the names of those that changed.
-func (p Profile) Apply(user *store.User) (changed []string, err error) {
+func (p Profile) Apply(user *userdb.User) (changed []string, err error) {
 	before := *user
 	changed = []string{}
 	for _, field := range []struct {
@@ -68,18 +69,18 @@ func (p Profile) Apply(user *store.User) (changed []string, err error) {
 	return changed, nil
 }
 
-func joinedName(user *store.User) string {
+func joinedName(user *userdb.User) string {
 	joined := []rune(user.FirstName + " " + user.LastName)
 	return strings.TrimSpace(string(joined[:min(len(joined), normalize.MaxLength)]))
 }
 
 // checkUnique refuses a new username or address that anyone else has as either.
-func checkUnique(r store.Reader, before, user *store.User) error {
+func checkUnique(r store.Reader, before, user *userdb.User) error {
 	for _, name := range (edits{{"email", before.Email, user.Email}, {"username", before.Username, user.Username}}) {
 		if normalize.FormerKey(name.from) == normalize.FormerKey(name.to) {
 			continue
 		}
-		taken, err := r.NameTaken(name.to, user.ID)
+		taken, err := userdb.NameTaken(r, name.to, user.ID)
 		if err != nil {
 			return err
 		}

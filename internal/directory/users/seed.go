@@ -11,10 +11,12 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Seed fills an empty database with two firms and, in each, a user of every role. All get password.
-func (s *Service) Seed(ctx context.Context, password string) (users []*store.User, err error) {
+func (s *Service) Seed(ctx context.Context, password string) (users []*userdb.User, err error) {
 	if s.cfg.Production {
 		return nil, errors.New("demo data is refused in production (APP_ENV)")
 	}
@@ -23,13 +25,13 @@ func (s *Service) Seed(ctx context.Context, password string) (users []*store.Use
 		return nil, err
 	}
 	err = s.db.Write(func(tx *store.Tx) error {
-		if someone, err := tx.AnyUser(); err != nil {
+		if someone, err := userdb.Any(tx.Reader); err != nil {
 			return err
 		} else if someone {
 			return errors.New("this database already has users; demo data goes only into an empty one")
 		}
 		for i, name := range []string{"North", "South"} {
-			firm := &store.Firm{Name: name + " Demo", Code: normalize.Key(name), Status: store.Approved}
+			firm := &firmdb.Firm{Name: name + " Demo", Code: normalize.Key(name), Status: firmdb.Approved}
 			if err := s.createFirm(tx, access.Operator, firm); err != nil {
 				return err
 			}
@@ -49,14 +51,14 @@ func (s *Service) Seed(ctx context.Context, password string) (users []*store.Use
 	return users, err
 }
 
-func demoUser(given role.Role, firm *store.Firm, hash string) *store.User {
+func demoUser(given role.Role, firm *firmdb.Firm, hash string) *userdb.User {
 	domain, department := firm.Code+".example", "Sales"
 	if given.Level == role.SuperAdmin {
 		domain, department = "demo.example", ""
 	}
 	email := fmt.Sprintf("%s@%s", strings.ReplaceAll(given.Key, " ", "."), domain)
-	return &store.User{
+	return &userdb.User{
 		Username: email, Email: email, Fullname: "Demo " + given.Name, Department: department,
-		Role: given.Key, Status: store.Active, PasswordHash: hash,
+		Role: given.Key, Status: userdb.Active, PasswordHash: hash,
 	}
 }

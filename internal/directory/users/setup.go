@@ -8,6 +8,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Setup is what somebody sends with a /setup link. Of the profile only the names count, unless
@@ -22,12 +24,12 @@ var setupLinks = []linkKind{invitationLink, resetLink, recoveryLink, firstAdminL
 
 // PrepareSetup checks the link and hashes the password. It returns the write that spends the link,
 // for the sign-in gate to run: if the gate then refuses, the link is not spent.
-func (s *Service) PrepareSetup(ctx context.Context, origin access.Origin, setup Setup) (func(*store.Tx) (*store.User, error), error) {
+func (s *Service) PrepareSetup(ctx context.Context, origin access.Origin, setup Setup) (func(*store.Tx) (*userdb.User, error), error) {
 	if _, _, err := s.openLink(s.db.Read(ctx), setup.Token, setupLinks...); err != nil {
 		return nil, err
 	}
 	hash, err := s.hasher.Accept(ctx, "password", setup.Password)
-	return func(tx *store.Tx) (*store.User, error) {
+	return func(tx *store.Tx) (*userdb.User, error) {
 		link, user, err := s.openLink(tx.Reader, setup.Token, setupLinks...)
 		if err != nil {
 			return nil, err
@@ -39,7 +41,7 @@ func (s *Service) PrepareSetup(ctx context.Context, origin access.Origin, setup 
 	}, err
 }
 
-func (s *Service) createFirstAdmin(tx *store.Tx, origin access.Origin, given Profile, hash string) (*store.User, error) {
+func (s *Service) createFirstAdmin(tx *store.Tx, origin access.Origin, given Profile, hash string) (*userdb.User, error) {
 	if given.Email == nil {
 		return nil, fault.Input("email is required")
 	}
@@ -52,7 +54,7 @@ func (s *Service) createFirstAdmin(tx *store.Tx, origin access.Origin, given Pro
 	return user, s.Create(tx, access.Stranger(origin), user, 0, audit.UserCreate)
 }
 
-func (s *Service) redeem(tx *store.Tx, by access.Actor, link *store.Link, names Names, hash string) error {
+func (s *Service) redeem(tx *store.Tx, by access.Actor, link *linkdb.Link, names Names, hash string) error {
 	user := by.User
 	err := s.Change(tx, user, func() error {
 		// Only this kind of link travels by mail alone, and so shows who reads the address.

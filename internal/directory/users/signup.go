@@ -13,6 +13,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // ErrSignupClosed refuses a stranger's sign-up under REGISTRATION=closed.
@@ -76,12 +78,12 @@ func (s *Service) SignUp(ctx context.Context, origin access.Origin, signup Signu
 }
 
 // applicant returns the user and their firm. A firm with a name is new; one without is to be joined.
-func (s *Service) applicant(signup Signup) (*store.User, *store.Firm, error) {
+func (s *Service) applicant(signup Signup) (*userdb.User, *firmdb.Firm, error) {
 	if _, err := normalize.Email("email", signup.Email); err != nil {
 		return nil, nil, err
 	}
 	draft := Draft{Profile: Profile{Names: signup.Names, Email: &signup.Email, Username: &signup.Username}}
-	firm, level := &store.Firm{}, role.User
+	firm, level := &firmdb.Firm{}, role.User
 	var err error
 	switch {
 	case (signup.NewFirm == nil) == (strings.TrimSpace(signup.FirmCode) == ""):
@@ -107,25 +109,25 @@ func (s *Service) applicant(signup Signup) (*store.User, *store.Firm, error) {
 }
 
 // newApplicant goes by level, since ROLES may have raised the role of that name.
-func (s *Service) newApplicant(draft Draft, level role.Level) (*store.User, error) {
+func (s *Service) newApplicant(draft Draft, level role.Level) (*userdb.User, error) {
 	given, err := s.cfg.Roles.At(level)
 	if err != nil {
 		return nil, err
 	}
-	draft.Role, draft.Status = given.Key, store.Pending
+	draft.Role, draft.Status = given.Key, userdb.Pending
 	return s.NewUser(draft)
 }
 
-func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User, firm *store.Firm, browser string) error {
-	known, err := tx.UserByName(user.Email)
+func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *userdb.User, firm *firmdb.Firm, browser string) error {
+	known, err := userdb.ByName(tx.Reader, user.Email)
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
 	// The firm is judged first, so that its errors do not depend on the address.
 	if firm.Name == "" {
 		firm, err = s.firmToJoin(tx, by, firm.Code)
-	} else if repeated := known != nil && known.FirmStatus == store.FirmPending && normalize.Key(known.FirmCode) == normalize.Key(firm.Code); !repeated {
-		err = cmp.Or(checkCodeFree(tx.Reader, firm), checkQueue(tx.PendingFirms()))
+	} else if repeated := known != nil && known.FirmStatus == firmdb.Pending && normalize.Key(known.FirmCode) == normalize.Key(firm.Code); !repeated {
+		err = cmp.Or(checkCodeFree(tx.Reader, firm), checkQueue(firmdb.CountPending(tx.Reader)))
 	}
 	if err != nil {
 		return err
@@ -134,7 +136,7 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User
 		return s.audit.Record(tx, audit.Event{Action: audit.Signup, By: by, User: known, Reason: "address_in_use"})
 	}
 	// Refusing a name that is taken would tell strangers which names exist.
-	taken, err := tx.NameTaken(user.Username, 0)
+	taken, err := userdb.NameTaken(tx.Reader, user.Username, 0)
 	if err != nil {
 		return err
 	}
@@ -153,17 +155,17 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *store.User
 	return err
 }
 
-func (s *Service) firmToJoin(tx *store.Tx, by access.Actor, code string) (firm *store.Firm, err error) {
+func (s *Service) firmToJoin(tx *store.Tx, by access.Actor, code string) (firm *firmdb.Firm, err error) {
 	if normalize.Key(code) == DefaultFirmCode {
 		firm, err = s.DefaultFirm(tx, by)
 	} else {
-		firm, err = tx.FirmByCode(code)
+		firm, err = firmdb.ByCode(tx.Reader, code)
 	}
-	if errors.Is(err, store.ErrNotFound) || err == nil && firm.Status != store.Approved && firm.Status != store.FirmPending {
+	if errors.Is(err, store.ErrNotFound) || err == nil && firm.Status != firmdb.Approved && firm.Status != firmdb.Pending {
 		return nil, fault.Input("firm_code names no firm that can be joined")
 	}
 	if err != nil {
 		return nil, err
 	}
-	return firm, checkQueue(tx.PendingUsers(firm.ID))
+	return firm, checkQueue(userdb.CountPending(tx.Reader, firm.ID))
 }

@@ -12,14 +12,19 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/devicedb"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/grantdb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // ParseUserStatus reads a user's status in any case, and "approved" as active.
 func ParseUserStatus(text string) (string, error) {
-	if normalize.Key(text) == store.Approved {
-		return store.Active, nil
+	if normalize.Key(text) == firmdb.Approved {
+		return userdb.Active, nil
 	}
-	return parseStatus(text, store.Pending, store.Active, store.Inactive, store.Suspended, store.Rejected)
+	return parseStatus(text, userdb.Pending, userdb.Active, userdb.Inactive, userdb.Suspended, userdb.Rejected)
 }
 
 func parseStatus(text string, known ...string) (string, error) {
@@ -29,7 +34,7 @@ func parseStatus(text string, known ...string) (string, error) {
 	return "", fault.Input("status must be one of %s", strings.Join(known, ", "))
 }
 
-func (s *Service) viewFor(by access.Actor) func(*store.User) View {
+func (s *Service) viewFor(by access.Actor) func(*userdb.User) View {
 	if by.Level >= role.Admin {
 		return s.AdminView
 	}
@@ -37,14 +42,14 @@ func (s *Service) viewFor(by access.Actor) func(*store.User) View {
 }
 
 // Users lists the users whom the actor may see.
-func (s *Service) Users(ctx context.Context, by access.Actor, filter store.UserFilter, window store.Window) (page store.Page[View], err error) {
+func (s *Service) Users(ctx context.Context, by access.Actor, filter userdb.Filter, window store.Window) (page store.Page[View], err error) {
 	if err = by.Require(role.Manager, access.UsersRead); err == nil && filter.Status != "" {
 		filter.Status, err = ParseUserStatus(filter.Status)
 	}
 	if err != nil {
 		return page, err
 	}
-	users, err := s.db.Read(ctx).Users(by.Scope(), filter, window)
+	users, err := userdb.List(s.db.Read(ctx), by.Scope(), filter, window)
 	return store.MapPage(users, s.viewFor(by)), err
 }
 
@@ -53,7 +58,7 @@ func (s *Service) User(ctx context.Context, by access.Actor, id store.ID) (View,
 	if err := by.Require(role.Manager, access.UsersRead); err != nil {
 		return View{}, err
 	}
-	user, err := s.db.Read(ctx).User(by.Scope(), id)
+	user, err := userdb.ByID(s.db.Read(ctx), by.Scope(), id)
 	if err != nil {
 		return View{}, named("User", err)
 	}
@@ -61,15 +66,15 @@ func (s *Service) User(ctx context.Context, by access.Actor, id store.ID) (View,
 }
 
 // SessionOwner returns a user whose sessions the actor may list.
-func (s *Service) SessionOwner(ctx context.Context, by access.Actor, id store.ID) (*store.User, error) {
+func (s *Service) SessionOwner(ctx context.Context, by access.Actor, id store.ID) (*userdb.User, error) {
 	return s.authorize(s.db.Read(ctx), by, adminAction{scope: access.NoKeys}, id)
 }
 
 // EndSessions ends all of a user's sessions.
 func (s *Service) EndSessions(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, adminAction{name: audit.SessionRevoke, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, _ *store.User, details audit.Details) error {
+	_, err := s.administer(by, adminAction{name: audit.SessionRevoke, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, _ *userdb.User, details audit.Details) error {
 		details["sessions"] = "all"
-		return tx.EndSessions(id, "")
+		return sessiondb.EndAllOf(tx, id, "")
 	})
 	return err
 }
@@ -77,7 +82,7 @@ func (s *Service) EndSessions(by access.Actor, id store.ID) error {
 // EndAllSessions ends the session of everyone whom the admin manages, but for the one that asks.
 func (s *Service) EndAllSessions(by access.Actor) error {
 	return s.writeAs(by, role.Admin, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
-		byFirm, err := tx.EndSessionsIn(by.Scope(), by.Session.ID)
+		byFirm, err := sessiondb.EndAllIn(tx, by.Scope(), by.Session.ID)
 		if err != nil {
 			return err
 		}
@@ -99,8 +104,8 @@ func (s *Service) EndAllSessions(by access.Actor) error {
 }
 
 // SetRole gives a user a role. A super admin who loses that level joins firmID, or the default firm.
-func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID store.ID) (*store.User, error) {
-	return s.administer(by, adminAction{name: audit.RoleChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID store.ID) (*userdb.User, error) {
+	return s.administer(by, adminAction{name: audit.RoleChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		given, err := s.cfg.Roles.Find(name)
 		if err != nil {
 			return err
@@ -120,8 +125,8 @@ func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID stor
 }
 
 // SetStatus gives a user a status.
-func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*store.User, error) {
-	return s.administer(by, adminAction{name: audit.StatusChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*userdb.User, error) {
+	return s.administer(by, adminAction{name: audit.StatusChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		return s.Change(tx, user, func() (err error) {
 			details["from"] = user.Status
 			user.Status, err = ParseUserStatus(status)
@@ -132,26 +137,26 @@ func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*store
 }
 
 // Delete removes a user. Their audit entries stay.
-func (s *Service) Delete(by access.Actor, id store.ID) (*store.User, error) {
-	return s.administer(by, adminAction{name: audit.UserDelete, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, details audit.Details) error {
+func (s *Service) Delete(by access.Actor, id store.ID) (*userdb.User, error) {
+	return s.administer(by, adminAction{name: audit.UserDelete, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		if err := s.keepOneSuperAdmin(tx, user); err != nil {
 			return err
 		}
 		details["username"], details["email"] = user.Username, user.Email
-		return tx.DeleteUser(id)
+		return grantdb.DeleteUser(tx, id)
 	})
 }
 
 // Unlock clears a user's lock and every count of their failures.
 func (s *Service) Unlock(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, adminAction{name: audit.AccountUnlock, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *store.User, _ audit.Details) error {
-		if err := tx.SetStrikes(user, user.Strikes.Cleared()); err != nil {
+	_, err := s.administer(by, adminAction{name: audit.AccountUnlock, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
+		if err := userdb.SetStrikes(tx, user, user.Strikes.Cleared()); err != nil {
 			return err
 		}
-		if err := tx.SetCodeStrikes(user, user.CodeStrikes.Cleared()); err != nil {
+		if err := userdb.SetCodeStrikes(tx, user, user.CodeStrikes.Cleared()); err != nil {
 			return err
 		}
-		return tx.ClearDeviceStrikes(id)
+		return devicedb.ClearStrikes(tx, id)
 	})
 	return err
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // SendVerification mails the actor a link that verifies their address.
@@ -74,7 +76,7 @@ func (s *Service) VerifyEmail(ctx context.Context, by access.Actor, given Verifi
 		if err != nil {
 			return err
 		}
-		if err := tx.DeleteLink(link.TokenHash); err != nil {
+		if err := linkdb.Delete(tx, link.TokenHash); err != nil {
 			return err
 		}
 		if err := s.Change(tx, user, func() error { user.EmailVerified = true; return nil }); err != nil {
@@ -92,7 +94,7 @@ func (s *Service) VerifyEmail(ctx context.Context, by access.Actor, given Verifi
 	})
 }
 
-func (s *Service) judgeSignupPassword(ctx context.Context, by access.Actor, user *store.User, given Verification) (keep bool, replacement string, err error) {
+func (s *Service) judgeSignupPassword(ctx context.Context, by access.Actor, user *userdb.User, given Verification) (keep bool, replacement string, err error) {
 	switch {
 	case !user.UnprovenSignup:
 		return true, "", nil

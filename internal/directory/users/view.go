@@ -1,6 +1,9 @@
 package users
 
-import "github.com/keyturn/keyturn/internal/store"
+import (
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
+)
 
 // View is a user as it is shown.
 type View struct {
@@ -32,7 +35,7 @@ type Lockout struct {
 }
 
 // View returns a user as they see themselves.
-func (s *Service) View(u *store.User) View {
+func (s *Service) View(u *userdb.User) View {
 	view := View{
 		ID: u.ID, Username: u.Username, Fullname: u.Fullname, FirstName: u.FirstName, LastName: u.LastName,
 		Role: s.cfg.Roles.Of(u.Role).Name, Department: u.Department, EmployeeID: u.EmployeeID,
@@ -46,7 +49,7 @@ func (s *Service) View(u *store.User) View {
 }
 
 // AdminView returns a user as an admin sees them. A lock that has run out does not show.
-func (s *Service) AdminView(u *store.User) View {
+func (s *Service) AdminView(u *userdb.User) View {
 	view := s.View(u)
 	view.Lockout = &Lockout{}
 	if u.Strikes.LockUntil == 0 || u.Strikes.Locked(s.db.Now()) {

@@ -5,18 +5,21 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/identitydb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 var errLastWayIn = fault.New(fault.Conflict, "last_way_in", "This is your only way to sign in; add another before removing it")
 
 // HasUsablePasskey reports whether one of a user's passkeys works under the present settings.
 func (s *Service) HasUsablePasskey(r store.Reader, userID store.ID) (bool, error) {
-	passkeys, err := r.AllPasskeys(userID)
-	return slices.ContainsFunc(passkeys, func(p store.Passkey) bool { return p.RelyingParty == s.cfg.Passkeys.Domain }), err
+	passkeys, err := factordb.AllPasskeys(r, userID)
+	return slices.ContainsFunc(passkeys, func(p factordb.Passkey) bool { return p.RelyingParty == s.cfg.Passkeys.Domain }), err
 }
 
 // KeepWayIn undoes a write that has left a user, read in this transaction, with no way to sign in.
-func (s *Service) KeepWayIn(tx *store.Tx, user *store.User) error {
+func (s *Service) KeepWayIn(tx *store.Tx, user *userdb.User) error {
 	able, err := s.hasWayIn(tx.Reader, user)
 	if err == nil && !able {
 		return errLastWayIn
@@ -25,15 +28,15 @@ func (s *Service) KeepWayIn(tx *store.Tx, user *store.User) error {
 }
 
 // hasWayIn looks for a password, or a passkey or linked account that works under the present settings.
-func (s *Service) hasWayIn(r store.Reader, user *store.User) (bool, error) {
+func (s *Service) hasWayIn(r store.Reader, user *userdb.User) (bool, error) {
 	if user.PasswordHash != "" {
 		return true, nil
 	}
 	if usable, err := s.HasUsablePasskey(r, user.ID); err != nil || usable {
 		return usable, err
 	}
-	identities, err := r.Identities(user.ID)
-	return slices.ContainsFunc(identities, func(identity store.Identity) bool {
+	identities, err := identitydb.Of(r, user.ID)
+	return slices.ContainsFunc(identities, func(identity identitydb.Identity) bool {
 		_, configured := s.cfg.ProviderFor(identity.Issuer)
 		return configured
 	}), err

@@ -15,6 +15,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
 const chainBatch = 1000
@@ -32,17 +33,17 @@ func mac(key *keyring.Key, label string, numbers []int64, texts ...string) strin
 	return hex.EncodeToString(key.MAC(message))
 }
 
-func entryMAC(key *keyring.Key, e *store.AuditLog, previousMAC string) string {
+func entryMAC(key *keyring.Key, e *auditdb.Entry, previousMAC string) string {
 	return mac(key, "keyturn audit entry v1", []int64{e.ID, int64(e.UserID), int64(e.ActorID), int64(e.FirmID), int64(e.Timestamp)},
 		e.Action, e.Status, e.IP, e.UserAgent, e.Details, e.KeyID, previousMAC)
 }
 
-func anchorMAC(key *keyring.Key, a store.AuditAnchor) string {
+func anchorMAC(key *keyring.Key, a auditdb.Anchor) string {
 	return mac(key, "keyturn audit anchor v1", []int64{a.EntryID}, a.EntryMAC, a.KeyID)
 }
 
 // follows reports whether entry is authentic and comes right after previous. Only a restore skips ids.
-func (l *Log) follows(previous store.ChainLink, entry *store.AuditLog) bool {
+func (l *Log) follows(previous store.ChainLink, entry *auditdb.Entry) bool {
 	key := l.keys.Find(config.AuditKey, entry.KeyID)
 	next := entry.ID == previous.ID+1 || entry.ID > previous.ID && entry.Action == DatabaseRestore
 	return key != nil && next && entry.MAC == entryMAC(key, entry, previous.MAC)
@@ -50,8 +51,8 @@ func (l *Log) follows(previous store.ChainLink, entry *store.AuditLog) bool {
 
 // chainStart returns the link that the oldest kept entry must follow, and whether it is authentic.
 func (l *Log) chainStart(r store.Reader) (store.ChainLink, bool, error) {
-	anchor, err := r.AuditAnchor()
-	if err != nil || anchor == (store.AuditAnchor{}) {
+	anchor, err := auditdb.ReadAnchor(r)
+	if err != nil || anchor == (auditdb.Anchor{}) {
 		return store.ChainLink{}, true, err
 	}
 	key := l.keys.Find(config.AuditKey, anchor.KeyID)
@@ -65,7 +66,7 @@ func formatHead(link store.ChainLink) string { return fmt.Sprintf("%d:%s", link.
 // Head names the newest entry. Kept elsewhere, it later shows whether entries were cut off the end.
 func (l *Log) Head() (head string, err error) {
 	err = l.db.Write(func(tx *store.Tx) error {
-		end, err := tx.ChainEnd()
+		end, err := auditdb.ChainEnd(tx)
 		head = formatHead(end)
 		return err
 	})
@@ -129,7 +130,7 @@ func (l *Log) walk(r store.Reader, last, want store.ChainLink) (Verdict, error) 
 	}
 	seen := want.ID == 0 || want == last
 	var misfit int64
-	err := r.EachInChain(func(entry *store.AuditLog) error {
+	err := auditdb.EachInChain(r, func(entry *auditdb.Entry) error {
 		if !l.follows(last, entry) {
 			misfit = entry.ID
 			return errMisfit

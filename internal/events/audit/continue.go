@@ -3,6 +3,8 @@ package audit
 import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
+	"github.com/keyturn/keyturn/internal/store/keydb"
 )
 
 // continueFrom adds the entries with which a later copy of the database continues this chain, as far
@@ -18,20 +20,20 @@ func (l *Log) continueFrom(later store.Reader) (added int, err error) {
 }
 
 func (l *Log) continueBatch(tx *store.Tx, later store.Reader) (taken int, err error) {
-	last, err := tx.ChainEnd()
+	last, err := auditdb.ChainEnd(tx)
 	if err != nil {
 		return 0, err
 	}
 	// Damage to the later copy is the usual reason for a restore, and must not stop it.
-	batch, _ := later.AuditAfter(last.ID, chainBatch)
+	batch, _ := auditdb.After(later, last.ID, chainBatch)
 	for ; taken < len(batch) && l.follows(last, &batch[taken]); taken++ {
 		entry := &batch[taken]
 		if taken == 0 || entry.KeyID != batch[taken-1].KeyID {
-			if err := tx.RememberKey(config.AuditKey, entry.KeyID); err != nil {
+			if err := keydb.Remember(tx, config.AuditKey, entry.KeyID); err != nil {
 				return 0, err
 			}
 		}
-		if err := tx.AppendAudit(entry); err != nil {
+		if err := auditdb.Append(tx, entry); err != nil {
 			return 0, err
 		}
 		last = store.ChainLink{ID: entry.ID, MAC: entry.MAC}

@@ -11,11 +11,12 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
 // Export checks and records a request for every match, as "csv" or "ndjson". It returns the
 // function that writes them, newest first, in constant memory.
-func (l *Log) Export(ctx context.Context, by access.Actor, filter store.AuditFilter, format string) (func(io.Writer) error, error) {
+func (l *Log) Export(ctx context.Context, by access.Actor, filter auditdb.Filter, format string) (func(io.Writer) error, error) {
 	if err := checkSearch(by, filter); err != nil {
 		return nil, err
 	}
@@ -26,16 +27,16 @@ func (l *Log) Export(ctx context.Context, by access.Actor, filter store.AuditFil
 	// The export ends just before its own entry, so it matches a search made just before.
 	var own int64
 	err := by.Write(l.db, l.roles, func(tx *store.Tx, by access.Actor) error {
-		end, err := tx.ChainEnd()
+		end, err := auditdb.ChainEnd(tx)
 		if own = end.ID + 1; err != nil {
 			return err
 		}
 		return l.Record(tx, Event{Action: AuditExport, By: by, User: by.User, Details: Details{"format": format}})
 	})
 	return func(w io.Writer) error {
-		return write(w, func(visit func(*store.AuditLog) error) error {
+		return write(w, func(visit func(*auditdb.Entry) error) error {
 			r, written := l.db.Read(ctx), 0
-			return r.EachAuditLog(by.Scope(), filter, func(e *store.AuditLog) error {
+			return auditdb.Each(r, by.Scope(), filter, func(e *auditdb.Entry) error {
 				if e.ID >= own {
 					return nil
 				}
@@ -53,7 +54,7 @@ func (l *Log) Export(ctx context.Context, by access.Actor, filter store.AuditFil
 
 const recheckEvery = 1000
 
-func (l *Log) checkStillAllowed(r store.Reader, by access.Actor, filter store.AuditFilter) error {
+func (l *Log) checkStillAllowed(r store.Reader, by access.Actor, filter auditdb.Filter) error {
 	current, err := by.Current(r, l.db.Now(), l.roles)
 	if err != nil {
 		return err
@@ -62,11 +63,11 @@ func (l *Log) checkStillAllowed(r store.Reader, by access.Actor, filter store.Au
 }
 
 // entries calls visit for each entry of an export.
-type entries func(visit func(*store.AuditLog) error) error
+type entries func(visit func(*auditdb.Entry) error) error
 
 func writeNDJSON(w io.Writer, each entries) error {
 	encoder := json.NewEncoder(w)
-	return each(func(e *store.AuditLog) error { return encoder.Encode(EntryOf(e)) })
+	return each(func(e *auditdb.Entry) error { return encoder.Encode(EntryOf(e)) })
 }
 
 func writeCSV(w io.Writer, each entries) error {
@@ -74,7 +75,7 @@ func writeCSV(w io.Writer, each entries) error {
 	if err := table.Write([]string{"id", "userId", "actorId", "firm_id", "action", "status", "ip", "userAgent", "timestamp", "details"}); err != nil {
 		return err
 	}
-	err := each(func(e *store.AuditLog) error {
+	err := each(func(e *auditdb.Entry) error {
 		return table.Write([]string{
 			strconv.FormatInt(e.ID, 10), e.UserID.String(), e.ActorID.String(), e.FirmID.String(),
 			asText(e.Action), asText(e.Status), asText(e.IP), asText(e.UserAgent), e.Timestamp.RFC3339(), asText(e.Details),

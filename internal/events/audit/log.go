@@ -16,6 +16,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Details is what an entry adds about its event. It must hold no secret, and nothing typed into a sign-in form.
@@ -26,7 +28,7 @@ type Event struct {
 	Action string
 	By     access.Actor
 	// User is whom it concerns, if anyone; the entry belongs to that user's firm.
-	User *store.User
+	User *userdb.User
 	// FirmID is for events that concern a firm, or a user who has just left it.
 	FirmID  store.ID
 	Details Details
@@ -41,7 +43,7 @@ type Log struct {
 	roles     role.Set
 	counters  *limit.Counters
 	refusals  limit.Rule
-	observers []func(*store.AuditLog)
+	observers []func(*auditdb.Entry)
 }
 
 // New returns the log of a database.
@@ -50,23 +52,23 @@ func New(cfg *config.Config, db *store.DB, set *keyring.Set, counters *limit.Cou
 }
 
 // Observe has a quick function told of each entry that this process commits. Call it before serving.
-func (l *Log) Observe(observer func(*store.AuditLog)) { l.observers = append(l.observers, observer) }
+func (l *Log) Observe(observer func(*auditdb.Entry)) { l.observers = append(l.observers, observer) }
 
 // Record adds an entry in the transaction of the change that it describes.
 func (l *Log) Record(tx *store.Tx, event Event) error {
-	previous, err := tx.ChainEnd()
+	previous, err := auditdb.ChainEnd(tx)
 	if err != nil {
 		return err
 	}
-	entry := &store.AuditLog{
-		ID: previous.ID + 1, ActorID: event.By.ID(), FirmID: event.FirmID, Action: event.Action, Status: store.Success,
+	entry := &auditdb.Entry{
+		ID: previous.ID + 1, ActorID: event.By.ID(), FirmID: event.FirmID, Action: event.Action, Status: auditdb.Success,
 		IP: event.By.IP, UserAgent: event.By.UserAgent, Timestamp: tx.Now,
 	}
 	if event.User != nil {
 		entry.UserID, entry.FirmID = event.User.ID, cmp.Or(event.FirmID, event.User.FirmID)
 	}
 	if event.Reason != "" {
-		entry.Status = store.Failure
+		entry.Status = auditdb.Failure
 	}
 	if entry.Details, err = event.encodeDetails(); err != nil {
 		return err
@@ -77,7 +79,7 @@ func (l *Log) Record(tx *store.Tx, event Event) error {
 	for _, observer := range l.observers {
 		tx.AfterCommit(func() { observer(entry) })
 	}
-	return tx.AppendAudit(entry)
+	return auditdb.Append(tx, entry)
 }
 
 func (e Event) encodeDetails() (string, error) {
@@ -104,13 +106,13 @@ func (l *Log) Fail(tx *store.Tx, event Event, refusal *fault.Error) error {
 	if err := l.Record(tx, event); err != nil {
 		return err
 	}
-	return store.Keep(refusal)
+	return store.CommitAndRefuse(refusal)
 }
 
 // Concerning is a refusal that says whose account it concerns, for whoever audits it.
 type Concerning struct {
 	Refusal *fault.Error
-	User    *store.User
+	User    *userdb.User
 }
 
 func (c Concerning) Error() string { return c.Refusal.Error() }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
+	"github.com/keyturn/keyturn/internal/store/restoredb"
 )
 
 // Restored describes the backup that this log's database has just been made from.
@@ -47,7 +49,7 @@ func (l *Log) TakeOver(ctx context.Context, restored Restored) (found Takeover, 
 	if err != nil {
 		return found, err
 	}
-	backupTime, err := l.db.Read(ctx).LastWritten()
+	backupTime, err := restoredb.LastWritten(l.db.Read(ctx))
 	if err != nil {
 		return found, err
 	}
@@ -66,7 +68,7 @@ func (l *Log) TakeOver(ctx context.Context, restored Restored) (found Takeover, 
 				return err
 			}
 		}
-		if err := tx.SkipAuditIDs(restored.Replaced, entriesPerID*found.Gap); err != nil {
+		if err := restoredb.SkipAuditIDs(tx, restored.Replaced, entriesPerID*found.Gap); err != nil {
 			return err
 		}
 		details := Details{"backupHead": backupHead, "laterEntries": found.LaterEntries, "idsSkipped": found.Gap, "revoked": found.Revoked}
@@ -79,23 +81,23 @@ func (l *Log) TakeOver(ctx context.Context, restored Restored) (found Takeover, 
 }
 
 func (found *Takeover) skipUsedIDs(tx *store.Tx, restored Restored, backupTime store.Time) error {
-	end, err := tx.ChainEnd()
+	end, err := auditdb.ChainEnd(tx)
 	if err != nil {
 		return err
 	}
-	var known store.Counters
+	var known restoredb.Counters
 	told := false
 	if replaced := restored.Replaced; replaced != nil {
-		rest, unreadable := replaced.AuditAfter(end.ID, 1)
+		rest, unreadable := auditdb.After(*replaced, end.ID, 1)
 		found.EntriesLeft = len(rest) > 0 || unreadable != nil
-		known, unreadable = replaced.Counters()
+		known, unreadable = restoredb.ReadCounters(*replaced)
 		// An empty database that a server made meanwhile, or an old copy, knows nothing of what was lost.
 		told = unreadable == nil && found.LaterEntries > 0 && !found.EntriesLeft
 	}
 	if !told {
 		found.Gap = idGap(tx.Now.Sub(backupTime))
 	}
-	return tx.SkipPast(known, found.Gap, restored.IDsAbove)
+	return restoredb.SkipPast(tx, known, found.Gap, restored.IDsAbove)
 }
 
 // entriesPerID widens the gap for audit entries, of which there are far more than of anything else.
@@ -113,11 +115,11 @@ func (found *Takeover) keepRevoked(tx *store.Tx, replaced store.Reader, backupHe
 	if err != nil {
 		return err
 	}
-	if found.Revoked, err = tx.EndWhatEndedIn(replaced, olderBackup); err == nil {
-		err = tx.EndSessionsOpenedIn(replaced)
+	if found.Revoked, err = restoredb.EndWhatEndedIn(tx, replaced, olderBackup); err == nil {
+		err = restoredb.EndSessionsOpenedIn(tx, replaced)
 	}
 	found.AllRevoked = err == nil && olderBackup == 0
-	if errors.Is(err, store.ErrReplacedUnreadable) {
+	if errors.Is(err, restoredb.ErrReplacedUnreadable) {
 		return nil
 	}
 	return err
@@ -128,7 +130,7 @@ func (found *Takeover) keepRevoked(tx *store.Tx, replaced store.Reader, backupHe
 func olderBackupRestored(r store.Reader, head string) (store.Time, error) {
 	own := entryID(head)
 	oldest := own
-	err := r.EachEntryOf(DatabaseRestore, 0, func(entry *store.AuditLog) {
+	err := auditdb.EachWithAction(r, DatabaseRestore, 0, func(entry *auditdb.Entry) {
 		var details struct{ BackupHead string }
 		if entry.ID > own && json.Unmarshal([]byte(entry.Details), &details) == nil {
 			oldest = min(oldest, entryID(details.BackupHead))
@@ -137,7 +139,7 @@ func olderBackupRestored(r store.Reader, head string) (store.Time, error) {
 	if err != nil || oldest == own {
 		return 0, err
 	}
-	last, err := r.AuditAfter(oldest-1, 1)
+	last, err := auditdb.After(r, oldest-1, 1)
 	if err != nil {
 		return 0, err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
 // Prune removes the entries older than before, leaving a signed anchor from which the rest still
@@ -29,7 +30,7 @@ func (l *Log) pruneBatch(tx *store.Tx, before store.Time) (removed int, err erro
 	if err != nil {
 		return 0, err
 	}
-	batch, err := tx.AuditAfter(math.MinInt64, chainBatch)
+	batch, err := auditdb.After(tx.Reader, math.MinInt64, chainBatch)
 	if err != nil {
 		return 0, err
 	}
@@ -44,7 +45,7 @@ func (l *Log) pruneBatch(tx *store.Tx, before store.Time) (removed int, err erro
 		return 0, nil
 	}
 	key := l.keys.Current(config.AuditKey)
-	anchor := store.AuditAnchor{EntryID: last.ID, EntryMAC: last.MAC, KeyID: key.ID}
+	anchor := auditdb.Anchor{EntryID: last.ID, EntryMAC: last.MAC, KeyID: key.ID}
 	anchor.MAC = anchorMAC(key, anchor)
-	return removed, tx.PruneAudit(anchor)
+	return removed, auditdb.Prune(tx, anchor)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
 // Entry is an audit entry as it is shown.
@@ -26,7 +27,7 @@ type Entry struct {
 }
 
 // EntryOf converts a stored entry. One that was tampered with still shows.
-func EntryOf(e *store.AuditLog) Entry {
+func EntryOf(e *auditdb.Entry) Entry {
 	details := []byte(e.Details)
 	if !json.Valid(details) {
 		details, _ = json.Marshal(Details{"unreadable": e.Details})
@@ -34,22 +35,22 @@ func EntryOf(e *store.AuditLog) Entry {
 	return Entry{e.ID, e.UserID, e.ActorID, e.FirmID, e.Action, e.Status, e.IP, e.UserAgent, e.Timestamp, details}
 }
 
-func checkSearch(by access.Actor, filter store.AuditFilter) error {
+func checkSearch(by access.Actor, filter auditdb.Filter) error {
 	if err := by.Require(role.Admin, access.AuditRead); err != nil {
 		return err
 	}
-	if filter.Status != "" && filter.Status != store.Success && filter.Status != store.Failure {
+	if filter.Status != "" && filter.Status != auditdb.Success && filter.Status != auditdb.Failure {
 		return fault.Input("status must be success or failure")
 	}
 	return nil
 }
 
 // Search lists the entries that the actor may read, newest first.
-func (l *Log) Search(ctx context.Context, by access.Actor, filter store.AuditFilter, window store.Window) (store.Page[Entry], error) {
+func (l *Log) Search(ctx context.Context, by access.Actor, filter auditdb.Filter, window store.Window) (store.Page[Entry], error) {
 	if err := checkSearch(by, filter); err != nil {
 		return store.Page[Entry]{}, err
 	}
-	page, err := l.db.Read(ctx).AuditLogs(by.Scope(), filter, window)
+	page, err := auditdb.List(l.db.Read(ctx), by.Scope(), filter, window)
 	return store.MapPage(page, EntryOf), err
 }
 
@@ -69,8 +70,8 @@ var intervals = map[string]time.Duration{"": 24 * time.Hour, "day": 24 * time.Ho
 
 // SignIns counts successful and failed sign-ins by UTC "hour" or "day", empty ones included.
 // Of the filter, it uses the firm and the times.
-func (l *Log) SignIns(ctx context.Context, by access.Actor, filter store.AuditFilter, intervalName string) ([]Bucket, error) {
-	filter = store.AuditFilter{Action: Login, FirmID: filter.FirmID, From: filter.From, To: filter.To}
+func (l *Log) SignIns(ctx context.Context, by access.Actor, filter auditdb.Filter, intervalName string) ([]Bucket, error) {
+	filter = auditdb.Filter{Action: Login, FirmID: filter.FirmID, From: filter.From, To: filter.To}
 	if err := checkSearch(by, filter); err != nil {
 		return nil, err
 	}
@@ -93,9 +94,9 @@ func (l *Log) SignIns(ctx context.Context, by access.Actor, filter store.AuditFi
 	for i := range buckets {
 		buckets[i].Start = first + store.Time(i)*step
 	}
-	counts, err := l.db.Read(ctx).CountAudit(by.Scope(), filter, interval)
+	counts, err := auditdb.CountByInterval(l.db.Read(ctx), by.Scope(), filter, interval)
 	for _, count := range counts {
-		if bucket := &buckets[(count.Start-first)/step]; count.Status == store.Success {
+		if bucket := &buckets[(count.Start-first)/step]; count.Status == auditdb.Success {
 			bucket.Success += count.Entries
 		} else {
 			bucket.Failure += count.Entries

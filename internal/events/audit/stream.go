@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
 const (
@@ -47,11 +48,11 @@ func (l *Log) StreamTo(out io.Writer) (*Stream, error) {
 }
 
 func (s *Stream) findPlace(tx *store.Tx) error {
-	end, err := tx.ChainEnd()
+	end, err := auditdb.ChainEnd(tx)
 	if err != nil {
 		return err
 	}
-	place, found, err := tx.StreamedUpTo()
+	place, found, err := auditdb.StreamedUpTo(tx.Reader)
 	if err != nil {
 		return err
 	}
@@ -60,7 +61,7 @@ func (s *Stream) findPlace(tx *store.Tx) error {
 	}
 	s.written.Store(place)
 	s.noted.Store(place)
-	return tx.NoteStreamed(place)
+	return auditdb.NoteStreamed(tx, place)
 }
 
 // Lag returns how long ago the reader last had every entry.
@@ -108,7 +109,7 @@ func (s *Stream) run() {
 
 func (s *Stream) writeBatch() (more bool, err error) {
 	began := time.Now()
-	batch, err := s.db.Read(context.Background()).AuditAfter(s.written.Load(), chainBatch)
+	batch, err := auditdb.After(s.db.Read(context.Background()), s.written.Load(), chainBatch)
 	if err != nil {
 		return false, err
 	}
@@ -133,7 +134,7 @@ func (s *Stream) notePlace() error {
 	if place == s.noted.Load() {
 		return nil
 	}
-	err := s.db.Write(func(tx *store.Tx) error { return tx.NoteStreamed(place) })
+	err := s.db.Write(func(tx *store.Tx) error { return auditdb.NoteStreamed(tx, place) })
 	if err == nil {
 		s.noted.Store(place)
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/outboxdb"
 )
 
 const (
@@ -41,7 +42,7 @@ type result struct {
 }
 
 // attempt sends a claimed mail, and stores what came of it.
-func (o *Outbox) attempt(ctx context.Context, queued *store.QueuedMail) result {
+func (o *Outbox) attempt(ctx context.Context, queued *outboxdb.Message) result {
 	ended := result{id: queued.ID}
 	release := o.hold(queued)
 	l, err := o.compose(queued)
@@ -59,7 +60,7 @@ func (o *Outbox) attempt(ctx context.Context, queued *store.QueuedMail) result {
 }
 
 // hold renews a mail's lease until release is called.
-func (o *Outbox) hold(queued *store.QueuedMail) (release func()) {
+func (o *Outbox) hold(queued *outboxdb.Message) (release func()) {
 	released := make(chan struct{})
 	var renewing sync.WaitGroup
 	renewing.Go(func() {
@@ -69,7 +70,7 @@ func (o *Outbox) hold(queued *store.QueuedMail) (release func()) {
 				return
 			case <-time.After(wait):
 			}
-			if wait = renewEvery; o.db.Write(func(tx *store.Tx) error { return tx.RescheduleMail(queued, tx.Now.Add(lease)) }) != nil {
+			if wait = renewEvery; o.db.Write(func(tx *store.Tx) error { return outboxdb.Reschedule(tx, queued, tx.Now.Add(lease)) }) != nil {
 				wait = time.Second
 			}
 		}
@@ -81,9 +82,9 @@ func (o *Outbox) hold(queued *store.QueuedMail) (release func()) {
 }
 
 // settle outlasts an outage of the database, after which a mail that was sent would otherwise go again.
-func (o *Outbox) settle(ctx context.Context, queued *store.QueuedMail, failure error) {
+func (o *Outbox) settle(ctx context.Context, queued *outboxdb.Message, failure error) {
 	log := logFor(queued)
-	record := func(tx *store.Tx) error { return tx.DeleteMail(queued.ID) }
+	record := func(tx *store.Tx) error { return outboxdb.Delete(tx, queued.ID) }
 	switch {
 	case failure == nil:
 		log.Info("mail sent")
@@ -91,10 +92,10 @@ func (o *Outbox) settle(ctx context.Context, queued *store.QueuedMail, failure e
 		log.Error("mail was given up: the server refused its recipient", "error", failure)
 	case ctx.Err() != nil:
 		log.Warn("mail was cut off by the stop, and will be tried again")
-		record = func(tx *store.Tx) error { return tx.RescheduleMail(queued, tx.Now) }
+		record = func(tx *store.Tx) error { return outboxdb.Reschedule(tx, queued, tx.Now) }
 	default:
 		log.Warn("mail could not be sent, and will be tried again", "error", failure)
-		record = func(tx *store.Tx) error { return tx.RescheduleMail(queued, tx.Now.Add(backoff(queued.Attempts))) }
+		record = func(tx *store.Tx) error { return outboxdb.Reschedule(tx, queued, tx.Now.Add(backoff(queued.Attempts))) }
 	}
 	for err := o.db.Write(record); err != nil; err = o.db.Write(record) {
 		select {

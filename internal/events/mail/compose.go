@@ -10,6 +10,7 @@ import (
 	texttemplate "text/template"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/outboxdb"
 )
 
 var (
@@ -38,7 +39,7 @@ var wordings = map[Kind]wording{
 		"If you did not expect this, reset your password and tell your administrator at once."},
 }
 
-func (o *Outbox) compose(queued *store.QueuedMail) (*letter, error) {
+func (o *Outbox) compose(queued *outboxdb.Message) (*letter, error) {
 	plain, err := o.keys.Open(queued.UserID, queued.Sealed)
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/outboxdb"
 )
 
 const (
@@ -35,7 +36,7 @@ func (o *Outbox) Deliver(ctx context.Context) (err error) {
 	sending, results := map[int64]bool{}, make(chan result)
 	for {
 		if ctx.Err() == nil && len(sending) < maxSending {
-			var queued *store.QueuedMail
+			var queued *outboxdb.Message
 			if queued, err = o.next(ctx, slices.Collect(maps.Keys(sending))); queued != nil {
 				sending[queued.ID] = true
 				go func() { results <- o.attempt(ctx, queued) }()
@@ -64,24 +65,24 @@ func (r *round) note(ended result) {
 }
 
 // next claims the next mail to send, or returns nil.
-func (o *Outbox) next(ctx context.Context, sending []int64) (queued *store.QueuedMail, err error) {
+func (o *Outbox) next(ctx context.Context, sending []int64) (queued *outboxdb.Message, err error) {
 	if err := o.sweep(ctx); err != nil || !o.cfg.Mail.Enabled() || time.Now().Before(o.round.resumeAt) {
 		return nil, err
 	}
 	if !o.round.hastened {
 		// A start may bring new settings, which end the reason for a long wait. No lease is that long.
-		if err := o.db.Write(func(tx *store.Tx) error { return tx.HastenMails(tx.Now.Add(lease + renewEvery)) }); err != nil {
+		if err := o.db.Write(func(tx *store.Tx) error { return outboxdb.Hasten(tx, tx.Now.Add(lease+renewEvery)) }); err != nil {
 			return nil, err
 		}
 		o.round.hastened = true
 	}
 	// Looking first keeps an empty outbox from taking the write lock.
-	if _, err = o.db.Read(ctx).DueMail(o.db.Now(), sending); err == nil {
+	if _, err = outboxdb.NextDue(o.db.Read(ctx), o.db.Now(), sending); err == nil {
 		err = o.db.Write(func(tx *store.Tx) (err error) {
-			if queued, err = tx.DueMail(tx.Now, sending); err != nil {
+			if queued, err = outboxdb.NextDue(tx.Reader, tx.Now, sending); err != nil {
 				return err
 			}
-			return tx.ClaimMail(queued, tx.Now.Add(lease))
+			return outboxdb.Claim(tx, queued, tx.Now.Add(lease))
 		})
 	}
 	switch {
@@ -96,7 +97,7 @@ func (o *Outbox) next(ctx context.Context, sending []int64) (queued *store.Queue
 // sweep logs and removes the mail that has expired, also after SMTP_URL has been taken away.
 func (o *Outbox) sweep(ctx context.Context) error {
 	for time.Now().After(o.round.sweepAt) {
-		expired, err := o.db.Read(ctx).ExpiredMails(o.db.Now())
+		expired, err := outboxdb.Expired(o.db.Read(ctx), o.db.Now())
 		if err != nil {
 			return err
 		}
@@ -106,10 +107,10 @@ func (o *Outbox) sweep(ctx context.Context) error {
 		}
 		err = o.db.Write(func(tx *store.Tx) error {
 			// Read again, since another node may have been first.
-			expired, err := tx.ExpiredMails(tx.Now)
+			expired, err := outboxdb.Expired(tx.Reader, tx.Now)
 			for i := 0; err == nil && i < len(expired); i++ {
 				tx.AfterCommit(func() { logFor(&expired[i]).Error("mail was given up: it expired before a server took it") })
-				err = tx.DeleteMail(expired[i].ID)
+				err = outboxdb.Delete(tx, expired[i].ID)
 			}
 			return err
 		})
@@ -120,6 +121,6 @@ func (o *Outbox) sweep(ctx context.Context) error {
 	return nil
 }
 
-func logFor(queued *store.QueuedMail) *slog.Logger {
+func logFor(queued *outboxdb.Message) *slog.Logger {
 	return slog.With("mail", queued.ID, "kind", queued.Kind, "userId", queued.UserID, "attempt", queued.Attempts)
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/outboxdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Kind selects a mail's wording. Kinds are stored, so none may be renamed.
@@ -60,12 +62,12 @@ type content struct {
 }
 
 // Notify queues a notice to the user, if they have an address.
-func (o *Outbox) Notify(tx *store.Tx, user *store.User, kind Kind) error {
+func (o *Outbox) Notify(tx *store.Tx, user *userdb.User, kind Kind) error {
 	return o.SendLink(tx, user, kind, "", tx.Now.Add(noticeLifetime))
 }
 
 // SendLink queues a mail with a link. Delivery is given up when the link expires.
-func (o *Outbox) SendLink(tx *store.Tx, user *store.User, kind Kind, link string, expires store.Time) error {
+func (o *Outbox) SendLink(tx *store.Tx, user *userdb.User, kind Kind, link string, expires store.Time) error {
 	if !o.cfg.Mail.Enabled() || user.Email == "" {
 		return nil
 	}
@@ -77,5 +79,5 @@ func (o *Outbox) SendLink(tx *store.Tx, user *store.User, kind Kind, link string
 	if err != nil {
 		return err
 	}
-	return tx.QueueMail(&store.QueuedMail{UserID: user.ID, Kind: string(kind), Sealed: sealed, DueAt: tx.Now, ExpiresAt: expires})
+	return outboxdb.Add(tx, &outboxdb.Message{UserID: user.ID, Kind: string(kind), Sealed: sealed, DueAt: tx.Now, ExpiresAt: expires})
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
 )
 
 // cursor is the last row that a follower has seen; zero is before the first. It includes the
@@ -15,7 +16,7 @@ type cursor struct {
 	createdAt store.Time
 }
 
-func cursorAt(change store.Change) cursor { return cursor{change.ID, change.CreatedAt} }
+func cursorAt(change feeddb.Change) cursor { return cursor{change.ID, change.CreatedAt} }
 
 func (c cursor) String() string { return fmt.Sprintf("%d-%d", c.id, c.createdAt) }
 
@@ -27,12 +28,12 @@ func parseCursor(text string) (cursor, bool) {
 }
 
 // next returns up to limit rows after the cursor, unless its own row is no longer there.
-func (c cursor) next(r store.Reader, limit int) (changes []store.Change, known bool, err error) {
+func (c cursor) next(r store.Reader, limit int) (changes []feeddb.Change, known bool, err error) {
 	if c.id == 0 {
-		changes, err = r.ChangesFrom(0, limit)
+		changes, err = feeddb.From(r, 0, limit)
 		return changes, true, err
 	}
-	changes, err = r.ChangesFrom(c.id, limit+1)
+	changes, err = feeddb.From(r, c.id, limit+1)
 	if err != nil || len(changes) == 0 || cursorAt(changes[0]) != c {
 		return nil, false, err
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
 )
 
 const (
@@ -22,7 +23,7 @@ const (
 
 // Cache is what a Follower keeps up to date.
 type Cache interface {
-	Evict(changes []store.Change)
+	Evict(changes []feeddb.Change)
 	Clear()
 }
 
@@ -102,7 +103,7 @@ func (f *Follower) read(r store.Reader) error {
 			return nil
 		}
 	}
-	newest, err := r.NewestChange()
+	newest, err := feeddb.Newest(r)
 	if err != nil {
 		return err
 	}

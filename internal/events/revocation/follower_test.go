@@ -5,12 +5,14 @@ import (
 	"testing"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 )
 
 type recordingCache struct{ evicted, cleared int }
 
-func (c *recordingCache) Evict(changes []store.Change) { c.evicted += len(changes) }
-func (c *recordingCache) Clear()                       { c.cleared++ }
+func (c *recordingCache) Evict(changes []feeddb.Change) { c.evicted += len(changes) }
+func (c *recordingCache) Clear()                        { c.cleared++ }
 
 func TestAFollowerIsTrustedOnlyWhileItCanRead(t *testing.T) {
 	db, err := store.Open(t.Context(), store.Options{Path: filepath.Join(t.TempDir(), "feed.db")})
@@ -27,10 +29,10 @@ func TestAFollowerIsTrustedOnlyWhileItCanRead(t *testing.T) {
 	}
 	const edits = pageSize + 5
 	err = db.Write(func(tx *store.Tx) error {
-		firm := &store.Firm{Code: "a"}
-		err := tx.CreateFirm(firm)
+		firm := &firmdb.Firm{Code: "a"}
+		err := firmdb.Create(tx, firm)
 		for i := 0; err == nil && i < edits; i++ {
-			err = tx.SaveFirm(firm)
+			err = firmdb.Save(tx, firm)
 		}
 		return err
 	})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
 )
 
 // Revocation tells other services to refuse a session's tokens, or a user's tokens below a version.
@@ -49,9 +50,9 @@ func (f *Follower) Revocations(ctx context.Context, cursorText string, limit int
 		for _, change := range changes {
 			at = cursorAt(change)
 			switch change.Kind {
-			case store.SessionEnded:
+			case feeddb.SessionEnded:
 				page.Revocations = append(page.Revocations, Revocation{Type: change.Kind, SessionID: change.SessionID, Until: change.ExpiresAt})
-			case store.ClaimsOutdated:
+			case feeddb.ClaimsOutdated:
 				page.Revocations = append(page.Revocations, Revocation{Type: change.Kind, UserID: change.UserID, Version: change.Version, Until: change.ExpiresAt})
 			}
 		}
@@ -74,7 +75,7 @@ func (f *Follower) Revocations(ctx context.Context, cursorText string, limit int
 	}
 }
 
-func (f *Follower) after(ctx context.Context, at cursor, limit int) (changes []store.Change, known bool, err error) {
+func (f *Follower) after(ctx context.Context, at cursor, limit int) (changes []feeddb.Change, known bool, err error) {
 	select {
 	case f.askers <- struct{}{}:
 		defer func() { <-f.askers }()

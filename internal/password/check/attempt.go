@@ -10,6 +10,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/devicedb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // attempt is one try of a password.
@@ -18,7 +20,7 @@ type attempt struct {
 	action   string
 	password string
 	wrong    *fault.Error
-	findUser func(store.Reader) (*store.User, error)
+	findUser func(store.Reader) (*userdb.User, error)
 	// unknownKey stands in for an account that does not exist.
 	unknownKey string
 }
@@ -26,20 +28,20 @@ type attempt struct {
 // target is what an attempt's failures count against: the trusted device, else the user, else the name.
 type target struct {
 	key     string
-	strikes store.Strikes
-	user    *store.User
-	device  *store.TrustedDevice
+	strikes userdb.Strikes
+	user    *userdb.User
+	device  *devicedb.TrustedDevice
 }
 
 func (t target) counterKey() string { return fmt.Sprintf("%s:%d", t.key, t.strikes.Clearings) }
 
-func (t target) save(tx *store.Tx, strikes store.Strikes) error {
+func (t target) save(tx *store.Tx, strikes userdb.Strikes) error {
 	switch {
 	case t.device != nil:
 		t.device.Strikes = strikes
-		return tx.SaveTrustedDevice(t.device)
+		return devicedb.Save(tx, t.device)
 	case t.user != nil:
-		return tx.SetStrikes(t.user, strikes)
+		return userdb.SetStrikes(tx, t.user, strikes)
 	}
 	return nil
 }
@@ -53,7 +55,7 @@ func (a *attempt) target(r store.Reader, now store.Time) (target, error) {
 		return target{}, err
 	}
 	if a.by.Device != "" {
-		device, err := r.TrustedDevice(user.ID, opaque.Hash(a.by.Device), now)
+		device, err := devicedb.ByToken(r, user.ID, opaque.Hash(a.by.Device), now)
 		if err == nil {
 			return target{key: fmt.Sprint("device:", device.ID), strikes: device.Strikes, user: user, device: device}, nil
 		}
@@ -64,7 +66,7 @@ func (a *attempt) target(r store.Reader, now store.Time) (target, error) {
 	return target{key: "user:" + user.ID.String(), strikes: user.Strikes, user: user}, nil
 }
 
-func (g *Guard) try(ctx context.Context, a *attempt) (*store.User, error) {
+func (g *Guard) try(ctx context.Context, a *attempt) (*userdb.User, error) {
 	t, err := a.target(g.db.Read(ctx), g.db.Now())
 	if err != nil {
 		return nil, err

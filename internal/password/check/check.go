@@ -17,6 +17,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // ErrCredentials is the one answer to a wrong password, an unknown name and a locked account.
@@ -50,7 +51,7 @@ func New(cfg *config.Config, db *store.DB, set *keyring.Set, hasher *password.Ha
 }
 
 // Login returns the user whom a name and password belong to.
-func (g *Guard) Login(ctx context.Context, origin access.Origin, name, typed string) (*store.User, error) {
+func (g *Guard) Login(ctx context.Context, origin access.Origin, name, typed string) (*userdb.User, error) {
 	if err := password.CheckTyped("password", typed); err != nil {
 		return nil, err
 	}
@@ -58,19 +59,19 @@ func (g *Guard) Login(ctx context.Context, origin access.Origin, name, typed str
 		by: access.Stranger(origin), action: audit.Login, password: typed, wrong: ErrCredentials,
 		// What was typed may be a password, so only its MAC becomes a counter's key.
 		unknownKey: fmt.Sprintf("name:%x", g.keys.Current(config.AuditKey).MAC([]byte("keyturn typed name " + normalize.Key(name)))[:16]),
-		findUser:   func(r store.Reader) (*store.User, error) { return r.UserByName(name) },
+		findUser:   func(r store.Reader) (*userdb.User, error) { return userdb.ByName(r, name) },
 	})
 }
 
 // Confirm checks the password of a user who is already known. A failure is audited under action.
-func (g *Guard) Confirm(ctx context.Context, by access.Actor, action, field, typed string) (*store.User, error) {
+func (g *Guard) Confirm(ctx context.Context, by access.Actor, action, field, typed string) (*userdb.User, error) {
 	if err := password.CheckTyped(field, typed); err != nil {
 		return nil, err
 	}
 	return g.try(ctx, &attempt{
 		by: by, action: action, password: typed, wrong: fault.New(fault.Invalid, "wrong_password", field+" is incorrect"),
-		findUser: func(r store.Reader) (*store.User, error) {
-			user, err := r.User(store.Everything, by.ID())
+		findUser: func(r store.Reader) (*userdb.User, error) {
+			user, err := userdb.ByID(r, store.Everything, by.ID())
 			if errors.Is(err, store.ErrNotFound) {
 				err = access.ErrSessionEnded
 			}
@@ -81,7 +82,7 @@ func (g *Guard) Confirm(ctx context.Context, by access.Actor, action, field, typ
 
 // Insist demands the password of a user who has one, and a recent sign-in of one who has none.
 func (g *Guard) Insist(ctx context.Context, by access.Actor, action, typed string) error {
-	user, err := g.db.Read(ctx).User(store.Everything, by.ID())
+	user, err := userdb.ByID(g.db.Read(ctx), store.Everything, by.ID())
 	if err == nil && user.PasswordHash == "" {
 		return g.Recent(ctx, by, "")
 	}

@@ -3,6 +3,7 @@ package keyring
 import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/keydb"
 )
 
 // Abandon gives up the keys that are lost, with the data that needs them, and makes new ones where
@@ -44,5 +45,5 @@ func abandonKey(tx *store.Tx, name, keyID string) error {
 			return err
 		}
 	}
-	return tx.ForgetKey(name, keyID)
+	return keydb.Forget(tx, name, keyID)
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/keydb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // dependent is the stored data that needs a setting's keys. Nothing stored needs an access key.
@@ -21,9 +23,9 @@ type dependent struct {
 }
 
 var dependents = map[string]dependent{
-	config.RefreshSecret: {"live sessions", store.Reader.SessionsNeedKey, (*store.Tx).EndSessionsUnderKey},
-	config.MFAKey:        {"TOTP secrets or other encrypted data", store.Reader.SealedDataNeedsKey, (*store.Tx).DeleteSealedUnderKey},
-	config.AuditKey:      {"audit entries", store.Reader.AuditNeedsKey, nil},
+	config.RefreshSecret: {"live sessions", keydb.NeededBySessions, sessiondb.EndUnderKey},
+	config.MFAKey:        {"TOTP secrets or other encrypted data", keydb.NeededBySealedData, keydb.DeleteSealedUnder},
+	config.AuditKey:      {"audit entries", keydb.NeededByAudit, nil},
 }
 
 const lostAdvice = "If the keys are lost for good, `keyturn keys abandon` says what starting without them costs"
@@ -73,7 +75,7 @@ func (s *Set) absent(r store.Reader, file keyFile) ([]string, error) {
 		if !s.inFile(name) || file[name] != "" {
 			continue
 		}
-		known, err := r.KnownKeys(name)
+		known, err := keydb.Known(r, name)
 		if err != nil {
 			return nil, err
 		}
@@ -97,7 +99,7 @@ func (s *Set) check(tx *store.Tx, file keyFile) (map[string][]*Key, error) {
 			return nil, fmt.Errorf("%s has no %s", s.path, name)
 		}
 		mismatches = append(mismatches, checkRing(tx.Reader, tx.Now, name, rings[name]))
-		if err := tx.RememberKey(name, rings[name][0].ID); err != nil {
+		if err := keydb.Remember(tx, name, rings[name][0].ID); err != nil {
 			return nil, err
 		}
 	}
@@ -136,7 +138,7 @@ func CheckFit(r store.Reader, cfg *config.Config, now store.Time) error {
 
 // goneKeys returns the ids that the database has known for a setting and that ring lacks.
 func goneKeys(r store.Reader, name string, ring []*Key) ([]string, error) {
-	known, err := r.KnownKeys(name)
+	known, err := keydb.Known(r, name)
 	return slices.DeleteFunc(known, func(id string) bool {
 		return slices.ContainsFunc(ring, func(key *Key) bool { return key.ID == id })
 	}), err

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/platform/safefile"
 )
 
 const (
@@ -68,7 +68,7 @@ func (f keyFile) write(path string) error {
 			text += name + "=" + value + "\n"
 		}
 	}
-	return store.ReplaceFile(path, []byte(text))
+	return safefile.Replace(path, []byte(text))
 }
 
 func generateSecret() string {

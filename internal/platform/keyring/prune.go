@@ -8,6 +8,8 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
+	"github.com/keyturn/keyturn/internal/store/keydb"
 )
 
 // OldKey is what Prune found out about a key that is no longer the current one.
@@ -33,7 +35,7 @@ func (s *Set) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, 
 	if file := s.loaded.Load().file; file != nil {
 		time.Sleep(min(adoptionTime-time.Since(file.ModTime()), adoptionTime))
 	}
-	err := s.db.Reseal(ctx, s.Current(config.MFAKey).ID, func(owner store.ID, sealed string) (string, error) {
+	err := keydb.Reseal(ctx, s.db, s.Current(config.MFAKey).ID, func(owner store.ID, sealed string) (string, error) {
 		plain, err := s.Open(owner, sealed)
 		if err != nil {
 			return "", err
@@ -59,7 +61,7 @@ func (s *Set) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, 
 			}
 		}
 		if atOnce {
-			deleted, err := tx.DeleteUnusedSigningKeys(s.algorithm)
+			deleted, err := keydb.DeleteUnusedSigningKeys(tx, s.algorithm)
 			if err != nil {
 				return err
 			}
@@ -101,7 +103,7 @@ func (s *Set) pruneSetting(tx *store.Tx, file keyFile, name string, atOnce bool)
 // forgetUnneeded drops the database's record of the old keys that nothing needs. While a key that
 // is gone stays on record, every start searches all the data for a use of it.
 func (s *Set) forgetUnneeded(tx *store.Tx, name string, judged []OldKey) error {
-	known, err := tx.KnownKeys(name)
+	known, err := keydb.Known(tx.Reader, name)
 	if err != nil {
 		return err
 	}
@@ -113,7 +115,7 @@ func (s *Set) forgetUnneeded(tx *store.Tx, name string, judged []OldKey) error {
 			keep, err = needed(tx.Reader, tx.Now, name, id)
 		}
 		if err == nil && !keep {
-			err = tx.ForgetKey(name, id)
+			err = keydb.Forget(tx, name, id)
 		}
 		if err != nil {
 			return err
@@ -127,8 +129,8 @@ func neededBy(tx *store.Tx, old OldKey, atOnce bool) (what string, err error) {
 	inUse, err := needed(tx.Reader, tx.Now, old.Setting, old.ID)
 	if old.Setting == config.AccessSecret && !atOnce {
 		var changedAt store.Time
-		if changedAt, err = tx.KeyChangedAt(old.Setting); err == nil {
-			inUse, err = tx.AccessTokensMayPredate(changedAt.Add(adoptionTime), tx.Now)
+		if changedAt, err = keydb.ChangedAt(tx.Reader, old.Setting); err == nil {
+			inUse, err = feeddb.AccessTokensMayPredate(tx.Reader, changedAt.Add(adoptionTime), tx.Now)
 		}
 		what = "unexpired access tokens"
 	}

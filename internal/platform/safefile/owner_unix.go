@@ -1,6 +1,6 @@
 //go:build unix
 
-package store
+package safefile
 
 import (
 	"io/fs"
@@ -8,8 +8,8 @@ import (
 	"syscall"
 )
 
-// giveTo hands a file that root has made to the owner of another.
-func giveTo(owner fs.FileInfo, path string) error {
+// GiveTo hands a file that root has made to the owner of another.
+func GiveTo(owner fs.FileInfo, path string) error {
 	stat, ok := owner.Sys().(*syscall.Stat_t)
 	if !ok || os.Geteuid() != 0 {
 		return nil

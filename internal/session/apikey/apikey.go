@@ -21,6 +21,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/apikeydb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Prefix starts every API key.
@@ -61,7 +63,7 @@ type View struct {
 	LastUsedAt store.Time `json:"lastUsedAt"`
 }
 
-func viewOf(k *store.APIKey) View {
+func viewOf(k *apikeydb.Key) View {
 	return View{k.ID, k.Name, k.Prefix, strings.Fields(k.Scopes), k.CreatedAt, k.ExpiresAt, k.LastUsedAt}
 }
 
@@ -109,16 +111,16 @@ func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, type
 			scopes = append(scopes, scope)
 		}
 	}
-	key := &store.APIKey{UserID: by.ID(), Name: name, Prefix: text[:shownLength], TokenHash: hash, Scopes: strings.Join(scopes, " "), ExpiresAt: draft.ExpiresAt}
+	key := &apikeydb.Key{UserID: by.ID(), Name: name, Prefix: text[:shownLength], TokenHash: hash, Scopes: strings.Join(scopes, " "), ExpiresAt: draft.ExpiresAt}
 	err = by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
 		if err := draft.check(by, tx.Now); err != nil {
 			return err
 		}
-		if held, err := tx.APIKeyCount(by.ID(), tx.Now); err != nil || held >= maxPerUser {
+		if held, err := apikeydb.Count(tx.Reader, by.ID(), tx.Now); err != nil || held >= maxPerUser {
 			return cmp.Or[error](err, errTooMany)
 		}
 		key.CreatedAt = tx.Now
-		if err := tx.CreateAPIKey(key); err != nil {
+		if err := apikeydb.Create(tx, key); err != nil {
 			return err
 		}
 		details := audit.Details{"keyId": key.ID, "name": name, "scopes": scopes}
@@ -129,14 +131,14 @@ func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, type
 
 // List returns the actor's keys.
 func (s *Service) List(ctx context.Context, by access.Actor, window store.Window) (store.Page[View], error) {
-	page, err := s.db.Read(ctx).APIKeys(by.ID(), s.db.Now(), window)
+	page, err := apikeydb.List(s.db.Read(ctx), by.ID(), s.db.Now(), window)
 	return store.MapPage(page, viewOf), err
 }
 
 // Revoke removes one of the actor's keys.
 func (s *Service) Revoke(by access.Actor, id int64) error {
 	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
-		found, err := tx.DeleteAPIKey(by.ID(), id)
+		found, err := apikeydb.Delete(tx, by.ID(), id)
 		if err != nil {
 			return err
 		}
@@ -150,10 +152,10 @@ func (s *Service) Revoke(by access.Actor, id int64) error {
 // Check returns the actor of a key, with those of its scopes that the owner's present role allows.
 func (s *Service) Check(ctx context.Context, origin access.Origin, text string) (access.Actor, error) {
 	r, now := s.db.Read(ctx), s.db.Now()
-	var owner *store.User
-	key, err := r.APIKey(opaque.Hash(text), now)
+	var owner *userdb.User
+	key, err := apikeydb.ByToken(r, opaque.Hash(text), now)
 	if err == nil {
-		owner, err = r.User(store.Everything, key.UserID)
+		owner, err = userdb.ByID(r, store.Everything, key.UserID)
 	}
 	if errors.Is(err, store.ErrNotFound) || err == nil && access.Standing(s.cfg.Roles, owner) != nil {
 		return access.Actor{}, token.ErrInvalid
@@ -162,7 +164,7 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, text string) 
 		return access.Actor{}, err
 	}
 	if now.Sub(key.LastUsedAt) >= touchInterval {
-		if err := s.db.Write(func(tx *store.Tx) error { return tx.TouchAPIKey(key.ID) }); err != nil {
+		if err := s.db.Write(func(tx *store.Tx) error { return apikeydb.Touch(tx, key.ID) }); err != nil {
 			slog.WarnContext(ctx, "an API key's last use could not be stored", "error", err)
 		}
 	}

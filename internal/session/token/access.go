@@ -16,6 +16,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // The ways in which a token itself can be no good.
@@ -80,7 +81,7 @@ type Terms struct {
 }
 
 // Issue signs a token for a session. It does not outlive the session.
-func (i *Issuer) Issue(live *store.LiveSession, terms Terms) (text string, expires store.Time, err error) {
+func (i *Issuer) Issue(live *sessiondb.WithUser, terms Terms) (text string, expires store.Time, err error) {
 	user, issued := &live.User, terms.From.Std().Truncate(time.Second)
 	expires = min(store.TimeOf(issued.Add(terms.Lifetime)), live.ExpiresAt+999) / 1000 * 1000
 	claims := &Claims{

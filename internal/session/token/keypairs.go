@@ -16,6 +16,8 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
+	"github.com/keyturn/keyturn/internal/store/keydb"
 )
 
 // keyPairs is the ES256 or RS256 keys: the current one, the next, then the retired. The next is
@@ -34,7 +36,7 @@ const rsaBits = 3072
 
 // Start makes the issuer ready to sign.
 func (i *Issuer) Start(ctx context.Context) error {
-	if err := i.db.Write(func(tx *store.Tx) error { return tx.NoteAccessLifetime(i.settings.AccessTTL) }); err != nil {
+	if err := i.db.Write(func(tx *store.Tx) error { return feeddb.NoteAccessLifetime(tx, i.settings.AccessTTL) }); err != nil {
 		return err
 	}
 	if i.Shared() {
@@ -47,10 +49,10 @@ func (i *Issuer) Start(ctx context.Context) error {
 }
 
 func (i *Issuer) ensurePairs(ctx context.Context) error {
-	for _, state := range []string{store.KeyCurrent, store.KeyNext} {
+	for _, state := range []string{keydb.KeyCurrent, keydb.KeyNext} {
 		present := func(r store.Reader) (bool, error) {
-			stored, err := r.SigningKeys(i.settings.Algorithm, i.db.Now())
-			return slices.ContainsFunc(stored, func(key store.SigningKey) bool { return key.State == state }), err
+			stored, err := keydb.SigningKeys(r, i.settings.Algorithm, i.db.Now())
+			return slices.ContainsFunc(stored, func(key keydb.SigningKey) bool { return key.State == state }), err
 		}
 		found, err := present(i.db.Read(ctx))
 		if err != nil {
@@ -68,7 +70,7 @@ func (i *Issuer) ensurePairs(ctx context.Context) error {
 			if found, err := present(tx.Reader); found || err != nil {
 				return err
 			}
-			return tx.CreateSigningKey(key)
+			return keydb.CreateSigningKey(tx, key)
 		})
 		if err != nil {
 			return err
@@ -82,22 +84,22 @@ func (i *Issuer) RotatePairs(ctx context.Context, record func(*store.Tx) error) 
 	if err := i.ensurePairs(ctx); err != nil {
 		return err
 	}
-	next, err := i.generatePair(store.KeyNext)
+	next, err := i.generatePair(keydb.KeyNext)
 	if err != nil {
 		return err
 	}
 	return i.db.Write(func(tx *store.Tx) error {
-		if err := tx.PromoteSigningKey(i.settings.Algorithm); err != nil {
+		if err := keydb.PromoteSigningKey(tx, i.settings.Algorithm); err != nil {
 			return err
 		}
-		if err := tx.CreateSigningKey(next); err != nil {
+		if err := keydb.CreateSigningKey(tx, next); err != nil {
 			return err
 		}
 		return record(tx)
 	})
 }
 
-func (i *Issuer) generatePair(state string) (*store.SigningKey, error) {
+func (i *Issuer) generatePair(state string) (*keydb.SigningKey, error) {
 	var private crypto.Signer
 	var err error
 	if i.method == jwt.SigningMethodES256 {
@@ -113,7 +115,7 @@ func (i *Issuer) generatePair(state string) (*store.SigningKey, error) {
 		return nil, err
 	}
 	sealed, err := i.keys.Seal(0, encoded)
-	return &store.SigningKey{ID: opaque.NewID(), Algorithm: i.settings.Algorithm, State: state, Sealed: sealed}, err
+	return &keydb.SigningKey{ID: opaque.NewID(), Algorithm: i.settings.Algorithm, State: state, Sealed: sealed}, err
 }
 
 // ReloadPairs picks up a rotation made by another process. It replaces keys that have all been
@@ -122,10 +124,10 @@ func (i *Issuer) ReloadPairs(ctx context.Context) error {
 	if i.Shared() {
 		return nil
 	}
-	stored, err := i.db.Read(ctx).SigningKeys(i.settings.Algorithm, i.db.Now())
+	stored, err := keydb.SigningKeys(i.db.Read(ctx), i.settings.Algorithm, i.db.Now())
 	if err == nil && len(stored) == 0 {
 		if err = i.ensurePairs(ctx); err == nil {
-			stored, err = i.db.Read(ctx).SigningKeys(i.settings.Algorithm, i.db.Now())
+			stored, err = keydb.SigningKeys(i.db.Read(ctx), i.settings.Algorithm, i.db.Now())
 		}
 	}
 	if err != nil {
@@ -135,7 +137,7 @@ func (i *Issuer) ReloadPairs(ctx context.Context) error {
 		return errors.New("the database has no signing key")
 	}
 	loaded := i.pairs.Load()
-	if slices.EqualFunc(stored, loaded.all, func(key store.SigningKey, pair keyPair) bool { return key.ID == pair.id }) {
+	if slices.EqualFunc(stored, loaded.all, func(key keydb.SigningKey, pair keyPair) bool { return key.ID == pair.id }) {
 		return nil
 	}
 	next := &keyPairs{version: loaded.version + 1}

@@ -8,6 +8,7 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
 )
 
 const (
@@ -57,7 +58,7 @@ func (s *Service) RenewBackupCodes(ctx context.Context, by access.Actor, typedPa
 		if !by.User.HasSecondFactor() {
 			return errNotOn
 		}
-		if err := tx.PutBackupCodes(by.ID(), codes.Hashes); err != nil {
+		if err := factordb.PutBackupCodes(tx, by.ID(), codes.Hashes); err != nil {
 			return err
 		}
 		return s.FactorsChanged(tx, audit.Event{Action: audit.BackupCodesRenew, By: by, User: by.User}, func() {})

@@ -13,6 +13,8 @@ import (
 	"github.com/keyturn/keyturn/internal/password/hash"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 const (
@@ -49,14 +51,14 @@ func normalize(typed string) (string, error) {
 }
 
 // Prepare does the slow part of checking a code, which must not happen inside a write.
-func (s *Service) Prepare(ctx context.Context, user *store.User, typed string) (code Code, err error) {
+func (s *Service) Prepare(ctx context.Context, user *userdb.User, typed string) (code Code, err error) {
 	if code.text, err = normalize(typed); err != nil || len(code.text) != backupCodeLength {
 		return code, err
 	}
 	if err := checkCodeLock(user, s.db.Now()); err != nil {
 		return code, err
 	}
-	stored, err := s.db.Read(ctx).BackupCodes(user.ID)
+	stored, err := factordb.BackupCodes(s.db.Read(ctx), user.ID)
 	if err != nil || len(stored) == 0 {
 		return code, err
 	}
@@ -74,9 +76,9 @@ func (s *Service) Spend(tx *store.Tx, code Code, attempt audit.Event, wrong *fau
 	user := attempt.User
 	return s.counted(tx, attempt, wrong, func() (bool, error) {
 		if code.backupHash != "" {
-			return tx.SpendBackupCode(user.ID, code.backupHash)
+			return factordb.SpendBackupCode(tx, user.ID, code.backupHash)
 		}
-		factor, err := tx.TOTPFactor(user.ID)
+		factor, err := factordb.TOTPOf(tx.Reader, user.ID)
 		if errors.Is(err, store.ErrNotFound) || !user.HasTOTP {
 			return false, nil
 		}
@@ -87,11 +89,11 @@ func (s *Service) Spend(tx *store.Tx, code Code, attempt audit.Event, wrong *fau
 		if !ok {
 			return false, err
 		}
-		return tx.SpendTOTPStep(user.ID, step)
+		return factordb.SpendTOTPStep(tx, user.ID, step)
 	})
 }
 
-func (s *Service) stepOf(factor *store.TOTPFactor, code string, now store.Time) (int64, bool, error) {
+func (s *Service) stepOf(factor *factordb.TOTPFactor, code string, now store.Time) (int64, bool, error) {
 	secret, err := s.keys.Open(factor.UserID, factor.Sealed)
 	if err != nil {
 		return 0, false, err
@@ -100,7 +102,7 @@ func (s *Service) stepOf(factor *store.TOTPFactor, code string, now store.Time) 
 	return step, ok, nil
 }
 
-func checkCodeLock(user *store.User, now store.Time) error {
+func checkCodeLock(user *userdb.User, now store.Time) error {
 	if user.CodeStrikes.Locked(now) {
 		return audit.Concerning{Refusal: fault.TooMany(user.CodeStrikes.LockUntil.Sub(now)), User: user}
 	}
@@ -119,9 +121,9 @@ func (s *Service) counted(tx *store.Tx, attempt audit.Event, wrong *fault.Error,
 	case err != nil, right && user.CodeStrikes.Failures == 0:
 		return err
 	case right:
-		return tx.SetCodeStrikes(user, user.CodeStrikes.Cleared())
+		return userdb.SetCodeStrikes(tx, user, user.CodeStrikes.Cleared())
 	}
-	if err := tx.SetCodeStrikes(user, user.CodeStrikes.Add(tx.Now, maxWrongCodes, wrongCodeWindow)); err != nil {
+	if err := userdb.SetCodeStrikes(tx, user, user.CodeStrikes.Add(tx.Now, maxWrongCodes, wrongCodeWindow)); err != nil {
 		return err
 	}
 	attempt.Reason = "wrong_code"

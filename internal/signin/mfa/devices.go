@@ -10,6 +10,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/devicedb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // DeviceLifetime is how long a browser stays trusted.
@@ -20,14 +22,14 @@ const maxDevicesPerUser = 100
 // Trust remembers the browser of a user who has just given a second factor, and returns its cookie.
 func (s *Service) Trust(tx *store.Tx, by access.Actor) (string, error) {
 	cookie, hash := opaque.New("")
-	device := &store.TrustedDevice{
+	device := &devicedb.TrustedDevice{
 		UserID: by.ID(), TokenHash: hash, IP: by.IP, UserAgent: by.UserAgent,
 		CreatedAt: tx.Now, LastUsedAt: tx.Now, ExpiresAt: tx.Now.Add(DeviceLifetime),
 	}
-	if err := tx.CreateTrustedDevice(device); err != nil {
+	if err := devicedb.Create(tx, device); err != nil {
 		return "", err
 	}
-	forgotten, err := tx.KeepRecentDevices(by.ID(), maxDevicesPerUser)
+	forgotten, err := devicedb.DeleteAllButLastUsed(tx, by.ID(), maxDevicesPerUser)
 	if err != nil {
 		return "", err
 	}
@@ -39,8 +41,8 @@ func (s *Service) Trust(tx *store.Tx, by access.Actor) (string, error) {
 }
 
 // UseDevice reports whether the request comes from one of the user's trusted devices.
-func (s *Service) UseDevice(tx *store.Tx, origin access.Origin, user *store.User) (bool, error) {
-	device, err := tx.TrustedDevice(user.ID, opaque.Hash(origin.Device), tx.Now)
+func (s *Service) UseDevice(tx *store.Tx, origin access.Origin, user *userdb.User) (bool, error) {
+	device, err := devicedb.ByToken(tx.Reader, user.ID, opaque.Hash(origin.Device), tx.Now)
 	if errors.Is(err, store.ErrNotFound) {
 		return false, nil
 	}
@@ -48,26 +50,26 @@ func (s *Service) UseDevice(tx *store.Tx, origin access.Origin, user *store.User
 		return false, err
 	}
 	device.LastUsedAt = tx.Now
-	return true, tx.SaveTrustedDevice(device)
+	return true, devicedb.Save(tx, device)
 }
 
 // Device is a trusted device as it is listed.
 type Device struct {
-	store.TrustedDevice
+	devicedb.TrustedDevice
 	Current bool `json:"current"`
 }
 
 // Devices lists the actor's trusted devices.
 func (s *Service) Devices(ctx context.Context, by access.Actor, window store.Window) (store.Page[Device], error) {
-	page, err := s.db.Read(ctx).TrustedDevices(by.ID(), s.db.Now(), window)
+	page, err := devicedb.List(s.db.Read(ctx), by.ID(), s.db.Now(), window)
 	own := opaque.Hash(by.Device)
-	return store.MapPage(page, func(d *store.TrustedDevice) Device { return Device{*d, d.TokenHash == own} }), err
+	return store.MapPage(page, func(d *devicedb.TrustedDevice) Device { return Device{*d, d.TokenHash == own} }), err
 }
 
 // ForgetDevice stops trusting one of the actor's devices.
 func (s *Service) ForgetDevice(by access.Actor, id int64) error {
 	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
-		found, err := tx.ForgetDevice(by.ID(), id)
+		found, err := devicedb.Delete(tx, by.ID(), id)
 		if err != nil {
 			return err
 		}
@@ -81,7 +83,7 @@ func (s *Service) ForgetDevice(by access.Actor, id int64) error {
 // ForgetDevices stops trusting all of the actor's devices.
 func (s *Service) ForgetDevices(by access.Actor) error {
 	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
-		if err := tx.ForgetDevices(by.ID()); err != nil {
+		if err := devicedb.DeleteAll(tx, by.ID()); err != nil {
 			return err
 		}
 		return s.audit.Record(tx, audit.Event{Action: audit.DeviceForget, By: by, User: by.User, Details: audit.Details{"devices": "all"}})

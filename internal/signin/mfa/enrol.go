@@ -9,6 +9,8 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 const enrolmentLifetime = time.Hour
@@ -22,14 +24,14 @@ var (
 type Enrollee struct {
 	By access.Actor
 	// Current checks inside a write that they still may, and returns their user.
-	Current func(*store.Tx) (*store.User, error)
+	Current func(*store.Tx) (*userdb.User, error)
 	// Enrolled, if set, continues the write that turns the factor on.
-	Enrolled func(*store.Tx, *store.User) error
+	Enrolled func(*store.Tx, *userdb.User) error
 }
 
 // SignedIn returns the enrollee for a signed-in user.
 func (s *Service) SignedIn(by access.Actor) Enrollee {
-	return Enrollee{By: by, Current: func(tx *store.Tx) (*store.User, error) {
+	return Enrollee{By: by, Current: func(tx *store.Tx) (*userdb.User, error) {
 		current, err := by.Current(tx.Reader, tx.Now, s.cfg.Roles)
 		return current.User, err
 	}}
@@ -53,15 +55,15 @@ func (s *Service) Begin(ctx context.Context, who Enrollee, typedPassword string)
 	if err != nil {
 		return Secret{}, err
 	}
-	return secret, s.writeEnrolment(who, func(tx *store.Tx, user *store.User) error {
-		if err := tx.PutTOTPFactor(&store.TOTPFactor{UserID: user.ID, Sealed: sealed, ExpiresAt: tx.Now.Add(enrolmentLifetime)}); err != nil {
+	return secret, s.writeEnrolment(who, func(tx *store.Tx, user *userdb.User) error {
+		if err := factordb.PutTOTP(tx, &factordb.TOTPFactor{UserID: user.ID, Sealed: sealed, ExpiresAt: tx.Now.Add(enrolmentLifetime)}); err != nil {
 			return err
 		}
 		return s.audit.Record(tx, audit.Event{Action: audit.MFASetup, By: who.By, User: user})
 	})
 }
 
-func (s *Service) writeEnrolment(who Enrollee, work func(*store.Tx, *store.User) error) error {
+func (s *Service) writeEnrolment(who Enrollee, work func(*store.Tx, *userdb.User) error) error {
 	return s.db.Write(func(tx *store.Tx) error {
 		user, err := who.Current(tx)
 		if err != nil {
@@ -81,8 +83,8 @@ func (s *Service) Confirm(ctx context.Context, who Enrollee, typed string) ([]st
 		return nil, err
 	}
 	// The code is judged first, so that a wrong one does not cost ten hashes.
-	var factor *store.TOTPFactor
-	err = s.writeEnrolment(who, func(tx *store.Tx, user *store.User) (err error) {
+	var factor *factordb.TOTPFactor
+	err = s.writeEnrolment(who, func(tx *store.Tx, user *userdb.User) (err error) {
 		if factor, err = pendingFactor(tx, user); err != nil {
 			return err
 		}
@@ -98,23 +100,23 @@ func (s *Service) Confirm(ctx context.Context, who Enrollee, typed string) ([]st
 	if err != nil {
 		return nil, err
 	}
-	return codes.Plain, s.writeEnrolment(who, func(tx *store.Tx, user *store.User) error { return s.enable(tx, who, user, factor, codes) })
+	return codes.Plain, s.writeEnrolment(who, func(tx *store.Tx, user *userdb.User) error { return s.enable(tx, who, user, factor, codes) })
 }
 
-func pendingFactor(tx *store.Tx, user *store.User) (*store.TOTPFactor, error) {
-	factor, err := tx.TOTPFactor(user.ID)
+func pendingFactor(tx *store.Tx, user *userdb.User) (*factordb.TOTPFactor, error) {
+	factor, err := factordb.TOTPOf(tx.Reader, user.ID)
 	if errors.Is(err, store.ErrNotFound) || err == nil && factor.ExpiresAt <= tx.Now {
 		return nil, errNoEnrolment
 	}
 	return factor, err
 }
 
-func (s *Service) enable(tx *store.Tx, who Enrollee, user *store.User, factor *store.TOTPFactor, codes BackupCodes) error {
+func (s *Service) enable(tx *store.Tx, who Enrollee, user *userdb.User, factor *factordb.TOTPFactor, codes BackupCodes) error {
 	factor.ExpiresAt = 0
-	if err := tx.PutTOTPFactor(factor); err != nil {
+	if err := factordb.PutTOTP(tx, factor); err != nil {
 		return err
 	}
-	if err := tx.PutBackupCodes(user.ID, codes.Hashes); err != nil {
+	if err := factordb.PutBackupCodes(tx, user.ID, codes.Hashes); err != nil {
 		return err
 	}
 	err := s.FactorsChanged(tx, audit.Event{Action: audit.MFAEnable, By: who.By, User: user}, func() { user.HasTOTP = true })

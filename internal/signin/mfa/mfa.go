@@ -14,6 +14,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // ErrRequired refuses to remove the last second factor of a user who must have one.
@@ -49,7 +51,7 @@ type Status struct {
 
 // Status returns the state of the actor's second factors.
 func (s *Service) Status(ctx context.Context, by access.Actor) (Status, error) {
-	codes, err := s.db.Read(ctx).BackupCodes(by.ID())
+	codes, err := factordb.BackupCodes(s.db.Read(ctx), by.ID())
 	return Status{Enabled: by.User.HasSecondFactor(), Required: s.cfg.RequiresMFA(by.User.Role), TOTP: by.User.HasTOTP, BackupCodesRemaining: len(codes)}, err
 }
 
@@ -65,14 +67,14 @@ func (s *Service) Disable(ctx context.Context, by access.Actor, typedPassword st
 		if err := s.mayDisable(tx.Reader, by.User); err != nil {
 			return err
 		}
-		if err := tx.DeleteTOTPFactor(by.ID()); err != nil {
+		if err := factordb.DeleteTOTP(tx, by.ID()); err != nil {
 			return err
 		}
 		return s.FactorsChanged(tx, audit.Event{Action: audit.MFADisable, By: by, User: by.User}, func() { by.User.HasTOTP = false })
 	})
 }
 
-func (s *Service) mayDisable(r store.Reader, user *store.User) error {
+func (s *Service) mayDisable(r store.Reader, user *userdb.User) error {
 	hasPasskey, err := s.accounts.HasUsablePasskey(r, user.ID)
 	switch {
 	case err != nil:
@@ -93,7 +95,7 @@ func (s *Service) FactorsChanged(tx *store.Tx, event audit.Event, edit func()) e
 		return err
 	}
 	if !user.HasSecondFactor() {
-		if err := tx.PutBackupCodes(user.ID, nil); err != nil {
+		if err := factordb.PutBackupCodes(tx, user.ID, nil); err != nil {
 			return err
 		}
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/pquerna/otp/totp"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 const (
@@ -32,7 +33,7 @@ type Secret struct {
 	Text, URL, QRCode string
 }
 
-func newSecret(issuer string, user *store.User) (Secret, error) {
+func newSecret(issuer string, user *userdb.User) (Secret, error) {
 	issuer, account := labelPart(issuer), labelPart(cmp.Or(user.Email, user.Username))
 	key, err := totp.Generate(totp.GenerateOpts{Issuer: issuer, AccountName: account})
 	if err != nil {

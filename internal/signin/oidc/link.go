@@ -12,6 +12,9 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/challengedb"
+	"github.com/keyturn/keyturn/internal/store/identitydb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Link finishes linking, in the session that started it.
@@ -35,26 +38,26 @@ func (r *Return) Link(ctx context.Context, by access.Actor) error {
 	})
 }
 
-func (r *Return) link(tx *store.Tx, by access.Actor, user *store.User, found profile) error {
+func (r *Return) link(tx *store.Tx, by access.Actor, user *userdb.User, found profile) error {
 	p := r.provider
-	own, err := tx.Identities(user.ID)
+	own, err := identitydb.Of(tx.Reader, user.ID)
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(own, func(identity store.Identity) bool { return identity.Issuer == p.Issuer }) {
+	if slices.ContainsFunc(own, func(identity identitydb.Identity) bool { return identity.Issuer == p.Issuer }) {
 		return fault.New(fault.Conflict, "duplicate", p.Name+" is already linked to your account; unlink it first")
 	}
-	if _, err := tx.Identity(p.Issuer, found.subject); !errors.Is(err, store.ErrNotFound) {
+	if _, err := identitydb.BySubject(tx.Reader, p.Issuer, found.subject); !errors.Is(err, store.ErrNotFound) {
 		return cmp.Or[error](err, fault.New(fault.Conflict, "duplicate", "This "+p.Name+" account is already linked to somebody else"))
 	}
-	identity := &store.Identity{UserID: user.ID, Issuer: p.Issuer, Subject: found.subject, Label: found.label(), CreatedAt: tx.Now}
-	if err := tx.CreateIdentity(identity); err != nil {
+	identity := &identitydb.Identity{UserID: user.ID, Issuer: p.Issuer, Subject: found.subject, Label: found.label(), CreatedAt: tx.Now}
+	if err := identitydb.Create(tx, identity); err != nil {
 		return err
 	}
 	return r.service.record(tx, audit.ProviderLink, by, user, identity)
 }
 
-func (s *Service) record(tx *store.Tx, action string, by access.Actor, user *store.User, identity *store.Identity) error {
+func (s *Service) record(tx *store.Tx, action string, by access.Actor, user *userdb.User, identity *identitydb.Identity) error {
 	p, _ := s.cfg.ProviderFor(identity.Issuer)
 	details := audit.Details{"provider": p.ID, "issuer": identity.Issuer, "subject": identity.Subject}
 	return s.audit.Record(tx, audit.Event{Action: action, By: by, User: user, Details: details})
@@ -73,11 +76,11 @@ type Identity struct {
 // Identities returns the actor's links, and whether they have a password beside them.
 func (s *Service) Identities(ctx context.Context, by access.Actor) (shown []Identity, hasPassword bool, err error) {
 	r := s.db.Read(ctx)
-	user, err := r.User(store.Everything, by.ID())
+	user, err := userdb.ByID(r, store.Everything, by.ID())
 	if err != nil {
 		return nil, false, err
 	}
-	stored, err := r.Identities(user.ID)
+	stored, err := identitydb.Of(r, user.ID)
 	shown = make([]Identity, len(stored))
 	for i, identity := range stored {
 		p, _ := s.cfg.ProviderFor(identity.Issuer)
@@ -92,22 +95,22 @@ func (s *Service) Unlink(ctx context.Context, by access.Actor, id int64, typedPa
 		return err
 	}
 	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
-		own, err := tx.Identities(by.ID())
+		own, err := identitydb.Of(tx.Reader, by.ID())
 		if err != nil {
 			return err
 		}
-		i := slices.IndexFunc(own, func(identity store.Identity) bool { return identity.ID == id })
+		i := slices.IndexFunc(own, func(identity identitydb.Identity) bool { return identity.ID == id })
 		if i < 0 {
 			return fault.Missing("Linked account")
 		}
-		if err := tx.DeleteIdentity(id); err != nil {
+		if err := identitydb.Delete(tx, id); err != nil {
 			return err
 		}
 		if err := s.accounts.KeepWayIn(tx, by.User); err != nil {
 			return err
 		}
 		// A sign-in that the link has begun must not be finished without it.
-		if err := tx.DeleteChallenges(by.ID()); err != nil {
+		if err := challengedb.DeleteAll(tx, by.ID()); err != nil {
 			return err
 		}
 		if err := s.outbox.Notify(tx, by.User, mail.ProviderChanged); err != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
+	"github.com/keyturn/keyturn/internal/store/challengedb"
 )
 
 // maxSubjectBytes is OpenID Connect's limit.
@@ -58,7 +59,7 @@ func (s *Service) Open(ctx context.Context, origin access.Origin, id string, hel
 			continue
 		}
 		// A provider that is shown a code twice takes it for theft (RFC 6749 4.1.2), and a reload is none.
-		spent, err := s.db.Read(ctx).CeremonySpent(r.ticket.ID)
+		spent, err := challengedb.TicketSpent(s.db.Read(ctx), r.ticket.ID)
 		if err != nil {
 			return nil, err
 		}

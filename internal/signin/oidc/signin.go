@@ -10,11 +10,13 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/identitydb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // PrepareSignIn asks the provider who has come back, and signs them up if they are new and may.
 // It returns the write that spends the attempt and finds their user, for the sign-in gate to run.
-func (r *Return) PrepareSignIn(ctx context.Context, origin access.Origin) (func(*store.Tx) (*store.User, error), error) {
+func (r *Return) PrepareSignIn(ctx context.Context, origin access.Origin) (func(*store.Tx) (*userdb.User, error), error) {
 	if r.Linking() {
 		return nil, signedstate.ErrInvalid
 	}
@@ -22,13 +24,13 @@ func (r *Return) PrepareSignIn(ctx context.Context, origin access.Origin) (func(
 	if err != nil {
 		return nil, err
 	}
-	_, err = r.service.db.Read(ctx).Identity(r.provider.Issuer, found.subject)
+	_, err = identitydb.BySubject(r.service.db.Read(ctx), r.provider.Issuer, found.subject)
 	if errors.Is(err, store.ErrNotFound) {
 		// A write of its own, since the gate undoes the write in which it refuses a pending user.
 		err = r.signUp(ctx, origin, found)
 	}
-	return func(tx *store.Tx) (*store.User, error) {
-		identity, err := tx.Identity(r.provider.Issuer, found.subject)
+	return func(tx *store.Tx) (*userdb.User, error) {
+		identity, err := identitydb.BySubject(tx.Reader, r.provider.Issuer, found.subject)
 		if errors.Is(err, store.ErrNotFound) {
 			return nil, signedstate.ErrInvalid
 		}
@@ -38,10 +40,10 @@ func (r *Return) PrepareSignIn(ctx context.Context, origin access.Origin) (func(
 		if err := r.ticket.Spend(tx); err != nil {
 			return nil, err
 		}
-		if err := tx.UseIdentity(identity.ID, found.label()); err != nil {
+		if err := identitydb.RecordUse(tx, identity.ID, found.label()); err != nil {
 			return nil, err
 		}
-		return tx.User(store.Everything, identity.UserID)
+		return userdb.ByID(tx.Reader, store.Everything, identity.UserID)
 	}, err
 }
 

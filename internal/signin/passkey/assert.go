@@ -12,6 +12,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 var (
@@ -23,7 +25,7 @@ var (
 // Use says what a passkey is asked for. The zero value is a sign-in by the passkey alone.
 type Use struct {
 	// User and SignIn are set for a second factor: whose it must be, and which sign-in waits for it.
-	User   *store.User
+	User   *userdb.User
 	SignIn string
 }
 
@@ -46,7 +48,7 @@ func (s *Service) BeginAssertion(ctx context.Context, use Use) (Options, error) 
 	}
 	var options []webauthn.LoginOption
 	if !use.alone() {
-		passkeys, err := s.db.Read(ctx).AllPasskeys(use.User.ID)
+		passkeys, err := factordb.AllPasskeys(s.db.Read(ctx), use.User.ID)
 		if err != nil {
 			return Options{}, err
 		}
@@ -69,7 +71,7 @@ func (s *Service) BeginAssertion(ctx context.Context, use Use) (Options, error) 
 type Assertion struct {
 	use     Use
 	ticket  signedstate.Ticket
-	passkey *store.Passkey
+	passkey *factordb.Passkey
 	data    protocol.AuthenticatorData
 }
 
@@ -85,9 +87,9 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, use Use, answ
 	}
 	failure := audit.Event{Action: use.action(), By: access.Stranger(origin), User: use.User, Details: audit.Details{"factor": "passkey"}}
 	r := s.db.Read(ctx)
-	passkey, err := r.PasskeyByCredential(encoding.EncodeToString(parsed.RawID))
+	passkey, err := factordb.PasskeyByCredential(r, encoding.EncodeToString(parsed.RawID))
 	if err == nil && use.alone() {
-		failure.User, err = r.User(store.Everything, passkey.UserID)
+		failure.User, err = userdb.ByID(r, store.Everything, passkey.UserID)
 	}
 	if errors.Is(err, store.ErrNotFound) || err == nil && (passkey.UserID != failure.User.ID || passkey.RelyingParty != s.cfg.Passkeys.Domain) {
 		return nil, s.audit.Refuse(ctx, failure, errRefused)
@@ -107,11 +109,11 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, use Use, answ
 }
 
 // Spend uses an assertion up, and returns the passkey's user as of this write.
-func (s *Service) Spend(tx *store.Tx, origin access.Origin, a *Assertion) (*store.User, error) {
-	var user *store.User
-	passkey, err := tx.Passkey(a.passkey.UserID, a.passkey.ID)
+func (s *Service) Spend(tx *store.Tx, origin access.Origin, a *Assertion) (*userdb.User, error) {
+	var user *userdb.User
+	passkey, err := factordb.PasskeyByID(tx.Reader, a.passkey.UserID, a.passkey.ID)
 	if err == nil {
-		user, err = tx.User(store.Everything, passkey.UserID)
+		user, err = userdb.ByID(tx.Reader, store.Everything, passkey.UserID)
 	}
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, errRefused
@@ -142,7 +144,7 @@ func wentBack(stored int64, data protocol.AuthenticatorData) bool {
 	return int64(data.Counter) <= stored
 }
 
-func (s *Service) recordUse(tx *store.Tx, by access.Actor, passkey *store.Passkey, data protocol.AuthenticatorData) error {
+func (s *Service) recordUse(tx *store.Tx, by access.Actor, passkey *factordb.Passkey, data protocol.AuthenticatorData) error {
 	eligible, backedUp := data.Flags.HasBackupEligible(), data.Flags.HasBackupState()
 	if eligible != passkey.BackupEligible || backedUp != passkey.BackedUp {
 		change := event(audit.PasskeyFlagsChange, by, by.User, passkey)
@@ -153,7 +155,7 @@ func (s *Service) recordUse(tx *store.Tx, by access.Actor, passkey *store.Passke
 	}
 	passkey.BackupEligible, passkey.BackedUp, passkey.NeedsPassword = eligible, backedUp, false
 	passkey.SignCount, passkey.LastUsedAt = max(passkey.SignCount, int64(data.Counter)), tx.Now
-	if err := tx.SavePasskey(passkey); err != nil {
+	if err := factordb.SavePasskey(tx, passkey); err != nil {
 		return err
 	}
 	verified := event(audit.MFAVerify, by, by.User, passkey)

@@ -10,7 +10,8 @@ import (
 	"github.com/go-webauthn/webauthn/protocol"
 	"github.com/go-webauthn/webauthn/webauthn"
 
-	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 var encoding = base64.RawURLEncoding
@@ -23,7 +24,7 @@ func decode(stored string) []byte {
 
 // owner is a user as the WebAuthn library sees one.
 type owner struct {
-	user        *store.User
+	user        *userdb.User
 	handle      []byte
 	credentials []webauthn.Credential
 }
@@ -35,12 +36,12 @@ func (o owner) WebAuthnCredentials() []webauthn.Credential { return o.credential
 
 // handleOf returns the id under which authenticators file a user. It is stable, so a new passkey
 // replaces a removed one on the same device, and it differs between installations on one domain.
-func handleOf(user *store.User) []byte {
+func handleOf(user *userdb.User) []byte {
 	sum := sha256.Sum256(fmt.Appendf(nil, "keyturn passkey user %d %d", user.ID, user.CreatedAt))
 	return sum[:]
 }
 
-func descriptors(passkeys []store.Passkey) (list []protocol.CredentialDescriptor) {
+func descriptors(passkeys []factordb.Passkey) (list []protocol.CredentialDescriptor) {
 	for _, passkey := range passkeys {
 		descriptor := protocol.CredentialDescriptor{Type: protocol.PublicKeyCredentialType, CredentialID: decode(passkey.CredentialID)}
 		for transport := range strings.FieldsSeq(passkey.Transports) {

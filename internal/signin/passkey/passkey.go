@@ -19,6 +19,10 @@ import (
 	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/challengedb"
+	"github.com/keyturn/keyturn/internal/store/devicedb"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 var errNoRelyingParty = fault.NotConfigured("Signing in with passkeys", "PUBLIC_URL to an https address with a domain name, not an IP address")
@@ -85,19 +89,19 @@ func (s *Service) open(purpose string, answer Answer) (party *webauthn.WebAuthn,
 }
 
 // usable returns those of a user's passkeys that were made for the present relying party.
-func (s *Service) usable(passkeys []store.Passkey) []store.Passkey {
-	return slices.DeleteFunc(slices.Clone(passkeys), func(p store.Passkey) bool { return p.RelyingParty != s.cfg.Passkeys.Domain })
+func (s *Service) usable(passkeys []factordb.Passkey) []factordb.Passkey {
+	return slices.DeleteFunc(slices.Clone(passkeys), func(p factordb.Passkey) bool { return p.RelyingParty != s.cfg.Passkeys.Domain })
 }
 
 // List lists the actor's passkeys.
-func (s *Service) List(ctx context.Context, by access.Actor, window store.Window) (store.Page[store.Passkey], error) {
-	return s.db.Read(ctx).Passkeys(by.ID(), window)
+func (s *Service) List(ctx context.Context, by access.Actor, window store.Window) (store.Page[factordb.Passkey], error) {
+	return factordb.ListPasskeys(s.db.Read(ctx), by.ID(), window)
 }
 
 // editOwn runs a write on one of the actor's passkeys.
-func (s *Service) editOwn(by access.Actor, id int64, work func(*store.Tx, access.Actor, *store.Passkey) error) error {
+func (s *Service) editOwn(by access.Actor, id int64, work func(*store.Tx, access.Actor, *factordb.Passkey) error) error {
 	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
-		passkey, err := tx.Passkey(by.ID(), id)
+		passkey, err := factordb.PasskeyByID(tx.Reader, by.ID(), id)
 		if errors.Is(err, store.ErrNotFound) {
 			return fault.Missing("Passkey")
 		}
@@ -108,18 +112,18 @@ func (s *Service) editOwn(by access.Actor, id int64, work func(*store.Tx, access
 	})
 }
 
-func event(action string, by access.Actor, user *store.User, passkey *store.Passkey) audit.Event {
+func event(action string, by access.Actor, user *userdb.User, passkey *factordb.Passkey) audit.Event {
 	return audit.Event{Action: action, By: by, User: user, Details: audit.Details{"passkeyId": passkey.ID, "name": passkey.Name}}
 }
 
 // Rename names one of the actor's passkeys.
-func (s *Service) Rename(by access.Actor, id int64, name string) (renamed *store.Passkey, err error) {
+func (s *Service) Rename(by access.Actor, id int64, name string) (renamed *factordb.Passkey, err error) {
 	if name, err = normalize.Required("name", name); err != nil {
 		return nil, err
 	}
-	err = s.editOwn(by, id, func(tx *store.Tx, by access.Actor, passkey *store.Passkey) error {
+	err = s.editOwn(by, id, func(tx *store.Tx, by access.Actor, passkey *factordb.Passkey) error {
 		renamed, passkey.Name = passkey, name
-		if err := tx.SavePasskey(passkey); err != nil {
+		if err := factordb.SavePasskey(tx, passkey); err != nil {
 			return err
 		}
 		return s.audit.Record(tx, event(audit.PasskeyRename, by, by.User, passkey))
@@ -132,12 +136,12 @@ func (s *Service) Remove(ctx context.Context, by access.Actor, id int64, typedPa
 	if err := s.guard.Recent(ctx, by, typedPassword); err != nil {
 		return err
 	}
-	return s.editOwn(by, id, func(tx *store.Tx, by access.Actor, passkey *store.Passkey) error {
+	return s.editOwn(by, id, func(tx *store.Tx, by access.Actor, passkey *factordb.Passkey) error {
 		user := by.User
-		if err := tx.DeletePasskey(id); err != nil {
+		if err := factordb.DeletePasskey(tx, id); err != nil {
 			return err
 		}
-		left, err := tx.AllPasskeys(user.ID)
+		left, err := factordb.AllPasskeys(tx.Reader, user.ID)
 		if err != nil {
 			return err
 		}
@@ -148,10 +152,10 @@ func (s *Service) Remove(ctx context.Context, by access.Actor, id int64, typedPa
 			return err
 		}
 		// A passkey is often removed because it was lost, so what it has vouched for goes with it.
-		if err := tx.ForgetDevices(user.ID); err != nil {
+		if err := devicedb.DeleteAll(tx, user.ID); err != nil {
 			return err
 		}
-		if err := tx.DeleteChallenges(user.ID); err != nil {
+		if err := challengedb.DeleteAll(tx, user.ID); err != nil {
 			return err
 		}
 		return s.factors.FactorsChanged(tx, event(audit.PasskeyRemove, by, user, passkey), func() { user.HasPasskey = len(left) > 0 })

@@ -16,6 +16,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/signin/mfa"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 const (
@@ -50,7 +52,7 @@ func (s *Service) BeginRegistration(ctx context.Context, who mfa.Enrollee, typed
 	if err != nil {
 		return Options{}, err
 	}
-	existing, err := s.db.Read(ctx).AllPasskeys(who.By.ID())
+	existing, err := factordb.AllPasskeys(s.db.Read(ctx), who.By.ID())
 	if err != nil {
 		return Options{}, err
 	}
@@ -67,7 +69,7 @@ func (s *Service) BeginRegistration(ctx context.Context, who mfa.Enrollee, typed
 
 // Added is a new passkey, with backup codes if it is its user's first second factor.
 type Added struct {
-	Passkey     *store.Passkey
+	Passkey     *factordb.Passkey
 	BackupCodes []string
 }
 
@@ -105,7 +107,7 @@ func (s *Service) Register(ctx context.Context, who mfa.Enrollee, answer Answer,
 		}
 		if !user.HasSecondFactor() {
 			added.BackupCodes = codes.Plain
-			if err := tx.PutBackupCodes(user.ID, codes.Hashes); err != nil {
+			if err := factordb.PutBackupCodes(tx, user.ID, codes.Hashes); err != nil {
 				return err
 			}
 		}
@@ -117,33 +119,33 @@ func (s *Service) Register(ctx context.Context, who mfa.Enrollee, answer Answer,
 	return added, err
 }
 
-func (s *Service) newPasskey(credential *webauthn.Credential, handle []byte, name string) *store.Passkey {
+func (s *Service) newPasskey(credential *webauthn.Credential, handle []byte, name string) *factordb.Passkey {
 	var transports []string
 	for _, transport := range credential.Transport {
 		if transportName.MatchString(string(transport)) && len(transports) < maxTransports {
 			transports = append(transports, string(transport))
 		}
 	}
-	return &store.Passkey{
+	return &factordb.Passkey{
 		Name: name, RelyingParty: s.cfg.Passkeys.Domain, Transports: strings.Join(transports, " "),
 		CredentialID: encoding.EncodeToString(credential.ID), UserHandle: encoding.EncodeToString(handle), PublicKey: encoding.EncodeToString(credential.PublicKey),
 		SignCount: int64(credential.Authenticator.SignCount), BackupEligible: credential.Flags.BackupEligible, BackedUp: credential.Flags.BackupState,
 	}
 }
 
-func (s *Service) add(tx *store.Tx, by access.Actor, user *store.User, passkey *store.Passkey) error {
-	existing, err := tx.AllPasskeys(user.ID)
+func (s *Service) add(tx *store.Tx, by access.Actor, user *userdb.User, passkey *factordb.Passkey) error {
+	existing, err := factordb.AllPasskeys(tx.Reader, user.ID)
 	if err != nil {
 		return err
 	}
 	if len(existing) >= maxPerUser {
 		return errTooMany
 	}
-	if _, err := tx.PasskeyByCredential(passkey.CredentialID); !errors.Is(err, store.ErrNotFound) {
+	if _, err := factordb.PasskeyByCredential(tx.Reader, passkey.CredentialID); !errors.Is(err, store.ErrNotFound) {
 		return cmp.Or[error](err, fault.Duplicate("credential"))
 	}
 	passkey.UserID, passkey.CreatedAt = user.ID, tx.Now
-	if err := tx.CreatePasskey(passkey); err != nil {
+	if err := factordb.CreatePasskey(tx, passkey); err != nil {
 		return err
 	}
 	return s.factors.FactorsChanged(tx, event(audit.PasskeyAdd, by, user, passkey), func() { user.HasPasskey = true })

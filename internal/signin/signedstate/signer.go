@@ -15,6 +15,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/challengedb"
 )
 
 // Lifetime is how long a ceremony may take.
@@ -91,7 +92,7 @@ func ClaimedExpiry(text string) int64 {
 
 // Spend uses the ceremony up, in the write that acts on it.
 func (t Ticket) Spend(tx *store.Tx) error {
-	fresh, err := tx.SpendCeremony(t.ID, store.Time(t.ExpiresAt).Add(clockSlack))
+	fresh, err := challengedb.SpendTicket(tx, t.ID, store.Time(t.ExpiresAt).Add(clockSlack))
 	if err == nil && !fresh {
 		return ErrInvalid
 	}

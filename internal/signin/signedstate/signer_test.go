@@ -12,6 +12,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/purge"
 )
 
 func must[T any](value T, err error) T {
@@ -58,7 +59,7 @@ func TestACeremonyStaysSpentUntilItExpires(t *testing.T) {
 		t.Fatal(err)
 	}
 	spendAfterPurge := func(ticket signedstate.Ticket) error {
-		return errors.Join(db.Purge(t.Context(), 0), db.Write(ticket.Spend))
+		return errors.Join(purge.Expired(t.Context(), db, 0), db.Write(ticket.Spend))
 	}
 
 	advance(signedstate.Lifetime - time.Millisecond)

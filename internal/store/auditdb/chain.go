@@ -1,6 +1,12 @@
-package store
+// Package auditdb stores and searches the audit chain. It cannot seal or verify an entry: events/audit does.
+package auditdb
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/internal/queries"
+)
 
 // The statuses of an audit entry.
 const (
@@ -8,30 +14,36 @@ const (
 	Failure = "failure"
 )
 
-// AuditLog is one entry of the audit chain.
-type AuditLog struct {
+// Entry is one entry of the audit chain.
+type Entry struct {
 	ID        int64
-	UserID    ID
-	ActorID   ID
-	FirmID    ID
+	UserID    store.ID
+	ActorID   store.ID
+	FirmID    store.ID
 	Action    string
 	Status    string
 	IP        string
 	UserAgent string
-	Timestamp Time
+	Timestamp store.Time
 	// Details is a JSON object.
 	Details string
 	KeyID   string
 	MAC     string `gorm:"column:mac"`
 }
 
-// AuditAnchor vouches for the last entry that retention removed.
-type AuditAnchor struct {
+// TableName implements GORM's naming hook.
+func (Entry) TableName() string { return "audit_logs" }
+
+// Anchor vouches for the last entry that retention removed.
+type Anchor struct {
 	EntryID  int64  `gorm:"primaryKey;autoIncrement:false"`
 	EntryMAC string `gorm:"column:entry_mac"`
 	KeyID    string
 	MAC      string `gorm:"column:mac"`
 }
+
+// TableName implements GORM's naming hook.
+func (Anchor) TableName() string { return "audit_anchors" }
 
 const chainEndSQL = `SELECT id, mac FROM audit_logs ORDER BY id DESC LIMIT 1`
 
@@ -39,48 +51,48 @@ const appendAuditSQL = `INSERT INTO audit_logs (id, user_id, actor_id, firm_id, 
 	VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`
 
 // ChainEnd returns the entry that the next one must follow.
-func (tx *Tx) ChainEnd() (ChainLink, error) {
+func ChainEnd(tx *store.Tx) (store.ChainLink, error) {
 	if tx.KnownChainEnd != nil {
 		return *tx.KnownChainEnd, nil
 	}
-	var end ChainLink
+	var end store.ChainLink
 	err := tx.ScanPrepared(chainEndSQL, nil, &end.ID, &end.MAC)
-	if errors.Is(err, ErrNotFound) {
-		anchor, err := tx.AuditAnchor()
-		return ChainLink{ID: anchor.EntryID, MAC: anchor.EntryMAC}, err
+	if errors.Is(err, store.ErrNotFound) {
+		anchor, err := ReadAnchor(tx.Reader)
+		return store.ChainLink{ID: anchor.EntryID, MAC: anchor.EntryMAC}, err
 	}
 	return end, err
 }
 
-// AppendAudit stores an entry that was sealed against ChainEnd.
-func (tx *Tx) AppendAudit(e *AuditLog) error {
+// Append stores an entry that was sealed against ChainEnd.
+func Append(tx *store.Tx, e *Entry) error {
 	_, err := tx.ExecPrepared(appendAuditSQL, e.ID, e.UserID, e.ActorID, e.FirmID, e.Action, e.Status, e.IP, e.UserAgent, int64(e.Timestamp), e.Details, e.KeyID, e.MAC)
-	tx.KnownChainEnd = &ChainLink{ID: e.ID, MAC: e.MAC}
-	return failure(err)
+	tx.KnownChainEnd = &store.ChainLink{ID: e.ID, MAC: e.MAC}
+	return store.AsFault(err)
 }
 
-// AuditAnchor returns the anchor, which is zero while nothing has been removed.
-func (r Reader) AuditAnchor() (AuditAnchor, error) {
-	var anchor AuditAnchor
-	err := r.query().Order("entry_id DESC").Limit(1).Find(&anchor).Error
-	return anchor, failure(err)
+// ReadAnchor returns the anchor, which is zero while nothing has been removed.
+func ReadAnchor(r store.Reader) (Anchor, error) {
+	var anchor Anchor
+	err := r.ORM().Order("entry_id DESC").Limit(1).Find(&anchor).Error
+	return anchor, store.AsFault(err)
 }
 
-// PruneAudit removes the entries up to the one that anchor vouches for.
-func (tx *Tx) PruneAudit(anchor AuditAnchor) error {
-	if err := tx.exec("DELETE FROM audit_logs WHERE id <= ?", anchor.EntryID); err != nil {
+// Prune removes the entries up to the one that anchor vouches for.
+func Prune(tx *store.Tx, anchor Anchor) error {
+	if err := queries.Exec(tx, "DELETE FROM audit_logs WHERE id <= ?", anchor.EntryID); err != nil {
 		return err
 	}
-	if err := tx.exec("DELETE FROM audit_anchors"); err != nil {
+	if err := queries.Exec(tx, "DELETE FROM audit_anchors"); err != nil {
 		return err
 	}
-	return tx.insert(&anchor)
+	return queries.Insert(tx, &anchor)
 }
 
-// AuditAfter returns up to limit entries in the chain's order.
-func (r Reader) AuditAfter(id int64, limit int) ([]AuditLog, error) {
-	if err := r.abandoned(); err != nil {
+// After returns up to limit entries in the chain's order.
+func After(r store.Reader, id int64, limit int) ([]Entry, error) {
+	if err := r.Abandoned(); err != nil {
 		return nil, err
 	}
-	return all[AuditLog](r.query().Where("id > ?", id).Order("id").Limit(limit))
+	return queries.All[Entry](r.ORM().Where("id > ?", id).Order("id").Limit(limit))
 }

@@ -1,6 +1,13 @@
-package store
+// Package feeddb stores the change feed, which tells caches and other services what no longer holds.
+// Only the packages of other tables add to it; events/revocation reads it.
+package feeddb
 
-import "time"
+import (
+	"time"
+
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/internal/queries"
+)
 
 // The kinds of change. Other services are told of the first two; the rest only refresh caches.
 const (
@@ -18,57 +25,55 @@ type Change struct {
 	UserID    int64
 	// Version is the user's new claims version.
 	Version   int64
-	CreatedAt Time `gorm:"autoCreateTime:false"`
-	ExpiresAt Time
+	CreatedAt store.Time `gorm:"autoCreateTime:false"`
+	ExpiresAt store.Time
 }
 
 const (
-	longestAccessToken = "longest_access_token_ms"
+	// LongestAccessToken names the high-water mark of the access tokens' lifetime.
+	LongestAccessToken = "longest_access_token_ms"
 	// feedMargin covers clocks that disagree and followers that lag.
 	feedMargin = 5 * time.Minute
 )
 
-func (tx *Tx) raiseMark(name string, value int64) error {
-	return tx.exec(`INSERT INTO high_water_marks (name, value) VALUES (?, ?)
-		ON CONFLICT (name) DO UPDATE SET value = excluded.value WHERE high_water_marks.value < excluded.value`, name, value)
-}
-
-func (r Reader) mark(name string) (value Time, err error) {
-	err = r.query().Raw("SELECT value FROM high_water_marks WHERE name = ?", name).Scan(&value).Error
-	return value, failure(err)
-}
-
 // NoteAccessLifetime must precede issuing access tokens that live this long. The longest ever is
 // kept, since tokens outlive a change of the setting.
-func (tx *Tx) NoteAccessLifetime(lifetime time.Duration) error {
-	return tx.raiseMark(longestAccessToken, lifetime.Milliseconds())
+func NoteAccessLifetime(tx *store.Tx, lifetime time.Duration) error {
+	return queries.RaiseMark(tx, LongestAccessToken, lifetime.Milliseconds())
 }
 
 // TokensExpiredBy returns a time by which every access token issued so far has expired.
-func (tx *Tx) TokensExpiredBy() (Time, error) {
-	longest, err := tx.mark(longestAccessToken)
+func TokensExpiredBy(tx *store.Tx) (store.Time, error) {
+	longest, err := queries.Mark(tx.Reader, LongestAccessToken)
 	return tx.Now.Add(feedMargin) + longest, err
 }
 
-func (tx *Tx) announce(change Change) (err error) {
+// Announce adds a change to the feed, to be kept for as long as it can matter.
+func Announce(tx *store.Tx, change Change) (err error) {
 	change.CreatedAt, change.ExpiresAt = tx.Now, tx.Now.Add(feedMargin)
 	if change.Kind == ClaimsOutdated {
-		if change.ExpiresAt, err = tx.TokensExpiredBy(); err != nil {
+		if change.ExpiresAt, err = TokensExpiredBy(tx); err != nil {
 			return err
 		}
 	}
 	tx.AddedToFeed()
-	return tx.insert(&change)
+	return queries.Insert(tx, &change)
 }
 
-// ChangesFrom returns up to limit changes, oldest first, starting at id itself.
-func (r Reader) ChangesFrom(id int64, limit int) ([]Change, error) {
-	return all[Change](r.query().Where("id >= ?", id).Order("id").Limit(limit))
+// From returns up to limit changes, oldest first, starting at id itself.
+func From(r store.Reader, id int64, limit int) ([]Change, error) {
+	return queries.All[Change](r.ORM().Where("id >= ?", id).Order("id").Limit(limit))
 }
 
-// NewestChange returns the feed's end, which is the zero Change while the feed is empty.
-func (r Reader) NewestChange() (Change, error) {
+// Newest returns the feed's end, which is the zero Change while the feed is empty.
+func Newest(r store.Reader) (Change, error) {
 	var newest Change
-	err := r.query().Order("id DESC").Limit(1).Find(&newest).Error
-	return newest, failure(err)
+	err := r.ORM().Order("id DESC").Limit(1).Find(&newest).Error
+	return newest, store.AsFault(err)
+}
+
+// AccessTokensMayPredate reports whether an access token issued before then may still be unexpired.
+func AccessTokensMayPredate(r store.Reader, then, now store.Time) (bool, error) {
+	longest, err := queries.Mark(r, LongestAccessToken)
+	return now < then+longest, err
 }

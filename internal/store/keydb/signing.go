@@ -1,4 +1,10 @@
-package store
+package keydb
+
+import (
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
+	"github.com/keyturn/keyturn/internal/store/internal/queries"
+)
 
 // The states of a signing key.
 const (
@@ -14,37 +20,37 @@ type SigningKey struct {
 	State     string
 	Sealed    string
 	// ExpiresAt is set once the key is retired.
-	ExpiresAt Time
+	ExpiresAt store.Time
 }
 
 // SigningKeys returns an algorithm's unexpired keys: the current one, the next, then the retired.
-func (r Reader) SigningKeys(algorithm string, now Time) ([]SigningKey, error) {
-	return all[SigningKey](r.query().Where("algorithm = ? AND (expires_at = 0 OR expires_at > ?)", algorithm, now).Order("state, id"))
+func SigningKeys(r store.Reader, algorithm string, now store.Time) ([]SigningKey, error) {
+	return queries.All[SigningKey](r.ORM().Where("algorithm = ? AND (expires_at = 0 OR expires_at > ?)", algorithm, now).Order("state, id"))
 }
 
 // CreateSigningKey stores a key.
-func (tx *Tx) CreateSigningKey(key *SigningKey) error { return tx.insert(key) }
+func CreateSigningKey(tx *store.Tx, key *SigningKey) error { return queries.Insert(tx, key) }
 
 // PromoteSigningKey retires the current key, for as long as its tokens live, in favour of the next.
-func (tx *Tx) PromoteSigningKey(algorithm string) error {
-	until, err := tx.TokensExpiredBy()
+func PromoteSigningKey(tx *store.Tx, algorithm string) error {
+	until, err := feeddb.TokensExpiredBy(tx)
 	if err != nil {
 		return err
 	}
 	const move = "UPDATE signing_keys SET state = ?, expires_at = ? WHERE algorithm = ? AND state = ?"
-	if err := tx.exec(move, KeyRetired, until, algorithm, KeyCurrent); err != nil {
+	if err := queries.Exec(tx, move, KeyRetired, until, algorithm, KeyCurrent); err != nil {
 		return err
 	}
-	return tx.exec(move, KeyCurrent, 0, algorithm, KeyNext)
+	return queries.Exec(tx, move, KeyCurrent, 0, algorithm, KeyNext)
 }
 
 // DeleteUnusedSigningKeys removes and returns all but this algorithm's current and next key.
 // Another algorithm's would sign again after a change back to it.
-func (tx *Tx) DeleteUnusedSigningKeys(algorithm string) ([]SigningKey, error) {
+func DeleteUnusedSigningKeys(tx *store.Tx, algorithm string) ([]SigningKey, error) {
 	const unused = "state = ? OR algorithm <> ?"
-	deleted, err := all[SigningKey](tx.query().Where(unused, KeyRetired, algorithm).Order("algorithm, id"))
+	deleted, err := queries.All[SigningKey](tx.ORM().Where(unused, KeyRetired, algorithm).Order("algorithm, id"))
 	if err != nil {
 		return nil, err
 	}
-	return deleted, tx.exec("DELETE FROM signing_keys WHERE "+unused, KeyRetired, algorithm)
+	return deleted, queries.Exec(tx, "DELETE FROM signing_keys WHERE "+unused, KeyRetired, algorithm)
 }

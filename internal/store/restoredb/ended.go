@@ -1,8 +1,15 @@
-package store
+// Package restoredb compares a restored database with the one that it replaces, across tables.
+// When the comparison can be believed is for transfer/restore.
+package restoredb
 
 import (
 	"errors"
 	"slices"
+
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
+	"github.com/keyturn/keyturn/internal/store/internal/queries"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // ErrReplacedUnreadable says that the database which a restore replaces could not tell all that was asked.
@@ -19,26 +26,26 @@ var revocable = []struct {
 
 // EndWhatEndedIn revokes, and counts, whatever a later state of this database no longer has. If that
 // state was itself restored from an older backup, madeBy is the time of that one: it never had what came after.
-func (tx *Tx) EndWhatEndedIn(later Reader, madeBy Time) (ended int, err error) {
+func EndWhatEndedIn(tx *store.Tx, later store.Reader, madeBy store.Time) (ended int, err error) {
 	for _, t := range revocable {
-		query := tx.query().Table(t.table)
+		query := tx.ORM().Table(t.table)
 		if t.dated && madeBy != 0 {
 			query = query.Where("created_at <= ?", madeBy)
 		}
 		var keys []string
 		if err := query.Pluck(t.key, &keys).Error; err != nil {
-			return ended, failure(err)
+			return ended, store.AsFault(err)
 		}
-		for batch := range slices.Chunk(keys, purgeBatch) {
+		for batch := range slices.Chunk(keys, queries.BatchSize) {
 			var kept []string
-			if later.query().Table(t.table).Where(t.key+" IN ?", batch).Pluck(t.key, &kept).Error != nil {
+			if later.ORM().Table(t.table).Where(t.key+" IN ?", batch).Pluck(t.key, &kept).Error != nil {
 				return ended, ErrReplacedUnreadable
 			}
 			gone := slices.DeleteFunc(batch, func(key string) bool { return slices.Contains(kept, key) })
 			if t.table == "sessions" {
-				_, err = tx.endSessionsWhere("id IN ?", gone)
+				_, err = sessiondb.EndWhere(tx, "id IN ?", gone)
 			} else {
-				err = tx.exec("DELETE FROM "+t.table+" WHERE "+t.key+" IN ?", gone)
+				err = queries.Exec(tx, "DELETE FROM "+t.table+" WHERE "+t.key+" IN ?", gone)
 			}
 			if err != nil {
 				return ended, err
@@ -51,36 +58,36 @@ func (tx *Tx) EndWhatEndedIn(later Reader, madeBy Time) (ended int, err error) {
 
 // EndSessionsOpenedIn tells other services that the sessions which only a later state of this database
 // has, or has ended, are over.
-func (tx *Tx) EndSessionsOpenedIn(later Reader) error {
+func EndSessionsOpenedIn(tx *store.Tx, later store.Reader) error {
 	type opened struct {
 		ID     string
 		UserID int64
 	}
-	sessions, err := all[opened](later.query().Raw(
-		"SELECT id, user_id FROM sessions UNION SELECT session_id, user_id FROM changes WHERE kind = ? AND expires_at > ?", SessionEnded, tx.Now))
+	sessions, err := queries.All[opened](later.ORM().Raw(
+		"SELECT id, user_id FROM sessions UNION SELECT session_id, user_id FROM changes WHERE kind = ? AND expires_at > ?", feeddb.SessionEnded, tx.Now))
 	if err != nil {
 		return ErrReplacedUnreadable
 	}
-	until, err := tx.TokensExpiredBy()
+	until, err := feeddb.TokensExpiredBy(tx)
 	if err != nil {
 		return err
 	}
-	for batch := range slices.Chunk(sessions, purgeBatch) {
-		var ids, live []string
+	for batch := range slices.Chunk(sessions, queries.BatchSize) {
+		var ids, kept []string
 		for _, session := range batch {
 			ids = append(ids, session.ID)
 		}
-		if err := tx.query().Table("sessions").Where("id IN ?", ids).Pluck("id", &live).Error; err != nil {
-			return failure(err)
+		if err := tx.ORM().Table("sessions").Where("id IN ?", ids).Pluck("id", &kept).Error; err != nil {
+			return store.AsFault(err)
 		}
-		var changes []Change
+		var changes []feeddb.Change
 		for _, session := range batch {
-			if !slices.Contains(live, session.ID) {
-				changes = append(changes, Change{Kind: SessionEnded, SessionID: session.ID, UserID: session.UserID, CreatedAt: tx.Now, ExpiresAt: until})
+			if !slices.Contains(kept, session.ID) {
+				changes = append(changes, feeddb.Change{Kind: feeddb.SessionEnded, SessionID: session.ID, UserID: session.UserID, CreatedAt: tx.Now, ExpiresAt: until})
 			}
 		}
 		if len(changes) > 0 {
-			if err := tx.insert(changes); err != nil {
+			if err := queries.Insert(tx, changes); err != nil {
 				return err
 			}
 		}

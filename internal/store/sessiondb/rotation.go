@@ -1,4 +1,6 @@
-package store
+package sessiondb
+
+import "github.com/keyturn/keyturn/internal/store"
 
 // RefreshToken is where a session's rotation stands; the tokens themselves are never stored.
 // The parent is the last token that was used, and its children are those handed out for it.
@@ -9,8 +11,8 @@ type RefreshToken struct {
 	// These are the Client who first presented the parent, the last other one to recover from it, and the last before both.
 	PresentedBy, RecoveredBy, EarlierClient string
 	// RotatedAt is when the newest child was made.
-	RotatedAt  Time
-	LastUsedAt Time
+	RotatedAt  store.Time
+	LastUsedAt store.Time
 }
 
 // Rotation is what making a child stores.
@@ -40,13 +42,13 @@ const advanceSQL = `UPDATE refresh_tokens SET generation = $1, parent_distance =
 	WHERE session_id = CAST($9 AS TEXT) AND generation < $1 AND (SELECT claims_version FROM users WHERE id = $10) = $11`
 
 // Advance stores a new child, provided that it is the newest and that the user's claims are still
-// those in live. It is one statement, so of two racers only one succeeds.
-func (tx *Tx) Advance(live *LiveSession, to Rotation) (bool, error) {
+// those in stored. It is one statement, so of two racers only one succeeds.
+func Advance(tx *store.Tx, stored *WithUser, to Rotation) (bool, error) {
 	result, err := tx.ExecPrepared(advanceSQL, to.Generation, to.ParentDistance, to.OlderSiblings, to.KeyID, to.Recoverable, to.RequestKey, to.Client,
-		int64(tx.Now), live.ID, int64(live.UserID), live.User.ClaimsVersion)
+		int64(tx.Now), stored.ID, int64(stored.UserID), stored.User.ClaimsVersion)
 	if err != nil {
-		return false, failure(err)
+		return false, store.AsFault(err)
 	}
 	rows, err := result.RowsAffected()
-	return rows == 1, failure(err)
+	return rows == 1, store.AsFault(err)
 }

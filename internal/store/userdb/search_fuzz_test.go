@@ -1,4 +1,4 @@
-package store
+package userdb_test
 
 import (
 	"context"
@@ -11,32 +11,35 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // fuzzedUsers returns two firms' users, whose ids alternate.
-func fuzzedUsers(f *testing.F) (r Reader, own Scope, names []string) {
-	db, err := Open(context.Background(), Options{Path: filepath.Join(f.TempDir(), "keyturn.db")})
+func fuzzedUsers(f *testing.F) (r store.Reader, own store.Scope, names []string) {
+	db, err := store.Open(context.Background(), store.Options{Path: filepath.Join(f.TempDir(), "keyturn.db")})
 	if err != nil {
 		f.Fatal(err)
 	}
 	f.Cleanup(func() { db.Close() })
 	names = []string{"100%", "a_b", "axb", `back\slash`, "o'neil", "who?"}
-	ours, theirs := &Firm{Code: "ours"}, &Firm{Code: "theirs"}
-	err = db.Write(func(tx *Tx) error {
-		faults := []error{tx.CreateFirm(ours), tx.CreateFirm(theirs)}
+	ours, theirs := &firmdb.Firm{Code: "ours"}, &firmdb.Firm{Code: "theirs"}
+	err = db.Write(func(tx *store.Tx) error {
+		faults := []error{firmdb.Create(tx, ours), firmdb.Create(tx, theirs)}
 		for _, name := range names {
-			faults = append(faults, tx.CreateUser(&User{Username: name, FirmID: ours.ID}), tx.CreateUser(&User{Username: name + "2", FirmID: theirs.ID}))
+			faults = append(faults, userdb.Create(tx, &userdb.User{Username: name, FirmID: ours.ID}), userdb.Create(tx, &userdb.User{Username: name + "2", FirmID: theirs.ID}))
 		}
 		return errors.Join(faults...)
 	})
 	if err != nil {
 		f.Fatal(err)
 	}
-	return db.Read(context.Background()), Scope{FirmID: ours.ID}, names
+	return db.Read(context.Background()), store.Scope{FirmID: ours.ID}, names
 }
 
-func usernamesOf(page Page[User]) []string {
-	return MapPage(page, func(u *User) string { return u.Username }).Items
+func usernamesOf(page store.Page[userdb.User]) []string {
+	return store.MapPage(page, func(u *userdb.User) string { return u.Username }).Items
 }
 
 // FuzzListCursor wants any cursor refused as bad input, or else answered with the rest of the caller's own list.
@@ -47,7 +50,7 @@ func FuzzListCursor(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, position string) {
 		for _, cursor := range []string{position, base64.RawURLEncoding.EncodeToString([]byte(position))} {
-			page, err := r.Users(own, UserFilter{}, Window{Limit: 50, Cursor: cursor})
+			page, err := userdb.List(r, own, userdb.Filter{}, store.Window{Limit: 50, Cursor: cursor})
 			if fault.IsKind(err, fault.Invalid) {
 				continue
 			}
@@ -70,7 +73,7 @@ func FuzzSearchIsLiteral(f *testing.F) {
 			t.Skip()
 		}
 		want := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.Contains(name, normalize.Key(search)) })
-		if page, err := r.Users(own, UserFilter{Search: search}, Window{Limit: 50}); err != nil || !slices.Equal(usernamesOf(page), want) {
+		if page, err := userdb.List(r, own, userdb.Filter{Search: search}, store.Window{Limit: 50}); err != nil || !slices.Equal(usernamesOf(page), want) {
 			t.Fatalf("got %q, %v; want %q", usernamesOf(page), err, want)
 		}
 	})

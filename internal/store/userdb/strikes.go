@@ -1,23 +1,27 @@
-package store
+package userdb
 
-import "time"
+import (
+	"time"
+
+	"github.com/keyturn/keyturn/internal/store"
+)
 
 // Strikes counts recent failures towards a lock.
 type Strikes struct {
 	Failures     int
-	FailingSince Time
-	LockUntil    Time
+	FailingSince store.Time
+	LockUntil    store.Time
 	// Clearings is part of the key of any rate counter, so that clearing the strikes
 	// also clears counters in other processes' memory.
 	Clearings int
 }
 
 // Locked reports whether the lock holds at now.
-func (s Strikes) Locked(now Time) bool { return s.LockUntil > now }
+func (s Strikes) Locked(now store.Time) bool { return s.LockUntil > now }
 
 // Add counts a failure, and locks for window once there are limit of them within window.
 // A limit of zero never locks, and failures during a lock do not lengthen it.
-func (s Strikes) Add(now Time, limit int, window time.Duration) Strikes {
+func (s Strikes) Add(now store.Time, limit int, window time.Duration) Strikes {
 	if s.Locked(now) {
 		return s
 	}
@@ -33,7 +37,8 @@ func (s Strikes) Add(now Time, limit int, window time.Duration) Strikes {
 // Cleared returns the strikes after a success or an unlock.
 func (s Strikes) Cleared() Strikes { return Strikes{Clearings: s.Clearings + 1} }
 
-func (s Strikes) columns(prefix string) map[string]any {
+// Columns returns the strikes as the columns of a table that embeds them.
+func (s Strikes) Columns(prefix string) map[string]any {
 	return map[string]any{
 		prefix + "failures": s.Failures, prefix + "failing_since": s.FailingSince,
 		prefix + "lock_until": s.LockUntil, prefix + "clearings": s.Clearings,

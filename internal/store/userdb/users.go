@@ -1,4 +1,6 @@
-package store
+// Package userdb stores and searches users, and announces their changes to the feed. What makes a user
+// valid, and what a change ends, is for directory.
+package userdb
 
 import (
 	"cmp"
@@ -7,6 +9,9 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
 
 // The statuses of a user.
@@ -20,7 +25,7 @@ const (
 
 // User is an account, with the facts about its firm that every check needs.
 type User struct {
-	ID            ID
+	ID            store.ID
 	Username      string
 	Email         string
 	EmailVerified bool
@@ -31,7 +36,7 @@ type User struct {
 	EmployeeID    string
 	// Role is the role's key.
 	Role   string
-	FirmID ID
+	FirmID store.ID
 	Status string
 	// ClaimsVersion rises whenever what an access token says of the user changes.
 	ClaimsVersion int64
@@ -40,7 +45,7 @@ type User struct {
 	PasswordHash string
 	// PasswordVersion rises with each new password, but not when a hash is upgraded.
 	PasswordVersion    int64
-	PasswordChangedAt  Time
+	PasswordChangedAt  store.Time
 	MustChangePassword bool
 	// Invited is set until the user has a password, and until then only an admin's link lets them in.
 	Invited bool
@@ -51,9 +56,9 @@ type User struct {
 	Strikes        Strikes `gorm:"embedded"`
 	CodeStrikes    Strikes `gorm:"embedded;embeddedPrefix:code_"`
 
-	LastLogin Time
-	CreatedAt Time `gorm:"autoCreateTime:false"`
-	CreatedBy ID
+	LastLogin store.Time
+	CreatedAt store.Time `gorm:"autoCreateTime:false"`
+	CreatedBy store.ID
 
 	UsernameKey   string
 	EmailKey      string
@@ -69,17 +74,17 @@ type User struct {
 func (u *User) HasSecondFactor() bool { return u.HasTOTP || u.HasPasskey }
 
 // SetFirm points the user at a firm, or at none.
-func (u *User) SetFirm(firm *Firm) {
+func (u *User) SetFirm(firm *firmdb.Firm) {
 	if firm == nil {
-		firm = &Firm{}
+		firm = &firmdb.Firm{}
 	}
 	u.FirmID, u.FirmName, u.FirmCode, u.FirmStatus = firm.ID, firm.Name, firm.Code, firm.Status
 }
 
 func (u *User) deriveKeys() {
-	u.UsernameKey = keyFor(u.Username, u.UsernameKey)
+	u.UsernameKey = queries.KeyFor(u.Username, u.UsernameKey)
 	// Without an address the name stands in, which keeps the column unique and never empty.
-	u.EmailKey = cmp.Or(keyFor(u.Email, u.EmailKey), u.UsernameKey)
+	u.EmailKey = cmp.Or(queries.KeyFor(u.Email, u.EmailKey), u.UsernameKey)
 	u.DepartmentKey = normalize.Key(u.Department)
 	var searchable string
 	for _, text := range []string{u.Email, u.Username, u.Fullname, u.FirstName + " " + u.LastName, u.EmployeeID} {
@@ -90,111 +95,51 @@ func (u *User) deriveKeys() {
 	u.SearchText = searchable
 }
 
-func sameClaims(a, b *User) bool {
-	return a.Username == b.Username && a.Email == b.Email && a.Role == b.Role && a.FirmID == b.FirmID && a.Department == b.Department
-}
-
-const firmColumns = "COALESCE(firms.name, '') AS firm_name, COALESCE(firms.code, '') AS firm_code, COALESCE(firms.status, '') AS firm_status"
+// FirmColumns selects what a User holds of its firm, from a left join.
+const FirmColumns = "COALESCE(firms.name, '') AS firm_name, COALESCE(firms.code, '') AS firm_code, COALESCE(firms.status, '') AS firm_status"
 
 func withFirm(users *gorm.DB) *gorm.DB {
-	return users.Select("users.*, " + firmColumns).Joins("LEFT JOIN firms ON firms.id = users.firm_id")
+	return users.Select("users.*, " + FirmColumns).Joins("LEFT JOIN firms ON firms.id = users.firm_id")
 }
 
-func (r Reader) usersIn(scope Scope) *gorm.DB { return scope.applyToUsers(r.query().Table("users")) }
-
-func (s Scope) applyToUsers(query *gorm.DB) *gorm.DB {
-	query = whereSet(s.apply(query, "users.firm_id"), "users.department_key", normalize.Key(s.Department))
-	return whereSet(query, "users.id", s.UserID)
+// InScope starts a query of the users within scope.
+func InScope(r store.Reader, scope store.Scope) *gorm.DB {
+	return confine(scope, r.ORM().Table("users"))
 }
 
-// User returns a user within scope.
-func (r Reader) User(scope Scope, id ID) (*User, error) {
-	return one[User](withFirm(r.usersIn(scope)).Where("users.id = ?", id))
+func confine(s store.Scope, query *gorm.DB) *gorm.DB {
+	query = queries.WhereSet(queries.InScope(s, query, "users.firm_id"), "users.department_key", normalize.Key(s.Department))
+	return queries.WhereSet(query, "users.id", s.UserID)
 }
 
-// UserByName finds the user who has this username or address, in any spelling.
-func (r Reader) UserByName(name string) (*User, error) {
-	return byName(name, func(key string) (*User, error) {
-		return one[User](withFirm(r.usersIn(Everything)).Where("users.username_key = ? OR users.email_key = ?", key, key))
+// ByID returns a user within scope.
+func ByID(r store.Reader, scope store.Scope, id store.ID) (*User, error) {
+	return queries.One[User](withFirm(InScope(r, scope)).Where("users.id = ?", id))
+}
+
+// ByName finds the user who has this username or address, in any spelling.
+func ByName(r store.Reader, name string) (*User, error) {
+	return queries.ByName(name, func(key string) (*User, error) {
+		return queries.One[User](withFirm(InScope(r, store.Everything)).Where("users.username_key = ? OR users.email_key = ?", key, key))
 	})
 }
 
 // NameTaken reports whether anyone but the given user has this username or address.
-func (r Reader) NameTaken(name string, except ID) (bool, error) {
+func NameTaken(r store.Reader, name string, except store.ID) (bool, error) {
 	keys := []string{normalize.Key(name), normalize.FormerKey(name)}
-	return exists(r.usersIn(Everything).Where("(username_key IN ? OR email_key IN ?) AND id <> ?", keys, keys, int64(except)))
+	return queries.Exists(InScope(r, store.Everything).Where("(username_key IN ? OR email_key IN ?) AND id <> ?", keys, keys, int64(except)))
 }
 
-// AnyUser reports whether there is a user at all.
-func (r Reader) AnyUser() (bool, error) { return exists(r.usersIn(Everything)) }
+// Any reports whether there is a user at all.
+func Any(r store.Reader) (bool, error) { return queries.Exists(InScope(r, store.Everything)) }
 
-// ActiveUsers returns those who are active in one of these roles, which should be rare ones.
-func (r Reader) ActiveUsers(roles []string) ([]User, error) {
+// ActiveIn returns those who are active in one of these roles, which should be rare ones.
+func ActiveIn(r store.Reader, roles []string) ([]User, error) {
 	// The concatenation keeps the planner on the index of roles.
-	return all[User](r.usersIn(Everything).Where("role IN ? AND status || '' = ?", roles, Active))
+	return queries.All[User](InScope(r, store.Everything).Where("role IN ? AND status || '' = ?", roles, Active))
 }
 
-// PendingUsers counts those who wait for approval in a firm.
-func (r Reader) PendingUsers(firmID ID) (int64, error) {
-	return count(r.usersIn(Scope{FirmID: firmID}).Where("status = ?", Pending))
-}
-
-// CreateUser stores a user and fills in the id.
-func (tx *Tx) CreateUser(user *User) error {
-	user.CreatedAt, user.ClaimsVersion = tx.Now, 1
-	user.deriveKeys()
-	return tx.insert(user)
-}
-
-// SaveUser stores the edits made to a user since before was read in this transaction.
-func (tx *Tx) SaveUser(before, user *User) error {
-	change := Change{Kind: UserEdited, UserID: int64(user.ID)}
-	if !sameClaims(before, user) {
-		user.ClaimsVersion++
-		change.Kind, change.Version = ClaimsOutdated, user.ClaimsVersion
-	}
-	user.deriveKeys()
-	if err := tx.query().Select("*").Omit("id").Updates(user).Error; err != nil {
-		return failure(err)
-	}
-	return tx.announce(change)
-}
-
-// DeleteUser removes a user with all that is theirs, their audit entries aside.
-func (tx *Tx) DeleteUser(id ID) error {
-	if err := tx.EndSessions(id, ""); err != nil {
-		return err
-	}
-	return tx.exec("DELETE FROM users WHERE id = ?", id)
-}
-
-func (tx *Tx) setUserColumns(id ID, columns map[string]any) error {
-	return failure(tx.query().Table("users").Where("id = ?", id).Updates(columns).Error)
-}
-
-// RecordLogin sets the time of the user's last sign-in to now.
-func (tx *Tx) RecordLogin(user *User) error {
-	user.LastLogin = tx.Now
-	if err := tx.setUserColumns(user.ID, map[string]any{"last_login": tx.Now}); err != nil {
-		return err
-	}
-	return tx.announce(Change{Kind: UserEdited, UserID: int64(user.ID)})
-}
-
-// UpgradeHash stores a better hash of the same password.
-func (tx *Tx) UpgradeHash(user *User, hash string) error {
-	user.PasswordHash = hash
-	return tx.setUserColumns(user.ID, map[string]any{"password_hash": hash})
-}
-
-// SetStrikes stores the count of wrong passwords.
-func (tx *Tx) SetStrikes(user *User, strikes Strikes) error {
-	user.Strikes = strikes
-	return tx.setUserColumns(user.ID, strikes.columns(""))
-}
-
-// SetCodeStrikes stores the count of wrong codes.
-func (tx *Tx) SetCodeStrikes(user *User, strikes Strikes) error {
-	user.CodeStrikes = strikes
-	return tx.setUserColumns(user.ID, strikes.columns("code_"))
+// CountPending counts those who wait for approval in a firm.
+func CountPending(r store.Reader, firmID store.ID) (int64, error) {
+	return queries.Count(InScope(r, store.Scope{FirmID: firmID}).Where("status = ?", Pending))
 }

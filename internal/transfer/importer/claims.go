@@ -7,6 +7,9 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/restoredb"
+	"github.com/keyturn/keyturn/internal/store/sequencedb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // claims remembers the names and ids of earlier rows. The database cannot: a
@@ -32,34 +35,34 @@ func digestOf(key string) nameDigest {
 
 func newClaims(db store.Reader, logIsPartial bool) (c claims, err error) {
 	c = claims{rowByName: map[nameDigest]int32{}, rowByUser: map[store.ID]int32{}, ids: map[store.ID]struct{}{}}
-	if c.lastBefore, err = db.LastID(store.UserIDs); err != nil {
+	if c.lastBefore, err = sequencedb.Last(db, sequencedb.Users); err != nil {
 		return c, err
 	}
 	if c.uncertainUpTo = c.lastBefore; !logIsPartial {
-		c.uncertainUpTo, err = db.SkippedUpTo(store.UserIDs)
+		c.uncertainUpTo, err = restoredb.SkippedUpTo(db, sequencedb.Users)
 	}
 	return c, err
 }
 
 // nameKeys gives the username twice for a user without an address, as the database does.
-func nameKeys(user *store.User) (email, username string) {
+func nameKeys(user *userdb.User) (email, username string) {
 	return normalize.Key(cmp.Or(user.Email, user.Username)), normalize.Key(user.Username)
 }
 
 // storedKeys are those under which somebody may have a row's names. A former key goes first, as at sign-in.
-func storedKeys(user *store.User) []string {
+func storedKeys(user *userdb.User) []string {
 	email, username := nameKeys(user)
 	return slices.Compact([]string{normalize.FormerKey(cmp.Or(user.Email, user.Username)), email, normalize.FormerKey(user.Username), username})
 }
 
 // ownersOfNames finds the stored users who have any name of the batch.
-func ownersOfNames(db store.Reader, batch []*candidate) (map[string]*store.User, error) {
+func ownersOfNames(db store.Reader, batch []*candidate) (map[string]*userdb.User, error) {
 	keys := make([]string, 0, 2*len(batch))
 	for _, c := range batch {
 		keys = append(keys, storedKeys(c.user)...)
 	}
-	users, err := db.UsersByKeys(keys)
-	owners := map[string]*store.User{}
+	users, err := userdb.ByKeys(db, keys)
+	owners := map[string]*userdb.User{}
 	for i, user := range users {
 		owners[user.EmailKey], owners[user.UsernameKey] = &users[i], &users[i]
 	}
@@ -67,7 +70,7 @@ func ownersOfNames(db store.Reader, batch []*candidate) (map[string]*store.User,
 }
 
 // ownerOf returns the stored user who has the row's address or, failing that, its username.
-func ownerOf(c *candidate, owners map[string]*store.User) *store.User {
+func ownerOf(c *candidate, owners map[string]*userdb.User) *userdb.User {
 	for _, key := range storedKeys(c.user) {
 		if owner := owners[key]; owner != nil {
 			return owner
@@ -104,7 +107,7 @@ func (cl *claims) claimIDs(db store.Reader, batch []*candidate) error {
 	if len(wanted) == 0 {
 		return nil
 	}
-	used, err := db.UsedUserIDs(wanted)
+	used, err := userdb.UsedIDs(db, wanted)
 	if err != nil {
 		return err
 	}

@@ -13,6 +13,9 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
@@ -43,9 +46,9 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 	if options.CSV {
 		begin = csvList
 	}
-	write, end := begin(out, s.fieldsOf(&store.User{}, &store.Firm{}, "", options))
-	err = db.EachUser(func(user *store.User) (err error) {
-		firm, secret := &store.Firm{}, ""
+	write, end := begin(out, s.fieldsOf(&userdb.User{}, &firmdb.Firm{}, "", options))
+	err = userdb.Each(db, func(user *userdb.User) (err error) {
+		firm, secret := &firmdb.Firm{}, ""
 		if user.FirmID != 0 {
 			if firm, err = firms.withID(db, user.FirmID); err != nil {
 				return err
@@ -69,7 +72,7 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 }
 
 func (s *Service) totpSecret(db store.Reader, id store.ID) (string, error) {
-	factor, err := db.TOTPFactor(id)
+	factor, err := factordb.TOTPOf(db, id)
 	if errors.Is(err, store.ErrNotFound) { // given up with a lost key
 		return "", nil
 	}
@@ -80,7 +83,7 @@ func (s *Service) totpSecret(db store.Reader, id store.ID) (string, error) {
 	return string(secret), err
 }
 
-func (s *Service) fieldsOf(u *store.User, firm *store.Firm, totpSecret string, options ExportOptions) []field {
+func (s *Service) fieldsOf(u *userdb.User, firm *firmdb.Firm, totpSecret string, options ExportOptions) []field {
 	fields := []field{
 		{"id", u.ID}, {"username", u.Username}, {"email", u.Email}, {"emailVerified", u.EmailVerified},
 		{"fullname", u.Fullname}, {"firstName", u.FirstName}, {"lastName", u.LastName},

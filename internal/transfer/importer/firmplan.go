@@ -8,32 +8,33 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
 // firmPlan holds the firms that an import has met, each under one pointer. Firms are never deleted,
 // so it cannot go stale.
 type firmPlan struct {
-	byID map[store.ID]*store.Firm
+	byID map[store.ID]*firmdb.Firm
 	// byCode goes by the spelling that was asked for, and made by the code's key.
-	byCode, made map[string]*store.Firm
-	unstored     []*store.Firm
+	byCode, made map[string]*firmdb.Firm
+	unstored     []*firmdb.Firm
 	// Up to this id, a firm may have been lost in a restore.
 	uncertainUpTo store.ID
 }
 
 func newFirmPlan() firmPlan {
-	return firmPlan{byID: map[store.ID]*store.Firm{}, byCode: map[string]*store.Firm{}, made: map[string]*store.Firm{}}
+	return firmPlan{byID: map[store.ID]*firmdb.Firm{}, byCode: map[string]*firmdb.Firm{}, made: map[string]*firmdb.Firm{}}
 }
 
-func (p *firmPlan) isNew(firm *store.Firm) bool { return p.made[normalize.Key(firm.Code)] == firm }
+func (p *firmPlan) isNew(firm *firmdb.Firm) bool { return p.made[normalize.Key(firm.Code)] == firm }
 
 // withID returns nil if no firm has the id.
-func (p *firmPlan) withID(db store.Reader, id store.ID) (*store.Firm, error) {
+func (p *firmPlan) withID(db store.Reader, id store.ID) (*firmdb.Firm, error) {
 	if firm := p.byID[id]; firm != nil {
 		return firm, nil
 	}
-	firm, err := db.Firm(store.Everything, id)
+	firm, err := firmdb.ByID(db, store.Everything, id)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, nil
 	}
@@ -42,11 +43,11 @@ func (p *firmPlan) withID(db store.Reader, id store.ID) (*store.Firm, error) {
 }
 
 // withCode returns the firm whose code collides with this one, or nil.
-func (p *firmPlan) withCode(db store.Reader, code string) (*store.Firm, error) {
+func (p *firmPlan) withCode(db store.Reader, code string) (*firmdb.Firm, error) {
 	if firm := cmp.Or(p.byCode[code], p.made[normalize.Key(code)]); firm != nil {
 		return firm, nil
 	}
-	firm, err := db.FirmByCode(code)
+	firm, err := firmdb.ByCode(db, code)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, nil
 	}
@@ -59,12 +60,12 @@ func (p *firmPlan) withCode(db store.Reader, code string) (*store.Firm, error) {
 }
 
 // draftFirm holds a description to the rules for firms.
-func draftFirm(described source.Firm) (*store.Firm, error) {
+func draftFirm(described source.Firm) (*firmdb.Firm, error) {
 	name, status := cmp.Or(described.Name, described.Code), described.Status
 	if described.Approved() {
-		status = store.Approved
+		status = firmdb.Approved
 	}
-	firm := &store.Firm{ID: store.ID(described.ID)}
+	firm := &firmdb.Firm{ID: store.ID(described.ID)}
 	fields := users.FirmFields{Name: &name, Code: &described.Code, Description: &described.Description, Status: &status}
 	if err := fields.Apply(firm); err != nil {
 		return nil, fault.Input("the firm's %v", err)
@@ -73,7 +74,7 @@ func draftFirm(described source.Firm) (*store.Firm, error) {
 }
 
 // add plans to make a firm, under its own id if that was never another's.
-func (p *firmPlan) add(db store.Reader, firm *store.Firm, warn func(string, ...any)) error {
+func (p *firmPlan) add(db store.Reader, firm *firmdb.Firm, warn func(string, ...any)) error {
 	if firm.ID != 0 {
 		switch other, err := p.withID(db, firm.ID); {
 		case err != nil:

@@ -12,15 +12,18 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/restoredb"
+	"github.com/keyturn/keyturn/internal/store/sequencedb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
 // learnFirms notes how the firms stand before the import adds to them.
 func (r *run) learnFirms(db store.Reader) (err error) {
-	if r.lastFirmBefore, err = db.LastID(store.FirmIDs); err != nil {
+	if r.lastFirmBefore, err = sequencedb.Last(db, sequencedb.Firms); err != nil {
 		return err
 	}
-	if r.firms.uncertainUpTo, err = db.SkippedUpTo(store.FirmIDs); err != nil {
+	if r.firms.uncertainUpTo, err = restoredb.SkippedUpTo(db, sequencedb.Firms); err != nil {
 		return err
 	}
 	if r.Firm != "" {
@@ -121,7 +124,7 @@ func (r *run) checkDefaultFirm(described source.Firm) error {
 }
 
 // checkStatus refuses a firm that would let in users whom the file keeps out.
-func checkStatus(firm *store.Firm, described source.Firm) error {
+func checkStatus(firm *firmdb.Firm, described source.Firm) error {
 	if described.Approved() {
 		return nil
 	}
@@ -129,14 +132,14 @@ func checkStatus(firm *store.Firm, described source.Firm) error {
 	if err != nil {
 		return fault.Input("the firm's %v", err)
 	}
-	if firm.Status != store.Approved {
+	if firm.Status != firmdb.Approved {
 		return nil
 	}
 	return fault.Input("the firm %q is %s in the file but approved here, which would let its users in", firm.Code, status)
 }
 
 func (r *run) storeFirms(tx *store.Tx) error {
-	if err := tx.ImportFirms(r.firms.unstored, r.survey.lastFirmID); err != nil {
+	if err := firmdb.Import(tx, r.firms.unstored, r.survey.lastFirmID); err != nil {
 		return err
 	}
 	for _, firm := range r.firms.unstored {

@@ -11,6 +11,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
@@ -88,15 +89,15 @@ type run struct {
 	origins origins
 	firms   firmPlan
 	// home is the firm of Options.Firm, if it was there before the import.
-	home           *store.Firm
+	home           *firmdb.Firm
 	lastFirmBefore store.ID
 	// holders has, for each firm here, the one firm of the file that stands for it.
-	holders map[*store.Firm]source.Firm
+	holders map[*firmdb.Firm]source.Firm
 }
 
 // Import adds the users of an examined file. After an error, the summary says what was done before it.
 func (s *Service) Import(ctx context.Context, survey Survey, options Options) (Summary, error) {
-	r := &run{Service: s, Options: options, survey: survey, firms: newFirmPlan(), holders: map[*store.Firm]source.Firm{}}
+	r := &run{Service: s, Options: options, survey: survey, firms: newFirmPlan(), holders: map[*firmdb.Firm]source.Firm{}}
 	err := r.all(ctx)
 	return r.summary, err
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 )
 
 // A fingerprint holds a short digest of each thing by which a row says who it is. It goes into the
@@ -63,12 +65,12 @@ type origins struct {
 }
 
 func readOrigins(db store.Reader) (origins, error) {
-	anchor, err := db.AuditAnchor()
+	anchor, err := auditdb.ReadAnchor(db)
 	o := origins{map[store.ID]*origin{}, map[nameDigest][]*origin{}, anchor.EntryID != 0}
 	if err != nil {
 		return o, err
 	}
-	return o, db.EachEntryOf(audit.UserImport, 0, func(entry *store.AuditLog) {
+	return o, auditdb.EachWithAction(db, audit.UserImport, 0, func(entry *auditdb.Entry) {
 		var details struct{ Username, SourceID, Fingerprint string }
 		if json.Unmarshal([]byte(entry.Details), &details) == nil {
 			found := &origin{entry.UserID, entry.FirmID, digestOf(details.Username), digestOf(details.SourceID), parseFingerprint(details.Fingerprint)}
@@ -83,7 +85,7 @@ func (c *candidate) sourceID() string {
 }
 
 // mayBe reports whether the entry is the first release's, and could be of this row for all that it tells.
-func (o *origin) mayBe(c *candidate, firm *store.Firm) bool {
+func (o *origin) mayBe(c *candidate, firm *firmdb.Firm) bool {
 	return o != nil && o.row == fingerprint{} && o.username == digestOf(c.user.Username) &&
 		o.sourceID == digestOf(c.sourceID()) && (firm == nil || firm.ID == o.firm)
 }

@@ -8,6 +8,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
@@ -15,7 +17,7 @@ import (
 type placement struct {
 	described source.Firm
 	// firm is nil if there is none yet.
-	firm *store.Firm
+	firm *firmdb.Firm
 	// doubt is worth a warning, if the row then joins the firm.
 	doubt string
 }
@@ -47,7 +49,7 @@ func (r *run) place(db store.Reader, described source.Firm) (p placement, err er
 }
 
 // firmWithOwnID is for an id that the file does not explain, which must then be one of Keyturn's.
-func (r *run) firmWithOwnID(db store.Reader, described source.Firm) (*store.Firm, error) {
+func (r *run) firmWithOwnID(db store.Reader, described source.Firm) (*firmdb.Firm, error) {
 	firm, err := r.firms.withID(db, store.ID(described.ID))
 	if err != nil {
 		return nil, err
@@ -109,10 +111,10 @@ func (r *run) checkFits(db store.Reader, p *placement) (err error) {
 }
 
 // wasOnceCalled asks the audit log whether the firm has been renamed from this name.
-func wasOnceCalled(db store.Reader, firm *store.Firm, name string) (found bool, err error) {
+func wasOnceCalled(db store.Reader, firm *firmdb.Firm, name string) (found bool, err error) {
 	var importedUnnamed, edited bool
 	for _, action := range []string{audit.FirmCreate, audit.FirmUpdate, audit.FirmStatusChange} {
-		err := db.EachEntryOf(action, firm.ID, func(entry *store.AuditLog) {
+		err := auditdb.EachWithAction(db, action, firm.ID, func(entry *auditdb.Entry) {
 			var details struct{ Name, Source string }
 			_ = json.Unmarshal([]byte(entry.Details), &details) // what cannot be read shows nothing
 			found = found || sameButForCase(details.Name, name)

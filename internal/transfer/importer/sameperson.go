@@ -8,11 +8,12 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // recognise decides whether a row is a stored user. Owner, if any, has one of the row's names: that
 // they collide keeps the row from being added, and does not make the two one person.
-func (r *run) recognise(db store.Reader, c *candidate, owner *store.User, p placement) error {
+func (r *run) recognise(db store.Reader, c *candidate, owner *userdb.User, p placement) error {
 	if owner != nil && r.isFrom(c, owner) {
 		r.markPresent(c, owner)
 		return nil
@@ -30,7 +31,7 @@ func (r *run) recognise(db store.Reader, c *candidate, owner *store.User, p plac
 }
 
 // isFrom reports whether the user was imported from this very row, or the row exported from this user.
-func (r *run) isFrom(c *candidate, user *store.User) bool {
+func (r *run) isFrom(c *candidate, user *userdb.User) bool {
 	if o := r.origins.byUser[user.ID]; o != nil && o.row == c.fingerprint {
 		return true
 	}
@@ -43,12 +44,12 @@ func (c *candidate) mayBeExported() bool {
 }
 
 // renamedSince finds the user who came from this row, or it from them, and who has since given up its names.
-func (r *run) renamedSince(db store.Reader, c *candidate, owner *store.User, p placement) (*store.User, error) {
+func (r *run) renamedSince(db store.Reader, c *candidate, owner *userdb.User, p placement) (*userdb.User, error) {
 	for _, o := range r.origins.byUsername[digestOf(c.user.Username)] {
 		if owner != nil && owner.ID == o.user || o.row != c.fingerprint && !o.mayBe(c, p.firm) {
 			continue
 		}
-		switch user, err := db.User(store.Everything, o.user); {
+		switch user, err := userdb.ByID(db, store.Everything, o.user); {
 		case errors.Is(err, store.ErrNotFound):
 		case err != nil:
 			return nil, err
@@ -62,7 +63,7 @@ func (r *run) renamedSince(db store.Reader, c *candidate, owner *store.User, p p
 		return nil, nil
 	}
 	// Names may differ altogether here, so the time must be one that no other system's row has by chance.
-	user, err := db.User(store.Everything, c.user.ID)
+	user, err := userdb.ByID(db, store.Everything, c.user.ID)
 	if errors.Is(err, store.ErrNotFound) || err == nil && (user.CreatedAt != c.user.CreatedAt || r.origins.byUser[user.ID] != nil && user.CreatedAt%1000 == 0) {
 		return nil, nil
 	}
@@ -70,7 +71,7 @@ func (r *run) renamedSince(db store.Reader, c *candidate, owner *store.User, p p
 }
 
 // compare fails a row that shows another person, and reports one that may be another.
-func (r *run) compare(c *candidate, owner *store.User, p placement) {
+func (r *run) compare(c *candidate, owner *userdb.User, p placement) {
 	o := r.origins.byUser[owner.ID]
 	differing := differences(c, owner, o, p)
 	// Without a fingerprint, a difference may be an edit that was made here since.
@@ -94,7 +95,7 @@ func (r *run) compare(c *candidate, owner *store.User, p placement) {
 }
 
 // hasLogin reports whether the user has the row's address or, if it has none, its username and no other address.
-func hasLogin(user, row *store.User) bool {
+func hasLogin(user, row *userdb.User) bool {
 	if row.Email == "" {
 		return sameButForCase(user.Username, row.Username) && sameButForCase(cmp.Or(user.Email, user.Username), row.Username)
 	}
@@ -103,7 +104,7 @@ func hasLogin(user, row *store.User) bool {
 }
 
 // differences names what the row says that is true of the user neither now nor when they were imported.
-func differences(c *candidate, user *store.User, o *origin, p placement) (differing []string) {
+func differences(c *candidate, user *userdb.User, o *origin, p placement) (differing []string) {
 	if o == nil {
 		o = &origin{}
 	}
@@ -126,7 +127,7 @@ func differences(c *candidate, user *store.User, o *origin, p placement) (differ
 	return differing
 }
 
-func (r *run) markPresent(c *candidate, user *store.User) {
+func (r *run) markPresent(c *candidate, user *userdb.User) {
 	if earlier := r.claims.rowByUser[user.ID]; earlier != 0 {
 		c.failAsRepeatOf(earlier)
 		return
@@ -136,7 +137,7 @@ func (r *run) markPresent(c *candidate, user *store.User) {
 	if c.row.Username != "" && user.Email == c.user.Email && !sameButForCase(user.Username, c.user.Username) {
 		c.warn("user %d has this address under another username, and was left unchanged", user.ID)
 	}
-	if user.Status == store.Active && c.user.Status != store.Active {
+	if user.Status == userdb.Active && c.user.Status != userdb.Active {
 		c.warn("is %s in the file, but user %d is active and was left unchanged", c.user.Status, user.ID)
 	}
 }

@@ -12,6 +12,8 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
@@ -19,9 +21,9 @@ import (
 type candidate struct {
 	Result
 	row  source.User
-	user *store.User
+	user *userdb.User
 	// firm is nil for a super admin, and for a member of the default firm.
-	firm        *store.Firm
+	firm        *firmdb.Firm
 	fingerprint fingerprint
 	renumbered  bool
 }
@@ -75,7 +77,7 @@ func nameToShow(row source.User) string {
 	return ""
 }
 
-func (r *run) newUser(row source.User) (*store.User, error) {
+func (r *run) newUser(row source.User) (*userdb.User, error) {
 	user, err := r.accounts.NewUser(users.Draft{Role: row.Role, Status: row.Status, Profile: users.Profile{
 		Names:    users.Names{Fullname: &row.Fullname, FirstName: &row.FirstName, LastName: &row.LastName},
 		Username: &row.Username, Email: &row.Email, Department: &row.Department, EmployeeID: &row.EmployeeID,
@@ -107,7 +109,7 @@ func accepted(batch []*candidate) (left []*candidate) {
 	return left
 }
 
-func (r *run) isSuperAdmin(user *store.User) bool {
+func (r *run) isSuperAdmin(user *userdb.User) bool {
 	return r.cfg.Roles.Of(user.Role).Level == role.SuperAdmin
 }
 
@@ -131,7 +133,7 @@ func (r *run) decide(db store.Reader, batch []*candidate) error {
 	return r.claims.claimIDs(db, accepted(batch))
 }
 
-func (r *run) admit(db store.Reader, c *candidate, owner *store.User) error {
+func (r *run) admit(db store.Reader, c *candidate, owner *userdb.User) error {
 	p, misplaced := r.place(db, c.row.Firm)
 	if misplaced != nil {
 		if !fault.IsKind(misplaced, fault.Invalid) {

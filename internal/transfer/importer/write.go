@@ -4,6 +4,10 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 func (r *run) store(tx *store.Tx, batch []*candidate) (err error) {
@@ -13,8 +17,8 @@ func (r *run) store(tx *store.Tx, batch []*candidate) (err error) {
 	if err := r.storeFirms(tx); err != nil {
 		return err
 	}
-	var defaultFirm *store.Firm
-	users := make([]*store.User, len(batch))
+	var defaultFirm *firmdb.Firm
+	users := make([]*userdb.User, len(batch))
 	for i, c := range batch {
 		if c.firm == nil && !r.isSuperAdmin(c.user) {
 			if defaultFirm == nil {
@@ -27,7 +31,7 @@ func (r *run) store(tx *store.Tx, batch []*candidate) (err error) {
 		c.user.SetFirm(c.firm)
 		users[i] = c.user
 	}
-	if err := tx.ImportUsers(users, r.survey.lastUserID); err != nil {
+	if err := userdb.Import(tx, users, r.survey.lastUserID); err != nil {
 		return err
 	}
 	for _, c := range batch {
@@ -35,7 +39,7 @@ func (r *run) store(tx *store.Tx, batch []*candidate) (err error) {
 			return err
 		}
 	}
-	return tx.DeleteFirstUserLinks()
+	return linkdb.DeleteForFirstUser(tx)
 }
 
 // finish stores what had to wait for the user's id.
@@ -44,7 +48,7 @@ func (r *run) finish(tx *store.Tx, c *candidate) error {
 	if user.HasTOTP {
 		sealed, err := r.keys.Seal(user.ID, []byte(c.row.TOTPSecret))
 		if err == nil {
-			err = tx.PutTOTPFactor(&store.TOTPFactor{UserID: user.ID, Sealed: sealed})
+			err = factordb.PutTOTP(tx, &factordb.TOTPFactor{UserID: user.ID, Sealed: sealed})
 		}
 		if err != nil {
 			return err

@@ -1,4 +1,6 @@
-package store
+// Package restore puts a backup in the place of the database, so that no id is given out twice and
+// what was revoked stays so. It never deletes the database that it replaces.
+package restore
 
 import (
 	"context"
@@ -10,15 +12,17 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/mattn/go-sqlite3"
+	"github.com/keyturn/keyturn/internal/platform/safefile"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/transfer/backup"
 )
 
 // ErrOccupied is returned for a restore that would replace a database without having been told to.
 var ErrOccupied = errors.New("a database already exists")
 
-// Restore is a checked copy of a backup, waiting beside the SQLite database that it will replace.
+// Replacement is a checked copy of a backup, waiting beside the SQLite database that it will replace.
 // Nothing is replaced before Finish, and no other process can open that database until Close.
-type Restore struct {
+type Replacement struct {
 	// Draft is the copy's path. It may be opened and changed, and must be closed before Finish.
 	Draft string
 
@@ -28,18 +32,18 @@ type Restore struct {
 	locked   *sql.DB
 }
 
-// BeginRestore checks a backup and copies it next to path.
-func BeginRestore(ctx context.Context, backup, path string, replace bool) (*Restore, error) {
-	r := &Restore{path: followLinks(path)}
-	if err := r.begin(ctx, backup, replace); err != nil {
+// Begin checks a backup and copies it next to path.
+func Begin(ctx context.Context, file, path string, replace bool) (*Replacement, error) {
+	r := &Replacement{path: safefile.FollowLinks(path)}
+	if err := r.begin(ctx, file, replace); err != nil {
 		r.Close()
 		return nil, err
 	}
 	return r, nil
 }
 
-func (r *Restore) begin(ctx context.Context, backup string, replace bool) error {
-	source, err := os.Stat(backup)
+func (r *Replacement) begin(ctx context.Context, file string, replace bool) error {
+	source, err := os.Stat(file)
 	if err != nil {
 		return err
 	}
@@ -48,19 +52,19 @@ func (r *Restore) begin(ctx context.Context, backup string, replace bool) error 
 	}
 	switch {
 	case !source.Mode().IsRegular():
-		return fmt.Errorf("%s is not a file", backup)
+		return fmt.Errorf("%s is not a file", file)
 	case os.SameFile(source, r.existing):
-		return fmt.Errorf("%s is the database itself, not a backup", backup)
+		return fmt.Errorf("%s is the database itself, not a backup", file)
 	case r.existing != nil && !replace:
 		return fmt.Errorf("%w at %s", ErrOccupied, r.path)
 	}
 	// An immutable file is read without writing beside it, but also without its log.
 	options := "mode=ro&immutable=1"
-	if present(backup + "-wal") {
+	if safefile.Exists(file + "-wal") {
 		options = "mode=ro"
 	}
-	if _, err := inspect(ctx, backup, options); err != nil {
-		return fmt.Errorf("%s: %w", backup, err)
+	if _, err := store.InspectFile(ctx, file, options); err != nil {
+		return fmt.Errorf("%s: %w", file, err)
 	}
 	if r.existing == nil {
 		err = os.MkdirAll(filepath.Dir(r.path), 0o700)
@@ -68,14 +72,14 @@ func (r *Restore) begin(ctx context.Context, backup string, replace bool) error 
 		err = r.lock(ctx)
 	}
 	if err == nil {
-		r.Draft, err = snapshot(ctx, backup, options, r.path)
+		r.Draft, err = backup.Snapshot(ctx, file, options, r.path)
 	}
 	return err
 }
 
 // lock relies on every open connection to a database in WAL mode holding a shared lock, even while idle.
-func (r *Restore) lock(ctx context.Context) error {
-	pool, err := openFile(r.path, "mode=rw&_locking_mode=EXCLUSIVE&_busy_timeout=1000&_synchronous=FULL")
+func (r *Replacement) lock(ctx context.Context) error {
+	pool, err := store.OpenFile(r.path, "mode=rw&_locking_mode=EXCLUSIVE&_busy_timeout=1000&_synchronous=FULL")
 	if err != nil {
 		return err
 	}
@@ -85,35 +89,26 @@ func (r *Restore) lock(ctx context.Context) error {
 	}
 	_ = pool.Close()
 	switch {
-	case isDamage(err):
+	case store.IsDamage(err):
 		return nil
-	case isLocked(err):
+	case store.IsLocked(err):
 		return fmt.Errorf("%s is in use; stop the server first", r.path)
 	}
 	return fmt.Errorf("%s: %w", r.path, err)
 }
 
-func sqliteCode(err error) sqlite3.ErrNo {
-	found, _ := errors.AsType[sqlite3.Error](err)
-	return found.Code
-}
-
-func isDamage(err error) bool {
-	return sqliteCode(err) == sqlite3.ErrCorrupt || sqliteCode(err) == sqlite3.ErrNotADB
-}
-
 // Replaced returns a Reader of the database that is being replaced, if there is one that opens.
 // Its schema may be any version's.
-func (r *Restore) Replaced(ctx context.Context) *Reader {
+func (r *Replacement) Replaced(ctx context.Context) *store.Reader {
 	if r.locked == nil {
 		return nil
 	}
-	return ReadFile(ctx, r.locked)
+	return store.ReadFile(ctx, r.locked)
 }
 
 // Finish puts the draft in place. It returns where the replaced database is kept, if there was one.
-func (r *Restore) Finish() (kept string, err error) {
-	if present(r.Draft + "-wal") {
+func (r *Replacement) Finish() (kept string, err error) {
+	if safefile.Exists(r.Draft + "-wal") {
 		return "", errors.New("the restored copy could not be written out in full; is the disk full?")
 	}
 	// The server's user must be able to open what root has restored.
@@ -123,7 +118,7 @@ func (r *Restore) Finish() (kept string, err error) {
 			return "", err
 		}
 	}
-	if err := errors.Join(giveTo(owner, r.Draft), flush(r.Draft)); err != nil {
+	if err := errors.Join(safefile.GiveTo(owner, r.Draft), safefile.Flush(r.Draft)); err != nil {
 		return "", err
 	}
 	kept = r.path + ".replaced-" + time.Now().UTC().Format("20060102T150405.000Z")
@@ -131,21 +126,21 @@ func (r *Restore) Finish() (kept string, err error) {
 		return "", err
 	}
 	if r.existing == nil {
-		return "", publish(r.Draft, r.path)
+		return "", safefile.Publish(r.Draft, r.path)
 	}
 	if err := os.Rename(r.Draft, r.path); err != nil {
 		return "", err
 	}
-	return kept, flush(filepath.Dir(r.path))
+	return kept, safefile.Flush(filepath.Dir(r.path))
 }
 
 // setAside keeps the old database under another name, with any log: SQLite would apply a log that
 // stayed to the restored file.
-func (r *Restore) setAside(kept string) error {
+func (r *Replacement) setAside(kept string) error {
 	if r.locked != nil {
 		// This folds the log in. A process that opened the old file and waits for its lock then
 		// finds that it has moved, instead of starting a log under the new file's name.
-		if _, err := r.locked.Exec("PRAGMA journal_mode = MEMORY"); err != nil && !isDamage(err) {
+		if _, err := r.locked.Exec("PRAGMA journal_mode = MEMORY"); err != nil && !store.IsDamage(err) {
 			return fmt.Errorf("%s: %w", r.path, err)
 		}
 	}
@@ -155,7 +150,7 @@ func (r *Restore) setAside(kept string) error {
 			return err
 		}
 	}
-	for _, ending := range companions {
+	for _, ending := range backup.Companions {
 		if err := os.Rename(r.path+ending, kept+ending); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
@@ -165,11 +160,11 @@ func (r *Restore) setAside(kept string) error {
 }
 
 // Close frees the database, and removes a draft that was not put in place.
-func (r *Restore) Close() {
+func (r *Replacement) Close() {
 	if r.locked != nil {
 		_ = r.locked.Close()
 	}
 	if r.Draft != "" {
-		removeDatabase(r.Draft)
+		backup.RemoveDatabase(r.Draft)
 	}
 }

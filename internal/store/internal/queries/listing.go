@@ -1,4 +1,4 @@
-package store
+package queries
 
 import (
 	"cmp"
@@ -10,87 +10,82 @@ import (
 	"gorm.io/gorm/clause"
 
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/store"
 )
 
-// listing describes a list that is ordered by integer columns which together are unique.
-type listing[T any] struct {
-	// matches builds the filtered query anew for each use.
-	matches func() *gorm.DB
-	// load, if set, adds what reading a row needs but counting does not.
-	load        func(*gorm.DB) *gorm.DB
-	order       []string
-	newestFirst bool
-	position    func(*T) []int64
-	// owner is set for a list of one user's things.
-	owner ID
-	// maxTotal keeps counting from outlasting the page that it is for; zero means the default.
-	maxTotal int64
+// Listing describes a list that is ordered by integer columns which together are unique.
+type Listing[T any] struct {
+	// Matches builds the filtered query anew for each use.
+	Matches func() *gorm.DB
+	// Load, if set, adds what reading a row needs but counting does not.
+	Load        func(*gorm.DB) *gorm.DB
+	Order       []string
+	NewestFirst bool
+	Position    func(*T) []int64
+	// Owner is set for a list of one user's things.
+	Owner store.ID
+	// MaxTotal keeps counting from outlasting the page that it is for; zero means the default.
+	MaxTotal int64
 }
 
 const defaultMaxTotal = 200_000
 
-// tableBy starts a query of a table. SQLite, which has no statistics here, is told the index to use.
-func (r Reader) tableBy(table, index string) *gorm.DB {
-	if !r.onPostgres() {
-		table += " INDEXED BY " + index
-	}
-	return r.query().Table(table)
-}
-
 // route goes by the scope that the query was given. One without any is its owner's own list.
-func (l listing[T]) route(r Reader) route {
-	if scope, scoped := l.matches().Get(scopeSetting); scoped {
-		return r.routeIn(scope.(Scope))
+func (l Listing[T]) route(r store.Reader) store.Route {
+	if scope, scoped := l.Matches().Get(scopeSetting); scoped {
+		return r.RouteIn(scope.(store.Scope))
 	}
-	return r.RouteOfOwn(l.owner)
+	return r.RouteOfOwn(l.Owner)
 }
 
-// page waits for the list's turn, and reads a page with its total.
-func (l listing[T]) page(r Reader, window Window) (page Page[T], err error) {
-	err = l.route(r).read(turnPatience, func(on onRoute) error {
-		page, err = l.counted(r, on, window)
+// Page waits for the list's turn, and reads a page with its total.
+func (l Listing[T]) Page(r store.Reader, window store.Window) (page store.Page[T], err error) {
+	err = l.route(r).Read(store.TurnPatience, func(on store.OnRoute) error {
+		page, err = l.Counted(r, on, window)
 		return err
 	})
 	return page, err
 }
 
-func (l listing[T]) counted(r Reader, on onRoute, window Window) (Page[T], error) {
+// Counted is Page for the holder of a turn.
+func (l Listing[T]) Counted(r store.Reader, on store.OnRoute, window store.Window) (store.Page[T], error) {
 	page, err := l.rows(on, window)
 	if err != nil {
 		return page, err
 	}
-	uncounted := l.matches()
+	uncounted := l.Matches()
 	// Counting goes on from where a first page stopped, so that no row is searched twice.
 	if window.Cursor == "" && window.Offset == 0 {
 		if page.Total = int64(len(page.Items)); page.NextCursor == "" {
 			return page, nil
 		}
-		uncounted = l.beyond(uncounted, l.position(&page.Items[len(page.Items)-1]))
+		uncounted = l.Beyond(uncounted, l.Position(&page.Items[len(page.Items)-1]))
 	}
 	var more int64
-	err = on(r.query().Raw("SELECT count(*) FROM (?) AS matches", uncounted.Select("1").Limit(int(l.countLimit())+1))).Scan(&more).Error
-	page.TotalCapped, page.Total = page.Total+more > l.countLimit(), min(page.Total+more, l.countLimit())
-	return page, failure(err)
+	err = on(r.ORM().Raw("SELECT count(*) FROM (?) AS matches", uncounted.Select("1").Limit(int(l.CountLimit())+1))).Scan(&more).Error
+	page.TotalCapped, page.Total = page.Total+more > l.CountLimit(), min(page.Total+more, l.CountLimit())
+	return page, store.AsFault(err)
 }
 
-func (l listing[T]) countLimit() int64 { return cmp.Or(l.maxTotal, defaultMaxTotal) }
+// CountLimit is where counting stops.
+func (l Listing[T]) CountLimit() int64 { return cmp.Or(l.MaxTotal, defaultMaxTotal) }
 
-// beyond puts its condition before the others. Of two bounds on a column SQLite seeks to the first,
+// Beyond puts its condition before the others. Of two bounds on a column SQLite seeks to the first,
 // and would otherwise pass over every earlier page again.
-func (l listing[T]) beyond(query *gorm.DB, position []int64) *gorm.DB {
+func (l Listing[T]) Beyond(query *gorm.DB, position []int64) *gorm.DB {
 	comparison := ">"
-	if l.newestFirst {
+	if l.NewestFirst {
 		comparison = "<"
 	}
 	others, _ := query.Statement.Clauses["WHERE"].Expression.(clause.Where)
 	delete(query.Statement.Clauses, "WHERE")
-	return query.Where("("+strings.Join(l.order, ", ")+") "+comparison+" ?", position).Clauses(others)
+	return query.Where("("+strings.Join(l.Order, ", ")+") "+comparison+" ?", position).Clauses(others)
 }
 
 // rows reads a page without its total.
-func (l listing[T]) rows(on onRoute, window Window) (page Page[T], err error) {
-	query, direction := on(l.matches()), ""
-	if l.newestFirst {
+func (l Listing[T]) rows(on store.OnRoute, window store.Window) (page store.Page[T], err error) {
+	query, direction := on(l.Matches()), ""
+	if l.NewestFirst {
 		direction = " DESC"
 	}
 	if window.Cursor == "" {
@@ -98,30 +93,30 @@ func (l listing[T]) rows(on onRoute, window Window) (page Page[T], err error) {
 	} else {
 		var position []int64
 		raw, err := base64.RawURLEncoding.DecodeString(window.Cursor)
-		if err != nil || json.Unmarshal(raw, &position) != nil || len(position) != len(l.order) {
+		if err != nil || json.Unmarshal(raw, &position) != nil || len(position) != len(l.Order) {
 			return page, fault.Input("cursor must be a nextCursor that this list returned")
 		}
-		query = l.beyond(query, position)
+		query = l.Beyond(query, position)
 	}
-	if l.load != nil {
-		query = l.load(query)
+	if l.Load != nil {
+		query = l.Load(query)
 	}
-	page.Items, err = all[T](query.Order(strings.Join(l.order, direction+", ") + direction).Limit(window.Limit + 1))
+	page.Items, err = All[T](query.Order(strings.Join(l.Order, direction+", ") + direction).Limit(window.Limit + 1))
 	if len(page.Items) > window.Limit {
-		l.endAt(&page, window.Limit)
+		l.EndAt(&page, window.Limit)
 	}
 	return page, err
 }
 
-// endAt cuts a page that has more after it.
-func (l listing[T]) endAt(page *Page[T], limit int) {
+// EndAt cuts a page that has more after it.
+func (l Listing[T]) EndAt(page *store.Page[T], limit int) {
 	page.Items = page.Items[:limit]
-	raw, _ := json.Marshal(l.position(&page.Items[limit-1]))
+	raw, _ := json.Marshal(l.Position(&page.Items[limit-1]))
 	page.NextCursor = base64.RawURLEncoding.EncodeToString(raw)
 }
 
-// each visits every row, taking a turn for each page, so that a slow visitor holds no connection.
-func (l listing[T]) each(r Reader, visit func(*T) error) error {
+// Each visits every row, taking a turn for each page, so that a slow visitor holds no connection.
+func (l Listing[T]) Each(r store.Reader, visit func(*T) error) error {
 	way := l.route(r)
 	end, err := way.BeginWalk()
 	if err != nil {
@@ -129,9 +124,9 @@ func (l listing[T]) each(r Reader, visit func(*T) error) error {
 	}
 	defer end()
 	// Only the first page is refused for waiting: after it, half an answer has been sent.
-	for window, patience := (Window{Limit: 1000}), turnPatience; ; patience = 0 {
-		var page Page[T]
-		err := way.read(patience, func(on onRoute) (err error) {
+	for window, patience := (store.Window{Limit: 1000}), store.TurnPatience; ; patience = 0 {
+		var page store.Page[T]
+		err := way.Read(patience, func(on store.OnRoute) (err error) {
 			page, err = l.rows(on, window)
 			return err
 		})

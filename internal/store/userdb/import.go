@@ -1,0 +1,60 @@
+package userdb
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/internal/queries"
+	"github.com/keyturn/keyturn/internal/store/sequencedb"
+)
+
+// Import is ImportFirms for users, who also keep their times. It takes up to a few hundred.
+func Import(tx *store.Tx, users []*User, floor store.ID) error {
+	ids := make([]*store.ID, len(users))
+	for i, user := range users {
+		ids[i] = &user.ID
+		user.CreatedAt, user.PasswordChangedAt = cmp.Or(user.CreatedAt, tx.Now), cmp.Or(user.PasswordChangedAt, tx.Now)
+		user.ClaimsVersion = 1
+		user.deriveKeys()
+	}
+	if err := sequencedb.Reserve(tx, sequencedb.Users, floor, ids...); err != nil {
+		return err
+	}
+	return queries.Insert(tx, users)
+}
+
+const identifyingColumns = "id, username, username_key, email, email_key, fullname, firm_id, status, password_hash, created_at"
+
+// ByKeys returns what identifies each user whose username or address has one of these keys.
+func ByKeys(r store.Reader, keys []string) ([]User, error) {
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	values := make([]any, len(keys))
+	for i, key := range keys {
+		values[i] = key
+	}
+	// A subquery for each key keeps PostgreSQL on its indexes; given a long IN, it reads the whole table.
+	query := `SELECT COALESCE((SELECT id FROM users WHERE email_key = wanted.column1), (SELECT id FROM users WHERE username_key = wanted.column1), 0)
+		FROM (VALUES (?)` + strings.Repeat(", (?)", len(keys)-1) + ") AS wanted"
+	var ids []int64
+	if err := r.ORM().Raw(query, values...).Scan(&ids).Error; err != nil {
+		return nil, store.AsFault(err)
+	}
+	slices.Sort(ids)
+	return queries.All[User](InScope(r, store.Everything).Select(identifyingColumns).Where("id IN ?", slices.Compact(ids)))
+}
+
+// UsedIDs returns those of the ids that a user has, or that the audit log shows one had.
+func UsedIDs(r store.Reader, ids []store.ID) ([]store.ID, error) {
+	column := func(table, name string) *gorm.DB {
+		return r.ORM().Table(table).Select(name).Where(name+" IN ?", ids)
+	}
+	var used []store.ID
+	err := r.ORM().Raw("? UNION ?", column("users", "id"), column("audit_logs", "user_id")).Scan(&used).Error
+	return used, store.AsFault(err)
+}
