@@ -1,6 +1,9 @@
 package config
 
-import "github.com/keyturn/keyturn/internal/platform/config/color"
+import (
+	"github.com/keyturn/keyturn/internal/platform/config/color"
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
+)
 
 // Brand is how the pages and mail present the service.
 type Brand struct {
@@ -11,9 +14,9 @@ type Brand struct {
 }
 
 func (r *reader) brand() Brand {
-	accent, ok := color.Parse(r.text("BRAND_COLOR", "#3d56d6"))
+	accent, ok := color.Parse(r.text(setting.BrandColor))
 	if !ok {
-		r.fail("BRAND_COLOR", "must be a colour written as #rrggbb")
+		r.fail(setting.BrandColor.Name, "must be a colour written as #rrggbb")
 	}
-	return Brand{Name: r.text("BRAND_NAME", "Keyturn"), Logo: r.filePath("BRAND_LOGO"), Color: accent}
+	return Brand{Name: r.text(setting.BrandName), Logo: r.filePath(setting.BrandLogo), Color: accent}
 }

@@ -1,5 +1,9 @@
-// Package config reads and checks the settings, from the environment and a .env file.
+// Package config turns the environment and a .env file into a Config: it parses each setting, refuses bad values,
+// and warns of names and values that look like mistakes. Names, defaults and ranges are declared in package setting,
+// and may not be repeated here. It connects to nothing, and no message may show a secret.
 package config
+
+//go:generate go run ./gendocs ../../..
 
 import (
 	"log/slog"
@@ -55,38 +59,8 @@ type Config struct {
 	AuditRetention time.Duration
 	AuditStdout    bool
 
-	// found is what Load noticed about the way the settings were written.
-	found []string
-}
-
-// Tokens describes access tokens and sessions. A zero IdleTimeout or ReauthWindow is off.
-type Tokens struct {
-	Algorithm     string
-	Issuer        string
-	Audience      string
-	AccessTTL     time.Duration
-	SessionTTL    time.Duration
-	RefreshGrace  time.Duration
-	IdleTimeout   time.Duration
-	ReauthWindow  time.Duration
-	BindIP        bool
-	BindUserAgent bool
-	// InBody is "auto", "always" or "never".
-	InBody string
-}
-
-// Passwords describes how passwords are chosen and hashed. A zero MaxAge never expires them.
-type Passwords struct {
-	Hash       string
-	BcryptCost int
-	MinLength  int
-	Blocklist  bool
-	// BreachList is the path of a list of leaked passwords, or empty.
-	BreachList string
-	// OwnNames are what users know the service as, and so would be guessed first.
-	OwnNames   []string
-	MaxAge     time.Duration
-	WarnBefore time.Duration
+	// loadWarnings are what Load noticed about the way the settings were written.
+	loadWarnings []string
 }
 
 // RequiresMFA reports whether MFA_REQUIRED covers the role with this key.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 // Cookies describes the session cookies.
@@ -22,7 +24,7 @@ type Cookies struct {
 
 // The names of the cookies that a second instance on one host must not share.
 const (
-	DefaultExpiryCookie = "tokenExpiry"
+	DefaultExpiryCookie = setting.DefaultExpiryCookie
 	DefaultDeviceCookie = "trustedDevice"
 	providerCookie      = "providerAttempt"
 )
@@ -31,46 +33,47 @@ var sameSiteModes = map[string]http.SameSite{"strict": http.SameSiteStrictMode, 
 
 func (r *reader) cookies() Cookies {
 	c := Cookies{
-		Domain:   r.text("COOKIE_DOMAIN", ""),
-		SameSite: sameSiteModes[r.choice("COOKIE_SAMESITE", "strict", "lax", "none")],
+		Domain:   r.text(setting.CookieDomain),
+		SameSite: sameSiteModes[r.choice(setting.CookieSameSite)],
 		Secure:   "auto",
 	}
-	if !strings.EqualFold(r.text("COOKIE_SECURE", "auto"), "auto") {
-		c.Secure = strconv.FormatBool(r.boolean("COOKIE_SECURE", true))
+	// Not read as a choice, since yes, on and 1 count as true.
+	if text := r.text(setting.CookieSecure); !strings.EqualFold(text, "auto") {
+		c.Secure = strconv.FormatBool(r.asBoolean(setting.CookieSecure.Name, text, true))
 	}
 	if (&http.Cookie{Name: "name", Domain: c.Domain}).Valid() != nil {
-		r.fail("COOKIE_DOMAIN", "must be a domain name, such as example.com")
+		r.fail(setting.CookieDomain.Name, "must be a domain name, such as example.com")
 	}
 	needSecure := func(name string) {
 		if c.Secure == "false" {
-			r.fail(name, "needs Secure cookies, or browsers discard them; remove COOKIE_SECURE=false")
+			r.fail(name, "needs Secure cookies, or browsers discard them; remove %s=false", setting.CookieSecure)
 		}
 		c.Secure = "true"
 	}
 	if c.SameSite == http.SameSiteNoneMode {
-		needSecure("COOKIE_SAMESITE")
+		needSecure(setting.CookieSameSite.Name)
 	}
 	taken := []string{DefaultDeviceCookie, providerCookie, "__Host-" + providerCookie}
-	cookieName := func(setting, fallback string) string {
-		name := r.text(setting, fallback)
+	cookieName := func(s setting.Setting[setting.Text]) string {
+		name := r.text(s)
 		if (&http.Cookie{Name: name}).Valid() != nil || slices.Contains(taken, name) {
-			r.fail(setting, "must be a valid cookie name that no other Keyturn cookie has")
+			r.fail(s.Name, "must be a valid cookie name that no other Keyturn cookie has")
 		}
 		if strings.HasPrefix(name, "__Host-") && c.Domain != "" {
-			r.fail(setting, "cannot start with __Host- while COOKIE_DOMAIN is set")
+			r.fail(s.Name, "cannot start with __Host- while %s is set", setting.CookieDomain)
 		}
 		if strings.HasPrefix(name, "__Host-") || strings.HasPrefix(name, "__Secure-") {
-			needSecure(setting)
+			needSecure(s.Name)
 		}
 		taken = append(taken, name)
 		return name
 	}
-	c.ExpiryName, c.DeviceName, c.ProviderName = cookieName("EXPIRY_COOKIE_NAME", DefaultExpiryCookie), DefaultDeviceCookie, providerCookie
+	c.ExpiryName, c.DeviceName, c.ProviderName = cookieName(setting.ExpiryCookieName), DefaultDeviceCookie, providerCookie
 	if c.ExpiryName != DefaultExpiryCookie {
 		c.DeviceName, c.ProviderName = c.DeviceName+"_"+c.ExpiryName, c.ProviderName+"_"+c.ExpiryName
 	}
 	taken = append(taken, DefaultExpiryCookie, c.DeviceName)
-	c.AccessName = cookieName("ACCESS_COOKIE_NAME", "accessToken")
-	c.RefreshName = cookieName("REFRESH_COOKIE_NAME", "refreshToken")
+	c.AccessName = cookieName(setting.AccessCookieName)
+	c.RefreshName = cookieName(setting.RefreshCookieName)
 	return c
 }

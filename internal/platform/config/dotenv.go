@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 var (
@@ -108,7 +110,7 @@ func (e *entry) parseValue(written string) (string, error) {
 		return before, nil
 	}
 	// "NAME= #336699" can only mean the value; "NAME=abc #def" could mean either.
-	if before == "" && e.name == "BRAND_COLOR" {
+	if before == "" && e.name == setting.BrandColor.Name {
 		return value, nil
 	}
 	if secretName.MatchString(e.name) {

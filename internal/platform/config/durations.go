@@ -1,15 +1,18 @@
 package config
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 const (
-	day             = 24 * time.Hour
+	day             = setting.Day
 	longestDuration = 36500 * day
 )
 
@@ -33,8 +36,38 @@ func parseCount(text string, unit time.Duration) (time.Duration, bool) {
 	return time.Duration(count * float64(unit)), true
 }
 
-func (r *reader) duration(name, fallback string, least time.Duration) time.Duration {
-	value, ok := parseDuration(r.text(name, fallback))
+func (r *reader) duration(s setting.Setting[setting.Duration]) time.Duration {
+	if s.Value.AliasUnit != 0 {
+		return r.durationOrAliasInUnits(s)
+	}
+	name, text := r.nameUsed(s.Names()...), strings.ToLower(r.text(s))
+	if s.Value.CanBeOff && (text == "off" || text == "none") {
+		r.parsed[name] = true
+		return 0
+	}
+	return r.asDuration(name, text, s.Value.Min)
+}
+
+// durationOrAliasInUnits reads a duration whose alias is a bare number.
+func (r *reader) durationOrAliasInUnits(s setting.Setting[setting.Duration]) time.Duration {
+	set, layer := r.lookUp(s.Names()...)
+	alias, text := s.Aliases[0], cmp.Or(strings.TrimSpace(layer[s.Name]), s.Value.Default)
+	if !slices.Contains(set, alias) {
+		return r.asDuration(s.Name, text, s.Value.Min)
+	}
+	value := r.asDurationInUnits(alias, strings.TrimSpace(layer[alias]), s.Value.AliasUnit, s.Value.Min)
+	if len(set) == 2 && value != r.asDuration(s.Name, text, s.Value.Min) {
+		r.fail(s.Name, "and %s disagree; keep one", alias)
+	}
+	return value
+}
+
+func (r *reader) durationInUnits(s setting.Setting[setting.DurationInUnits]) time.Duration {
+	return r.asDurationInUnits(r.nameUsed(s.Names()...), r.text(s), s.Value.Unit, 0)
+}
+
+func (r *reader) asDuration(name, text string, least time.Duration) time.Duration {
+	value, ok := parseDuration(text)
 	r.parsed[name] = ok
 	if !ok || value < least {
 		r.fail(name, "must be a duration such as 90s, 15m, 8h or 30d, from %s to 100 years", least)
@@ -42,34 +75,11 @@ func (r *reader) duration(name, fallback string, least time.Duration) time.Durat
 	return value
 }
 
-// optionalDuration also accepts "off" and "none", which give zero.
-func (r *reader) optionalDuration(name, fallback string) time.Duration {
-	if value := strings.ToLower(r.text(name, fallback)); value == "off" || value == "none" {
-		r.parsed[name] = true
-		return 0
-	}
-	return r.duration(name, fallback, time.Second)
-}
-
-// count reads a number of minutes or days.
-func (r *reader) count(name, fallback string, unit, least time.Duration) time.Duration {
-	value, ok := parseCount(r.text(name, fallback), unit)
+func (r *reader) asDurationInUnits(name, text string, unit, least time.Duration) time.Duration {
+	value, ok := parseCount(text, unit)
 	r.parsed[name] = ok
 	if !ok || value < least {
 		r.fail(name, "must be a number without a unit, amounting to between %s and 100 years", least)
-	}
-	return value
-}
-
-// lifetime reads a duration that may also be given under another name as a count of units.
-func (r *reader) lifetime(name, fallback, countName string, unit time.Duration) time.Duration {
-	set, _ := r.given(name, countName)
-	if !slices.Contains(set, countName) {
-		return r.duration(name, fallback, time.Second)
-	}
-	value := r.count(countName, "", unit, time.Second)
-	if len(set) == 2 && value != r.duration(name, fallback, time.Second) {
-		r.fail(name, "and %s disagree; keep one", countName)
 	}
 	return value
 }

@@ -59,12 +59,3 @@ func withoutPath(err error) error {
 	}
 	return err
 }
-
-// filePath reads the path of a file that another package opens, and would wait on if it were a pipe.
-func (r *reader) filePath(name string) string {
-	path := r.text(name, "")
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		r.fail(name, "must name a file, not a directory, a pipe or a device")
-	}
-	return path
-}

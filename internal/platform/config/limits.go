@@ -1,8 +1,9 @@
 package config
 
 import (
-	"math"
 	"time"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 // Limits bounds password guessing. A count of zero turns that limit off.
@@ -17,22 +18,20 @@ type Limits struct {
 }
 
 func (r *reader) limits() Limits {
-	perAccount := r.integer("AUTH_RATE_LIMIT_PER_MIN", 5, 0, math.MaxInt32)
-	// An office shares one address, and so needs more room than one person does.
-	const office = 30
+	perAccount := r.integer(setting.RateLimitPerAccount)
 	perAddress := 0
 	if perAccount > 0 {
-		perAddress = max(perAccount, office)
+		perAddress = max(perAccount, setting.RateLimitPerAddress.Value.Default)
 	}
 	limits := Limits{
 		PerAccount:        perAccount,
 		PerAddress:        perAddress,
 		SignupsPerAddress: perAccount,
-		Window:            r.duration("AUTH_RATE_LIMIT_WINDOW", "1m", time.Second),
-		LockoutFailures:   r.integer("LOCKOUT_MAX_FAILURES", 5, 0, math.MaxInt32),
-		LockoutWindow:     r.count("LOCKOUT_WINDOW_MIN", "15", time.Minute, 0),
+		Window:            r.duration(setting.RateLimitWindow),
+		LockoutFailures:   r.integer(setting.LockoutMaxFailures),
+		LockoutWindow:     r.durationInUnits(setting.LockoutWindowMinutes),
 	}
-	if given := r.integer("AUTH_RATE_LIMIT_PER_IP", perAddress, 0, math.MaxInt32); r.text("AUTH_RATE_LIMIT_PER_IP", "") != "" {
+	if given := r.integer(setting.RateLimitPerAddress); r.written(setting.RateLimitPerAddress) != "" {
 		limits.PerAddress, limits.SignupsPerAddress = given, given
 	}
 	return limits

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 type layer = map[string]string
@@ -71,12 +73,10 @@ func TestEverySettingIsInTheManual(t *testing.T) {
 		}
 		manual = append(manual, text...)
 	}
-	sources, _ := filepath.Glob("*.go")
-	for _, source := range sources {
-		code, _ := os.ReadFile(source)
-		for _, name := range regexp.MustCompile(`"([A-Z]+(?:_[A-Z]+)+)"`).FindAllSubmatch(code, -1) {
-			if !strings.HasSuffix(source, "_test.go") && !strings.Contains(string(manual), string(name[1])) {
-				t.Errorf("%s, read in %s, is not in the manual", name[1], source)
+	for _, s := range setting.All() {
+		for _, name := range s.Names() {
+			if !strings.Contains(string(manual), name) {
+				t.Errorf("%s is not in the manual", name)
 			}
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 // Mail is the SMTP server. Host is empty when mail is not configured.
@@ -26,26 +28,24 @@ type MailOAuth struct {
 	TokenURL, ClientID, ClientSecret, Scope string
 }
 
-const microsoft365Scope = "https://outlook.office365.com/.default"
-
 // Enabled reports whether SMTP_URL is set.
 func (m Mail) Enabled() bool { return m.Host != "" }
 
 func (r *reader) mail() Mail {
-	text := r.serviceURL("SMTP_URL", "smtp", "smtps")
+	text := r.serviceURL(setting.SMTPURL)
 	oauth := r.mailOAuth()
 	u, err := url.Parse(text)
 	if text == "" || err != nil {
 		if oauth.TokenURL != "" {
-			r.fail("SMTP_URL", "is required when SMTP_OAUTH_TOKEN_URL is set")
+			r.fail(setting.SMTPURL.Name, "is required when %s is set", setting.SMTPOAuthTokenURL)
 		}
-		if r.isSet("SMTP_URL") {
-			// Its fault has been named, and is not MAIL_FROM's.
-			r.text("MAIL_FROM", "")
+		if r.isSet(setting.SMTPURL.Name) {
+			// Its error has been named, and is not MAIL_FROM's.
+			r.text(setting.MailFrom)
 		}
 		return Mail{}
 	}
-	m := Mail{Host: u.Hostname(), Port: 587, Username: u.User.Username(), TLS: "starttls", From: r.text("MAIL_FROM", ""), OAuth: oauth}
+	m := Mail{Host: u.Hostname(), Port: 587, Username: u.User.Username(), TLS: "starttls", From: r.text(setting.MailFrom), OAuth: oauth}
 	m.Password, _ = u.User.Password()
 	switch {
 	case u.Scheme == "smtps" && u.RawQuery == "":
@@ -53,26 +53,26 @@ func (r *reader) mail() Mail {
 	case u.Scheme == "smtp" && u.RawQuery == "tls=off":
 		m.TLS, m.Port = "off", 25
 	case u.RawQuery != "":
-		r.fail("SMTP_URL", "takes one option, ?tls=off, and only with smtp://")
+		r.fail(setting.SMTPURL.Name, "takes one option, ?tls=off, and only with smtp://")
 	}
 	if u.Port() != "" {
 		m.Port, _ = strconv.Atoi(u.Port())
 	}
 	if m.Host == "" || m.Port < 1 || m.Port > 65535 {
-		r.fail("SMTP_URL", "must name a host and a valid port, as in smtp://user:password@host:587")
+		r.fail(setting.SMTPURL.Name, "must name a host and a valid port, as in smtp://user:password@host:587")
 	}
 	r.reviewRelay(u, m)
 	if _, err := mail.ParseAddress(m.From); err != nil {
-		r.fail("MAIL_FROM", "must be an e-mail address when SMTP_URL is set")
+		r.fail(setting.MailFrom.Name, "must be an e-mail address when %s is set", setting.SMTPURL)
 	}
 	if oauth.TokenURL != "" && m.Password != "" {
-		r.fail("SMTP_URL", "must hold no password when SMTP_OAUTH_TOKEN_URL is set")
+		r.fail(setting.SMTPURL.Name, "must hold no password when %s is set", setting.SMTPOAuthTokenURL)
 	}
 	return m
 }
 
 func (r *reader) reviewRelay(u *url.URL, m Mail) {
-	switch name := r.nameUsed("SMTP_URL", "SMTP_URL_FILE"); {
+	switch name := r.nameUsed(setting.SMTPURL.AllNames()...); {
 	case strings.Trim(u.Path, "/") != "" || u.Fragment != "":
 		r.warn(name, "has text after its host, which is ignored; percent-encode any / or # in the password")
 	case m.Port == 465 && m.TLS != "implicit":
@@ -85,26 +85,26 @@ func (r *reader) reviewRelay(u *url.URL, m Mail) {
 }
 
 func (r *reader) mailOAuth() MailOAuth {
-	_, secret := r.secretText("SMTP_OAUTH_CLIENT_SECRET", "")
+	_, secret := r.secretText(setting.SMTPOAuthClientSecret, "")
 	o := MailOAuth{
-		TokenURL: r.text("SMTP_OAUTH_TOKEN_URL", ""), ClientID: r.text("SMTP_OAUTH_CLIENT_ID", ""),
-		ClientSecret: strings.TrimSpace(secret), Scope: r.text("SMTP_OAUTH_SCOPE", ""),
+		TokenURL: r.text(setting.SMTPOAuthTokenURL), ClientID: r.text(setting.SMTPOAuthClientID),
+		ClientSecret: strings.TrimSpace(secret), Scope: r.written(setting.SMTPOAuthScope),
 	}
 	if o == (MailOAuth{}) {
 		return o
 	}
 	const required = "is required when another SMTP_OAUTH_ setting is given"
 	if strict := (Config{Production: true}); o.TokenURL == "" {
-		r.fail("SMTP_OAUTH_TOKEN_URL", required)
+		r.fail(setting.SMTPOAuthTokenURL.Name, required)
 	} else if !strict.MayCall(o.TokenURL) {
-		r.fail("SMTP_OAUTH_TOKEN_URL", "must be an https address, such as https://login.microsoftonline.com/TENANT_ID/oauth2/v2.0/token")
+		r.fail(setting.SMTPOAuthTokenURL.Name, "must be an https address, such as https://login.microsoftonline.com/TENANT_ID/oauth2/v2.0/token")
 	}
 	if o.ClientID == "" {
-		r.fail("SMTP_OAUTH_CLIENT_ID", required)
+		r.fail(setting.SMTPOAuthClientID.Name, required)
 	}
 	if o.ClientSecret == "" {
-		r.fail("SMTP_OAUTH_CLIENT_SECRET", required)
+		r.fail(setting.SMTPOAuthClientSecret.Name, required)
 	}
-	o.Scope = cmp.Or(o.Scope, microsoft365Scope)
+	o.Scope = cmp.Or(o.Scope, setting.SMTPOAuthScope.Value.Default)
 	return o
 }

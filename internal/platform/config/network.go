@@ -1,35 +1,37 @@
 package config
 
 import (
+	"cmp"
 	"net"
 	"net/netip"
 	"net/url"
-	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 func (r *reader) listening(c *Config) {
-	c.Host = strings.Trim(r.text("HOST", "127.0.0.1"), "[]")
+	c.Host = strings.Trim(r.text(setting.Host), "[]")
 	if _, err := netip.ParseAddr(c.Host); err != nil && strings.ContainsAny(c.Host, ":/ \"'$") {
-		r.fail("HOST", "must be an IP address or a host name, such as 0.0.0.0, without a scheme or a port")
+		r.fail(setting.Host.Name, "must be an IP address or a host name, such as 0.0.0.0, without a scheme or a port")
 	}
-	c.Port = r.integer("PORT", 8080, 1, 65535)
-	public, ok := parseWebURL(r.text("PUBLIC_URL", "http://localhost:"+strconv.Itoa(c.Port)))
+	c.Port = r.integer(setting.Port)
+	public, ok := parseWebURL(cmp.Or(r.written(setting.PublicURL), setting.PublicURL.Value.With(strconv.Itoa(c.Port))))
 	if ok {
 		c.PublicOrigin = originOf(public)
 		c.PublicPath = strings.TrimRight(public.EscapedPath(), "/")
 		c.PublicURL = c.PublicOrigin + c.PublicPath
 	} else {
-		r.fail("PUBLIC_URL", "must be an http or https address, such as https://auth.example.com")
+		r.fail(setting.PublicURL.Name, "must be an http or https address, such as https://auth.example.com")
 	}
-	if c.MetricsAddr = r.text("METRICS_ADDR", ""); c.MetricsAddr != "" {
+	if c.MetricsAddr = r.text(setting.MetricsAddr); c.MetricsAddr != "" {
 		_, port, err := net.SplitHostPort(c.MetricsAddr)
 		if err == nil {
 			_, err = net.LookupPort("tcp", port)
 		}
 		if err != nil {
-			r.fail("METRICS_ADDR", "must be host:port, such as 127.0.0.1:9090")
+			r.fail(setting.MetricsAddr.Name, "must be host:port, such as 127.0.0.1:9090")
 		}
 	}
 }
@@ -40,31 +42,18 @@ func parseWebURL(text string) (*url.URL, bool) {
 		u.User == nil && u.RawQuery == "" && u.Fragment == "" && !strings.Contains(u.Host, "*")
 }
 
-func (r *reader) networks(name string) []netip.Prefix {
+func (r *reader) networks(s setting.Setting[setting.List]) []netip.Prefix {
 	var networks []netip.Prefix
-	for _, item := range r.list(name) {
+	for _, item := range r.list(s) {
 		network, err := netip.ParsePrefix(item)
 		if address, addressErr := netip.ParseAddr(item); addressErr == nil {
 			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
 		}
 		if err != nil {
-			r.fail(name, "must list IP addresses or CIDR ranges, separated by commas")
+			r.fail(s.Name, "must list IP addresses or CIDR ranges, separated by commas")
 			return nil
 		}
 		networks = append(networks, network.Masked())
 	}
 	return networks
-}
-
-// serviceURL reads a URL that may hold a password, and so has the form NAME_FILE too.
-func (r *reader) serviceURL(name string, schemes ...string) string {
-	givenAs, text := r.secretText(name, "")
-	if text = strings.TrimSpace(text); text == "" {
-		return ""
-	}
-	if u, err := url.Parse(text); err != nil || !slices.Contains(schemes, u.Scheme) {
-		r.fail(givenAs, "must be a URL that starts with %s://, with special characters in its password percent-encoded", strings.Join(schemes, ":// or "))
-		return ""
-	}
-	return text
 }

@@ -9,6 +9,8 @@ import (
 	"unicode"
 
 	"golang.org/x/net/idna"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 // browserNames maps a host name as the URL Standard does: "ß" stays a letter, and "_" is allowed.
@@ -65,17 +67,17 @@ func parseOrigin(text string, takesApps bool) (string, bool) {
 	return originOf(u), true
 }
 
-func (r *reader) origins(name string) []string {
+func (r *reader) origins(s setting.Setting[setting.List]) []string {
 	// A page can call from an app, but the sign-in page leads on only to the web.
-	takesApps, examples := name == "CORS_ORIGINS", "https://app.example.com"
+	takesApps, examples := s.Name == setting.CORSOrigins.Name, "https://app.example.com"
 	if takesApps {
 		examples += " or capacitor://localhost"
 	}
 	var origins []string
-	for _, item := range r.list(name) {
+	for _, item := range r.list(s) {
 		origin, ok := parseOrigin(item, takesApps)
 		if !ok {
-			r.fail(name, "must list exact origins, such as %s, without wildcards or paths", examples)
+			r.fail(s.Name, "must list exact origins, such as %s, without wildcards or paths", examples)
 			return nil
 		}
 		origins = append(origins, origin)

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 // Provider is an outside service that people can sign in through. Its JSON is public.
@@ -60,10 +62,10 @@ func (c *Config) MayCall(address string) bool {
 
 func (r *reader) providers(c *Config) {
 	c.Providers = []Provider{}
-	for _, id := range r.list("PROVIDERS") {
+	for _, id := range r.list(setting.Providers) {
 		id = strings.ToLower(id)
 		if !providerID.MatchString(id) || slices.ContainsFunc(c.Providers, func(p Provider) bool { return p.ID == id }) {
-			r.fail("PROVIDERS", "must list different names of letters, digits and _, such as google,github")
+			r.fail(setting.Providers.Name, "must list different names of letters, digits and _, such as google,github")
 			return
 		}
 		c.Providers = append(c.Providers, r.provider(c, id))
@@ -71,21 +73,27 @@ func (r *reader) providers(c *Config) {
 }
 
 func (r *reader) provider(c *Config, id string) Provider {
-	prefix, known := "PROVIDER_"+strings.ToUpper(id)+"_", knownProviders[id]
-	types := []string{"oidc", "github"}
+	known, protocol := knownProviders[id], setting.ProviderType.For(id)
 	if known.GitHub {
-		slices.Reverse(types)
+		// Messages list the default first.
+		protocol.Value.Options = slices.Clone(protocol.Value.Options)
+		slices.Reverse(protocol.Value.Options)
+		protocol.Value.Default = protocol.Value.Options[0]
 	}
+	clientID, clientSecret, issuerSetting := setting.ProviderClientID.For(id), setting.ProviderClientSecret.For(id), setting.ProviderIssuer.For(id)
 	p := Provider{
-		ID: id, Name: r.text(prefix+"NAME", cmp.Or(known.Name, id)), GitHub: r.choice(prefix+"TYPE", types...) == "github",
-		Issuer: r.text(prefix+"ISSUER", known.Issuer), ClientID: r.text(prefix+"CLIENT_ID", ""),
+		ID:       id,
+		Name:     cmp.Or(r.written(setting.ProviderName.For(id)), known.Name, id),
+		GitHub:   r.choice(protocol) == "github",
+		Issuer:   cmp.Or(r.written(issuerSetting), known.Issuer),
+		ClientID: r.text(clientID),
 	}
-	_, secret := r.secretText(prefix+"CLIENT_SECRET", "")
+	_, secret := r.secretText(clientSecret, "")
 	if p.ClientSecret = strings.TrimSpace(secret); p.ClientSecret == "" {
-		r.fail(prefix+"CLIENT_SECRET", "is required for a provider in PROVIDERS")
+		r.fail(clientSecret.Name, "is required for a provider in %s", setting.Providers)
 	}
 	if p.ClientID == "" {
-		r.fail(prefix+"CLIENT_ID", "is required for a provider in PROVIDERS")
+		r.fail(clientID.Name, "is required for a provider in %s", setting.Providers)
 	}
 	issuer, ok := parseWebURL(p.Issuer)
 	if ok && p.GitHub {
@@ -93,13 +101,13 @@ func (r *reader) provider(c *Config, id string) Provider {
 	}
 	switch other, taken := c.ProviderFor(p.Issuer); {
 	case !ok || strings.Contains(p.Issuer, "/.well-known/"):
-		r.fail(prefix+"ISSUER", "must be the provider's issuer, such as https://id.example.com, without /.well-known/openid-configuration")
+		r.fail(issuerSetting.Name, "must be the provider's issuer, such as https://id.example.com, without /.well-known/openid-configuration")
 	case !c.MayCall(p.Issuer):
-		r.fail(prefix+"ISSUER", "must use https in production, unless it is on this machine")
+		r.fail(issuerSetting.Name, "must use https in production, unless it is on this machine")
 	case issuer.Hostname() == "login.microsoftonline.com" && !entraIssuer.MatchString(p.Issuer):
-		r.fail(prefix+"ISSUER", "must name one tenant by its id, in lower case: https://login.microsoftonline.com/TENANT_ID/v2.0")
+		r.fail(issuerSetting.Name, "must name one tenant by its id, in lower case: https://login.microsoftonline.com/TENANT_ID/v2.0")
 	case taken:
-		r.fail(prefix+"ISSUER", "is already the issuer of the provider %s", other.ID)
+		r.fail(issuerSetting.Name, "is already the issuer of the provider %s", other.ID)
 	}
 	return p
 }

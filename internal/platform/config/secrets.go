@@ -8,22 +8,27 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/platform/config/mangled"
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 // The settings that hold keys.
 const (
-	AccessSecret  = "ACCESS_TOKEN_SECRET"
-	RefreshSecret = "REFRESH_TOKEN_SECRET"
-	MFAKey        = "MFA_ENCRYPTION_KEY"
-	AuditKey      = "AUDIT_KEY"
+	AccessSecret  = setting.AccessSecretName
+	RefreshSecret = setting.RefreshSecretName
+	MFAKey        = setting.MFAKeyName
+	AuditKey      = setting.AuditKeyName
 )
 
 // SecretNames lists the settings that hold keys.
-var SecretNames = []string{AccessSecret, RefreshSecret, MFAKey, AuditKey}
+var SecretNames = keyNames()
 
-var secretAliases = map[string][]string{
-	AccessSecret:  {"JWT_SECRET", "JWT_SIGNING_KEY"},
-	RefreshSecret: {"COOKIE_SIGNING_KEY"},
+func keyNames() (names []string) {
+	for _, s := range setting.All() {
+		if _, isKey := s.Value.(setting.Key); isKey {
+			names = append(names, s.Name)
+		}
+	}
+	return names
 }
 
 // Secret is a key in use, empty when the operator set none, and the keys that are still accepted.
@@ -65,21 +70,24 @@ func CheckKey(name, key string, previous bool) (damage string, err error) {
 
 func (r *reader) secrets() map[string]Secret {
 	secrets := map[string]Secret{}
-	for _, name := range SecretNames {
-		var secret Secret
-		givenAs, current := r.secretText(name, "")
-		if secret.Current = current; current != "" {
-			r.checkKey(givenAs, name, current, false)
+	for _, s := range setting.All() {
+		if !slices.Contains(SecretNames, s.Name) {
+			continue
 		}
-		givenAs, previous := r.secretText(name, "_PREVIOUS")
+		var secret Secret
+		givenAs, current := r.secretText(s, "")
+		if secret.Current = current; current != "" {
+			r.checkKey(givenAs, s.Name, current, false)
+		}
+		givenAs, previous := r.secretText(s, setting.PreviousSuffix)
 		secret.Previous = previousKeys(previous)
 		for _, old := range secret.Previous {
-			r.checkKey(givenAs, name, old, true)
+			r.checkKey(givenAs, s.Name, old, true)
 		}
 		if slices.Contains(secret.Previous, current) {
 			r.warn(givenAs, "lists the present key; it should hold the one before it")
 		}
-		secrets[name] = secret
+		secrets[s.Name] = secret
 	}
 	return secrets
 }
@@ -98,47 +106,10 @@ func previousKeys(text string) []string {
 
 func (r *reader) checkKey(givenAs, name, key string, previous bool) {
 	written, _, _ := strings.Cut(givenAs, " ")
-	r.reviewed[written] = true
+	r.checkedAsKey[written] = true
 	if damage, err := CheckKey(name, key, previous); err != nil {
 		r.fail(givenAs, "%v", err)
 	} else if damage != "" {
 		r.warn(givenAs, "%s", damage)
 	}
-}
-
-// secretText reads a secret under any of its names, directly or from the file that NAME_FILE gives.
-func (r *reader) secretText(name, suffix string) (givenAs, value string) {
-	var names []string
-	for _, base := range append([]string{name}, secretAliases[name]...) {
-		names = append(names, base+suffix, base+suffix+"_FILE")
-	}
-	set, layer := r.given(names...)
-	for _, candidate := range set {
-		text := layer[candidate]
-		if strings.HasSuffix(candidate, "_FILE") {
-			text = r.secretFile(candidate, strings.TrimSpace(text))
-		}
-		if givenAs != "" && text != value {
-			r.fail(givenAs, "and %s disagree; keep one", candidate)
-		}
-		givenAs, value = candidate, text
-	}
-	if givenAs != "" && !strings.HasPrefix(givenAs, name) {
-		givenAs += " (" + name + suffix + ")"
-	}
-	return givenAs, value
-}
-
-func (r *reader) secretFile(name, path string) string {
-	raw, err := ReadFile(path)
-	if err != nil {
-		r.fail(name, "names a file that cannot be read: %v", err)
-		return ""
-	}
-	text, err := decodeText(raw)
-	if text = strings.TrimSpace(text); err != nil || text == "" {
-		r.fail(name, "names a file that holds no text")
-	}
-	r.fileTexts[name] = text
-	return text
 }

@@ -1,28 +1,32 @@
 package config
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
+
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
 func (r *reader) storage(c *Config) {
-	c.DataDir = r.text("DATA_DIR", "data")
-	c.DatabasePath = r.text("DATABASE_PATH", filepath.Join(c.DataDir, "keyturn.db"))
-	c.RedisURL = r.serviceURL("REDIS_URL", "redis", "rediss", "unix")
-	faultsBefore := len(r.faults)
-	c.DatabaseURL = r.serviceURL("DATABASE_URL", "postgres", "postgresql")
+	url, path := setting.DatabaseURL, setting.DatabasePath
+	c.DataDir = r.text(setting.DataDir)
+	c.DatabasePath = cmp.Or(r.written(path), filepath.Clean(path.Value.With(c.DataDir)))
+	c.RedisURL = r.serviceURL(setting.RedisURL)
+	errsBefore := len(r.errs)
+	c.DatabaseURL = r.serviceURL(url)
 	// The environment's choice of a database outranks the file's, whatever is wrong with that.
-	if set, _ := r.given("DATABASE_URL", "DATABASE_URL_FILE", "DATABASE_PATH"); slices.Contains(set, "DATABASE_PATH") {
-		c.DatabaseURL, r.faults = "", r.faults[:faultsBefore]
+	if set, _ := r.lookUp(append(url.AllNames(), path.Name)...); slices.Contains(set, path.Name) {
+		c.DatabaseURL, r.errs = "", r.errs[:errsBefore]
 		if len(set) > 1 {
-			r.fail(set[0], "and DATABASE_PATH are both set; keep one")
+			r.fail(set[0], "and %s are both set; keep one", path)
 		}
 	}
-	if r.text("DATABASE_MAX_CONNECTIONS", "0") != "0" {
-		c.DatabaseMaxConnections = r.integer("DATABASE_MAX_CONNECTIONS", 0, 2, 1000)
+	// The default lies outside the range: it leaves the number to the store.
+	if most := setting.DatabaseMaxConnections; r.text(most) != most.DefaultText() {
+		c.DatabaseMaxConnections = r.integer(most)
 	}
-	if r.text("TURSO_DATABASE_URL", "") != "" {
-		r.fail("TURSO_DATABASE_URL", "is not supported: Keyturn keeps its data in SQLite (DATABASE_PATH) or PostgreSQL (DATABASE_URL). "+
-			"Save the Turso database as a SQLite file, bring its users in with `keyturn import FILE`, and remove this setting")
+	if turso := setting.TursoDatabaseURL; r.written(turso) != "" {
+		r.fail(turso.Name, "is not supported: %s", turso.Value.Reason)
 	}
 }

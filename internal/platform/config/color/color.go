@@ -1,4 +1,5 @@
 // Package color reads the brand's colour, and finds the shades that keep text readable in and on it.
+// It is arithmetic only: which colour goes where is up to the pages and the mail.
 package color
 
 import (

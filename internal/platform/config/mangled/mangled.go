@@ -1,5 +1,5 @@
 // Package mangled recognises what a shell, Compose, Docker, systemd or a template leaves in a setting's value.
-// Its descriptions follow the setting's name, and never quote the value.
+// Its descriptions follow the setting's name, and never quote the value. It repairs nothing, and knows no setting.
 package mangled
 
 import (
@@ -24,18 +24,18 @@ var (
 		`\$(?:env:\w+|[A-Z]{4,}[0-9]*|[A-Z]+(?:_[A-Z0-9]+)+|[a-z]+(?:_[a-z0-9]+)+)\b`, `^\$(?:[a-z]+(?:[A-Z][a-z]+)*|[A-Z]+|(?:[A-Z][a-z]+)+)$`,
 		`%[A-Z]{3,}%(?:$|[^0-9A-Fa-f])`,
 	)
-	// pointer says how to get a secret, or where it is.
-	pointer = anyOf(
+	// secretLocation says how to get a secret, or where it is.
+	secretLocation = anyOf(
 		`^(?:openssl rand|cat [/~.]|head -c|python3? -c|node -e|pwgen ).*`, `^/(?:run|etc|var|home|opt|srv|mnt|tmp|secrets?)/[\w./-]+$`,
 		`^(?:op://|vault:|ref\+\w+://|sm://|file:/|arn:aws[\w-]*:|@Microsoft\.KeyVault\(|projects/[\w-]+/secrets/).*`,
 	)
 	// filledIn is a real key that was typed between a placeholder's marks.
-	filledIn    = regexp.MustCompile(`^(?:<|\{\{) ?[0-9A-Fa-f-]{32,} ?(?:>|\}\})$`)
-	nothing     = regexp.MustCompile(`(?i)^(?:undefined|null|nil|none|nan|\[object object\])$|(?:://|[:@/,])(?:undefined|null)(?:$|[:@/,])`)
-	comment     = regexp.MustCompile(`(?:^\s*|\s)#\s.*`)
-	noPassword  = regexp.MustCompile(`^\w+://[^/@]*:@`)
-	plain       = regexp.MustCompile(`^[\w .:/-]*$`)
-	closingMark = map[rune]rune{'"': '"', '\'': '\'', '`': '`', '“': '”', '‘': '’', '„': '“'}
+	filledIn     = regexp.MustCompile(`^(?:<|\{\{) ?[0-9A-Fa-f-]{32,} ?(?:>|\}\})$`)
+	missingValue = regexp.MustCompile(`(?i)^(?:undefined|null|nil|none|nan|\[object object\])$|(?:://|[:@/,])(?:undefined|null)(?:$|[:@/,])`)
+	comment      = regexp.MustCompile(`(?:^\s*|\s)#\s.*`)
+	noPassword   = regexp.MustCompile(`^\w+://[^/@]*:@`)
+	plain        = regexp.MustCompile(`^[\w .:/-]*$`)
+	closingMark  = map[rune]rune{'"': '"', '\'': '\'', '`': '`', '“': '”', '‘': '’', '„': '“'}
 )
 
 func anyOf(patterns ...string) *regexp.Regexp { return regexp.MustCompile(strings.Join(patterns, "|")) }
@@ -50,7 +50,7 @@ func Describe(value string) string {
 		return "has quotes around it, which count as part of the value; docker run --env-file and YAML lists pass them on, so leave them out"
 	case comment.MatchString(trimmed):
 		return "seems to end in a comment, which counts as part of the value; put the comment on a line of its own"
-	case nothing.MatchString(trimmed):
+	case missingValue.MatchString(trimmed):
 		return "holds what a script or template writes for a missing value; give it a value, or remove it"
 	case noPassword.MatchString(trimmed):
 		return "has an empty password, as when a variable was not set"
@@ -71,7 +71,7 @@ func Guessable(key string, least int) bool {
 	if key = unquoted(strings.TrimSpace(key)); filledIn.MatchString(key) {
 		return false
 	}
-	if at := comment.FindStringIndex(key); pointer.MatchString(key) || at != nil && at[0] < least/2 {
+	if at := comment.FindStringIndex(key); secretLocation.MatchString(key) || at != nil && at[0] < least/2 {
 		return true
 	}
 	// Chance can put a short expression into a random key, but then the rest of it is full of signs too.

@@ -1,4 +1,5 @@
-// Package spelling finds the setting that a wrong name was meant for.
+// Package spelling finds the setting that a wrong name was meant for, by the likeness of their letters and words.
+// It is given the right names, keeps no list of settings, and never sees a value.
 package spelling
 
 import (
@@ -19,20 +20,12 @@ const (
 	Misspelt
 )
 
-// elsewhere holds other programs' names for Keyturn's settings.
-var elsewhere = map[string][]string{
-	"DATABASE_URL":         {"DB_URL", "DB_URI", "DB_HOST", "DATABASE_HOST", "DATABASE_DSN", "POSTGRES_URL", "POSTGRESQL_URL", "POSTGRES_URI", "PG_URL"},
-	"DATABASE_PATH":        {"DB_PATH", "DB_FILE", "DATABASE_FILE", "SQLITE_PATH"},
-	"DATA_DIR":             {"DATA_DIRECTORY", "DATA_PATH", "DATA_FOLDER"},
-	"REDIS_URL":            {"REDIS_HOST", "REDIS_ADDR"},
-	"SMTP_URL":             {"SMTP_HOST", "SMTP_SERVER", "MAIL_URL", "MAIL_HOST", "EMAIL_URL"},
-	"MAIL_FROM":            {"SMTP_FROM", "MAIL_SENDER"},
-	"TRUSTED_PROXIES":      {"TRUST_PROXY", "TRUSTED_PROXY"},
-	"CORS_ORIGINS":         {"ALLOWED_ORIGINS", "CORS_ALLOWED_ORIGINS"},
-	"ACCESS_TOKEN_EXPIRY":  {"JWT_EXPIRY", "JWT_EXPIRES_IN", "JWT_EXPIRATION"},
-	"REFRESH_TOKEN_SECRET": {"JWT_REFRESH_SECRET"},
-	"METRICS_ADDR":         {"METRICS_PORT", "METRICS_ADDRESS"},
-	"JWT_ALGORITHM":        {"JWT_ALG"},
+// Dictionary is the names that are right.
+type Dictionary struct {
+	// Names are in order; the earlier of two equally near ones wins.
+	Names []string
+	// Mistaken maps other programs' names to Keyturn's.
+	Mistaken map[string]string
 }
 
 // ownTopics start the names that other programs hardly ever put in the environment.
@@ -49,23 +42,21 @@ func wordsOf(name string) []string {
 }
 
 // Nearest returns the known name that is most like name.
-func Nearest(name string, known []string) (meant string, like Likeness) {
+func (d Dictionary) Nearest(name string) (meant string, like Likeness) {
 	words := wordsOf(name)
 	if len(words) == 0 {
 		return "", Unlike
 	}
 	least := 0
-	for _, candidate := range known {
+	for _, candidate := range d.Names {
 		others := wordsOf(candidate)
 		slips := distance(strings.Join(words, ""), strings.Join(others, ""))
 		if l := likeness(words, others, slips); l > like || l == like && l != Unlike && slips < least {
 			meant, like, least = candidate, l, slips
 		}
 	}
-	for setting, names := range elsewhere {
-		if like != Misspelt && slices.Contains(names, strings.Join(words, "_")) {
-			return setting, Related
-		}
+	if own, isMistaken := d.Mistaken[strings.Join(words, "_")]; isMistaken && like != Misspelt {
+		return own, Related
 	}
 	return meant, like
 }
