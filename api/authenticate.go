@@ -18,8 +18,8 @@ const maxAccessCookies = 8
 // signedIn wraps a route that takes a session.
 func signedIn(handle handler) handler {
 	return signedInOrKey(func(c *call) error {
-		if c.by.Key != nil {
-			return access.ErrKeyNotAllowed
+		if err := access.Can(c.by, access.UseOwnAccount, access.Anything); err != nil {
+			return err
 		}
 		return handle(c)
 	})
@@ -61,14 +61,14 @@ func (c *call) authenticate() error {
 	} else if !rotate {
 		return c.identify(c.peek)
 	}
-	return c.clearIfRefused(c.identify(func(refreshTokens []string) (*session.Live, error) {
-		grant, err := c.Sessions.Refresh(c.ctx, session.Client{Origin: c.by.Origin, Transparent: true}, refreshTokens)
+	return c.clearIfRefused(c.identify(func(refreshTokens []string) (*session.Active, error) {
+		issued, err := c.Sessions.Refresh(c.ctx, session.Client{Origin: c.by.Origin, Transparent: true}, refreshTokens)
 		if err != nil {
 			return nil, err
 		}
-		c.setSessionCookies(grant)
+		c.setSessionCookies(issued)
 		c.refreshed = true
-		return grant.Live, nil
+		return issued.Session, nil
 	}))
 }
 
@@ -95,7 +95,7 @@ func (c *call) clearIfRefused(err error) error {
 }
 
 // byRefreshCookie is what a route makes of the refresh cookie when the access cookie will not do.
-type byRefreshCookie func(refreshTokens []string) (*session.Live, error)
+type byRefreshCookie func(refreshTokens []string) (*session.Active, error)
 
 // identify sets the call's actor: by the bearer token alone if there is one, else by the cookies.
 func (c *call) identify(byRefresh byRefreshCookie) error {
@@ -115,42 +115,42 @@ func (c *call) identify(byRefresh byRefreshCookie) error {
 }
 
 func (c *call) identifyByCookies(byRefresh byRefreshCookie) error {
-	live, err := c.byAccessCookie()
+	active, err := c.byAccessCookie()
 	if err != nil && fault.IsKind(err, fault.Unauthenticated) {
 		if refreshTokens := c.cookies(c.Config.Cookies.RefreshName); refreshTokens != nil {
-			live, err = byRefresh(refreshTokens)
+			active, err = byRefresh(refreshTokens)
 		}
 	}
-	return c.actAs(live, err)
+	return c.actAs(active, err)
 }
 
 // peek judges the refresh cookie without spending it.
-func (c *call) peek(refreshTokens []string) (*session.Live, error) {
+func (c *call) peek(refreshTokens []string) (*session.Active, error) {
 	return c.Sessions.Peek(c.ctx, c.by.Origin, refreshTokens)
 }
 
-func (c *call) actAs(live *session.Live, err error) error {
+func (c *call) actAs(active *session.Active, err error) error {
 	if err == nil {
-		c.live, c.by = live, c.Sessions.Actor(live, c.by.Origin)
+		c.active, c.by = active, c.Sessions.Actor(active, c.by.Origin)
 		c.hashFor(c.by.ID().String)
 	}
 	return err
 }
 
 // byAccessCookie takes the newest session of several, unless they are different users'.
-func (c *call) byAccessCookie() (found *session.Live, refusal error) {
+func (c *call) byAccessCookie() (found *session.Active, refusal error) {
 	refusal = session.ErrNotSignedIn
 	values := c.cookies(c.Config.Cookies.AccessName)
 	for _, value := range values[:min(len(values), maxAccessCookies)] {
-		switch live, err := c.Sessions.Check(c.ctx, c.by.Origin, value); {
+		switch active, err := c.Sessions.Check(c.ctx, c.by.Origin, value); {
 		case err != nil && !fault.IsKind(err, fault.Unauthenticated):
 			return nil, err
 		case err != nil:
 			refusal = err
-		case found != nil && found.UserID != live.UserID:
+		case found != nil && found.UserID != active.UserID:
 			return nil, token.ErrInvalid
-		case found == nil || live.CreatedAt > found.CreatedAt:
-			found = live
+		case found == nil || active.CreatedAt > found.CreatedAt:
+			found = active
 		}
 	}
 	if found == nil {

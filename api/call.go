@@ -27,8 +27,8 @@ type call struct {
 	body    body
 	// by has only an Origin until the request is authenticated.
 	by access.Actor
-	// live is the session of a signed-in request; refreshed says that its tokens were just renewed.
-	live      *session.Live
+	// active is the session of a signed-in request; refreshed says that its tokens were just renewed.
+	active    *session.Active
 	refreshed bool
 }
 

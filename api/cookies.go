@@ -48,16 +48,16 @@ func (c *call) secureCookies() bool {
 }
 
 // setSessionCookies replaces any that the answer has so far.
-func (c *call) setSessionCookies(grant *session.Grant) {
+func (c *call) setSessionCookies(issued *session.Tokens) {
 	accessLife, sessionLife := untilBrowserCloses, untilBrowserCloses
-	if grant.Live.Remember {
-		sessionLife = max(grant.Live.ExpiresAt.Sub(grant.IssuedAt), time.Second)
-		accessLife = min(grant.AccessLifetime, sessionLife)
+	if issued.Session.Remember {
+		sessionLife = max(issued.Session.ExpiresAt.Sub(issued.IssuedAt), time.Second)
+		accessLife = min(issued.AccessLifetime, sessionLife)
 	}
 	delete(c.g.Writer.Header(), "Set-Cookie")
-	c.setCookie(c.Config.Cookies.AccessName, grant.AccessToken, accessLife)
-	c.setCookie(c.Config.Cookies.RefreshName, grant.RefreshToken, sessionLife)
-	c.setCookie(c.Config.Cookies.ExpiryName, strconv.FormatInt(int64(grant.AccessExpires), 10), sessionLife)
+	c.setCookie(c.Config.Cookies.AccessName, issued.AccessToken, accessLife)
+	c.setCookie(c.Config.Cookies.RefreshName, issued.RefreshToken, sessionLife)
+	c.setCookie(c.Config.Cookies.ExpiryName, strconv.FormatInt(int64(issued.AccessExpires), 10), sessionLife)
 }
 
 func (c *call) sessionCookieNames() []string {

@@ -30,13 +30,13 @@ func refresh(c *call) error {
 	if _, shaped := token.ParseRefresh(inBody); shaped || tokens == nil && inBody != "" {
 		tokens = append([]string{inBody}, tokens...)
 	}
-	grant, err := c.Sessions.Refresh(c.ctx, session.Client{Origin: c.by.Origin, RequestKey: requestKey}, tokens)
+	issued, err := c.Sessions.Refresh(c.ctx, session.Client{Origin: c.by.Origin, RequestKey: requestKey}, tokens)
 	if err != nil {
 		return c.clearIfRefused(err)
 	}
-	c.setSessionCookies(grant)
+	c.setSessionCookies(issued)
 	answer := fields{"message": "Token refreshed successfully"}
-	c.addTokens(answer, grant, grant.Replaces == inBody)
+	c.addTokens(answer, issued, issued.Replaces == inBody)
 	return c.ok(answer, nil)
 }
 

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session/apikey"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -18,8 +17,8 @@ const maxWaitSeconds = 25
 func (s *server) serviceRoutes() {
 	// A proxy may pass on the headers of a body that it does not send.
 	s.mount(http.MethodGet, prefix+"verify", forwardAuth)
-	s.route(http.MethodGet, "revocations", serviceOnly(access.RevocationsRead, revocations))
-	s.mount(http.MethodPost, prefix+"introspect", serviceOnly(access.TokensIntrospect, introspect))
+	s.route(http.MethodGet, "revocations", serviceOnly(access.FollowRevocations, revocations))
+	s.mount(http.MethodPost, prefix+"introspect", serviceOnly(access.IntrospectTokens, introspect))
 	s.mount(http.MethodGet, "/.well-known/jwks.json", func(c *call) error {
 		c.g.Header("Cache-Control", "public, max-age=300")
 		return c.send(http.StatusOK, c.Tokens.PublicKeys())
@@ -28,28 +27,27 @@ func (s *server) serviceRoutes() {
 
 var errNotAService = fault.New(fault.Unauthenticated, "invalid_token", "This route needs a service proof or an API key as the bearer token")
 
-// serviceOnly wraps a route that takes proof of the shared secret, or an API key with scope.
-func serviceOnly(scope string, handle handler) handler {
+// serviceOnly wraps a route that takes proof of the shared secret, or an API key that can do this.
+func serviceOnly(action access.Action, handle handler) handler {
 	return func(c *call) error {
-		bearer, _ := c.bearer()
-		if !strings.HasPrefix(bearer, apikey.Prefix) {
-			if !c.Tokens.IsServiceProof(bearer, c.DB.Now()) {
-				return errNotAService
-			}
-			return handle(c)
-		}
-		if err := c.admitKey(scope); err != nil {
+		if err := c.admitService(action); err != nil {
 			return err
 		}
 		return handle(c)
 	}
 }
 
-func (c *call) admitKey(scope string) error {
-	if err := c.identify(nil); err != nil {
-		return err
+// admitService identifies a service by its bearer token, and asks whether it can do this.
+func (c *call) admitService(action access.Action) error {
+	bearer, _ := c.bearer()
+	if strings.HasPrefix(bearer, apikey.Prefix) {
+		if err := c.identify(nil); err != nil {
+			return err
+		}
+	} else if c.by.HoldsSecret = c.Tokens.IsServiceProof(bearer, c.DB.Now()); !c.by.HoldsSecret {
+		return errNotAService
 	}
-	return c.by.Require(role.User, scope)
+	return access.Can(c.by, action, access.Anything)
 }
 
 func revocations(c *call) error {
@@ -61,7 +59,7 @@ func revocations(c *call) error {
 	page, err := c.Sessions.Feed.Revocations(c.ctx, cursor, int(limit), time.Duration(wait)*time.Second)
 	// The key may have been revoked during the wait.
 	if err == nil && wait > 0 && c.by.Key != nil {
-		err = c.admitKey(access.RevocationsRead)
+		err = c.admitService(access.FollowRevocations)
 	}
 	return c.ok(fields{"revocations": page.Revocations, "nextCursor": page.NextCursor, "more": page.More, "reset": page.Reset}, err)
 }
@@ -94,18 +92,18 @@ func introspect(c *call) error {
 }
 
 func (c *call) describeAccessToken(text string) (*userdb.User, fields, error) {
-	live, claims, err := c.Sessions.Inspect(c.ctx, text)
+	active, claims, err := c.Sessions.Inspect(c.ctx, text)
 	if err != nil {
 		return nil, nil, err
 	}
 	answer := fields{
-		"token_type": "access_token", "sid": live.ID, "ver": live.User.ClaimsVersion, "amr": claims.Methods,
+		"token_type": "access_token", "sid": active.ID, "ver": active.User.ClaimsVersion, "amr": claims.Methods,
 		"jti": claims.ID, "iat": claims.IssuedAt, "exp": claims.ExpiresAt,
 	}
 	if audience := c.Config.Tokens.Audience; audience != "" {
 		answer["aud"] = audience
 	}
-	return &live.User, answer, nil
+	return &active.User, answer, nil
 }
 
 func (c *call) describeAPIKey(text string) (*userdb.User, fields, error) {

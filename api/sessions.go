@@ -24,14 +24,14 @@ func (s *server) sessionRoutes() {
 
 // sendUser answers with the signed-in user, whose JSON is kept with the session, and one flag.
 func (c *call) sendUser(flag string, value bool) error {
-	user := c.live.EncodedUser.Load()
+	user := c.active.EncodedUser.Load()
 	if user == nil {
 		encoded, err := json.Marshal(c.Accounts.View(c.by.User))
 		if err != nil {
 			return err
 		}
 		user = &encoded
-		c.live.EncodedUser.Store(user)
+		c.active.EncodedUser.Store(user)
 	}
 	writeEncoded(c.g, http.StatusOK, slices.Concat([]byte(`{"success":true,"`+flag+`":`+strconv.FormatBool(value)+`,"user":`), *user, []byte("}")))
 	return nil

@@ -53,11 +53,11 @@ func (c *call) signedIn(answer fields, outcome *signin.Outcome, err error) error
 	if err != nil {
 		return err
 	}
-	if grant := outcome.Grant; grant != nil {
-		c.supersede(grant)
-		c.setSessionCookies(grant)
-		c.addTokens(answer, grant, true)
-		answer["success"], answer["user"] = true, c.Accounts.View(&grant.Live.User)
+	if issued := outcome.Tokens; issued != nil {
+		c.supersede(issued)
+		c.setSessionCookies(issued)
+		c.addTokens(answer, issued, true)
+		answer["success"], answer["user"] = true, c.Accounts.View(&issued.Session.User)
 		if outcome.PasswordExpiresInDays > 0 {
 			answer["passwordExpiresInDays"] = outcome.PasswordExpiresInDays
 		}
@@ -78,23 +78,23 @@ func (c *call) signedIn(answer fields, outcome *signin.Outcome, err error) error
 }
 
 // supersede ends the session whose cookies are being overwritten, where those were its only tokens.
-func (c *call) supersede(grant *session.Grant) {
+func (c *call) supersede(issued *session.Tokens) {
 	if !c.fromBrowser() || c.Config.Tokens.InBody == "always" {
 		return
 	}
-	if err := c.Sessions.Supersede(c.ctx, c.by.Origin, grant.Live, c.cookieTokens()); err != nil {
+	if err := c.Sessions.Supersede(c.ctx, c.by.Origin, issued.Session, c.cookieTokens()); err != nil {
 		slog.WarnContext(c.ctx, "the browser's earlier session could not be ended", "error", err)
 	}
 }
 
-func (c *call) addTokens(answer fields, grant *session.Grant, withRefreshToken bool) {
+func (c *call) addTokens(answer fields, issued *session.Tokens, withRefreshToken bool) {
 	mode, browser := c.Config.Tokens.InBody, c.fromBrowser()
 	if mode == "never" || browser && mode != "always" {
 		return
 	}
-	answer["token"], answer["expiresIn"] = grant.AccessToken, spellDuration(grant.AccessLifetime)
+	answer["token"], answer["expiresIn"] = issued.AccessToken, spellDuration(issued.AccessLifetime)
 	if withRefreshToken && !browser {
-		answer["refreshToken"] = grant.RefreshToken
+		answer["refreshToken"] = issued.RefreshToken
 	}
 }
 

@@ -65,6 +65,8 @@ func backUp(ctx context.Context, cfg *config.Config, file string) error {
 }
 
 func recordOperation(a *app.App, event audit.Event) error {
-	event.By = access.Operator
-	return a.DB.Write(func(tx *store.Tx) error { return a.Audit.Record(tx, event) })
+	return access.Operator.Write(a.DB, a.Config.Roles, access.ManageDatabase, func(tx *store.Tx, by access.Actor) error {
+		event.By = by
+		return a.Audit.Record(tx, event)
+	})
 }

@@ -103,7 +103,7 @@ func (c *cli) rehearse(ctx context.Context, run action) error {
 	case err != nil:
 		return err
 	case found.Version == 0:
-		fmt.Fprintf(os.Stderr, "note: there is no database at %s yet; the import will make one\n", databasePlace(cfg))
+		fmt.Fprintf(os.Stderr, "note: there is no database at %s yet; the import will make one\n", databaseLocation(cfg))
 	case found.Version < found.Latest:
 		return errors.New("the database's schema is older than this program's, and a dry run changes nothing; run `keyturn migrate` first")
 	}

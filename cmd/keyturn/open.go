@@ -58,7 +58,7 @@ func mustExist(ctx context.Context, cfg *config.Config) error {
 func mayCreate(ctx context.Context, cfg *config.Config) error {
 	found, err := probe(ctx, cfg)
 	if err == nil && found.Version == 0 {
-		fmt.Fprintf(os.Stderr, "Making a new database at %s.\n", databasePlace(cfg))
+		fmt.Fprintf(os.Stderr, "Making a new database at %s.\n", databaseLocation(cfg))
 	}
 	return err
 }
@@ -71,8 +71,8 @@ func probe(ctx context.Context, cfg *config.Config) (store.Condition, error) {
 	return found, err
 }
 
-// databasePlace does not show a URL, which may hold a password.
-func databasePlace(cfg *config.Config) string {
+// databaseLocation does not show a URL, which may hold a password.
+func databaseLocation(cfg *config.Config) string {
 	if cfg.DatabaseURL != "" {
 		return "DATABASE_URL"
 	}

@@ -1,12 +1,12 @@
-// Package access says who is acting, and what they may see and do.
+// Package access says who is acting, and holds the one table of what they may do: table.go.
+// Every route and command asks Can, and no other package compares an actor's level, firm or scopes.
+// It reads the database, and changes nothing.
 package access
 
 import (
 	"net/netip"
-	"slices"
 
 	"github.com/keyturn/keyturn/internal/platform/config/role"
-	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -43,6 +43,8 @@ type Actor struct {
 	Key     *Key
 	// CommandLine is set for the operator, who has no user.
 	CommandLine bool
+	// HoldsSecret is set for a service that has proved to hold the shared secret.
+	HoldsSecret bool
 }
 
 // Key is the API key that an actor came with.
@@ -68,24 +70,8 @@ func (a Actor) ID() store.ID {
 	return a.User.ID
 }
 
-// ErrKeyNotAllowed refuses an API key where only a signed-in person may act.
-var ErrKeyNotAllowed = fault.New(fault.Forbidden, "insufficient_scope", "An API key cannot do this; sign in instead")
-
-// Require refuses an actor below level, and an API key without scope. NoKeys refuses every key.
-func (a Actor) Require(level role.Level, scope string) error {
-	switch {
-	case a.Level < level:
-		return fault.Denied("This needs the " + level.String() + " level")
-	case a.Key != nil && scope == NoKeys:
-		return ErrKeyNotAllowed
-	case a.Key != nil && !slices.Contains(a.Key.Scopes, scope):
-		return fault.New(fault.Forbidden, "insufficient_scope", "The API key needs the scope "+scope+", and an owner whose role allows it")
-	}
-	return nil
-}
-
-// Scope returns the firms, users and audit entries that exist for this actor.
-func (a Actor) Scope() store.Scope {
+// Reach returns the firms, users and audit entries that exist for this actor.
+func (a Actor) Reach() store.Scope {
 	switch {
 	case a.Level == role.SuperAdmin:
 		return store.Everything
@@ -97,15 +83,4 @@ func (a Actor) Scope() store.Scope {
 		return store.Scope{FirmID: a.User.FirmID, Department: a.User.Department}
 	}
 	return store.Scope{FirmID: a.User.FirmID, UserID: a.User.ID}
-}
-
-// MayManage refuses an admin who would make or change a user of this level without the right to.
-func (a Actor) MayManage(level role.Level) error {
-	switch {
-	case a.Key != nil && level >= role.Admin:
-		return fault.Denied("An API key cannot make or change an admin")
-	case level > a.Level:
-		return fault.Denied("Only a super admin can make or change a super admin")
-	}
-	return nil
 }

@@ -1,10 +1,10 @@
 package access
 
 import (
-	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/access/match"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
@@ -20,34 +20,31 @@ type Conditions struct {
 // Meets refuses a signed-in actor who fails a condition.
 func (a Actor) Meets(wanted Conditions) error {
 	if a.Key != nil {
-		if err := a.hasScopes(wanted.Scopes); err != nil {
+		if err := a.Key.requireScopes(wanted.Scopes); err != nil {
 			return err
 		}
 	}
-	for _, condition := range []struct {
-		name, ownKey string
-		wanted       []string
-	}{
-		{"role", a.User.Role, splitLists(wanted.Roles)},
-		{"department", normalize.Key(a.User.Department), splitNames(wanted.Departments)},
-		{"firm_id", a.User.FirmID.String(), splitLists(wanted.FirmIDs)},
-	} {
-		// An empty value matches nobody.
-		isOwn := func(value string) bool { return condition.ownKey != "" && normalize.Key(value) == condition.ownKey }
-		if len(condition.wanted) > 0 && !slices.ContainsFunc(condition.wanted, isOwn) {
-			return fault.Denied("Your " + condition.name + " does not allow this")
-		}
+	var failed string
+	switch {
+	case len(wanted.Roles) > 0 && !match.Name(a.User.Role, splitLists(wanted.Roles)):
+		failed = "role"
+	case len(wanted.Departments) > 0 && !match.Name(a.User.Department, splitNames(wanted.Departments)):
+		failed = "department"
+	case len(wanted.FirmIDs) > 0 && !match.Firm(int64(a.User.FirmID), splitIDs(wanted.FirmIDs)):
+		failed = "firm_id"
+	default:
+		return nil
 	}
-	return nil
+	return fault.Denied("Your " + failed + " does not allow this")
 }
 
-func (a Actor) hasScopes(lists []string) error {
+func (k *Key) requireScopes(lists []string) error {
 	scopes := strings.Fields(strings.ReplaceAll(strings.Join(lists, " "), ",", " "))
 	if len(scopes) == 0 {
 		return errKeyWithoutScope
 	}
 	for _, scope := range scopes {
-		if err := a.Require(role.User, scope); err != nil {
+		if err := k.requireScope(scope); err != nil {
 			return err
 		}
 	}
@@ -69,4 +66,15 @@ func splitNames(lists []string) (names []string) {
 		}
 	}
 	return names
+}
+
+// splitIDs leaves out what is not an id as Keyturn writes one, which so matches nobody.
+func splitIDs(lists []string) (ids []int64) {
+	for _, text := range splitLists(lists) {
+		text = normalize.Key(text)
+		if id, err := strconv.ParseInt(text, 10, 64); err == nil && strconv.FormatInt(id, 10) == text {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }

@@ -19,9 +19,17 @@ var (
 	errMoved    = fault.Denied("You were moved to another firm while this request waited; nothing was changed")
 )
 
-// Current reads the actor again, with their whole user, so that a request which has waited does
-// nothing for somebody who was signed out, demoted or moved meanwhile.
-func (a Actor) Current(r store.Reader, now store.Time, roles role.Set) (Actor, error) {
+// StillCan reads the actor again, with their whole user, and asks Can of them. So a request which
+// has waited does nothing for somebody who was signed out, demoted or moved meanwhile.
+func (a Actor) StillCan(r store.Reader, now store.Time, roles role.Set, action Action) (Actor, error) {
+	current, err := a.current(r, now, roles)
+	if err != nil {
+		return Actor{}, err
+	}
+	return current, Can(current, action, Anything)
+}
+
+func (a Actor) current(r store.Reader, now store.Time, roles role.Set) (Actor, error) {
 	if a.CommandLine {
 		return a, nil
 	}
@@ -30,7 +38,7 @@ func (a Actor) Current(r store.Reader, now store.Time, roles role.Set) (Actor, e
 	}
 	user, err := userdb.ByID(r, store.Everything, a.ID())
 	switch {
-	case errors.Is(err, store.ErrNotFound), err == nil && Standing(roles, user) != nil:
+	case errors.Is(err, store.ErrNotFound), err == nil && SignInRefusal(roles, user) != nil:
 		return Actor{}, ErrSessionEnded
 	case err != nil:
 		return Actor{}, err
@@ -44,14 +52,14 @@ func (a Actor) Current(r store.Reader, now store.Time, roles role.Set) (Actor, e
 func (a Actor) checkCredential(r store.Reader, now store.Time) error {
 	switch {
 	case a.Key != nil:
-		live, err := apikeydb.Exists(r, a.Key.ID, now)
-		if err == nil && !live {
+		exists, err := apikeydb.Exists(r, a.Key.ID, now)
+		if err == nil && !exists {
 			return errKeyEnded
 		}
 		return err
 	case a.Session != nil:
-		live, err := sessiondb.ByID(r, a.Session.ID)
-		if errors.Is(err, store.ErrNotFound) || err == nil && live.ExpiresAt <= now {
+		stored, err := sessiondb.ByID(r, a.Session.ID)
+		if errors.Is(err, store.ErrNotFound) || err == nil && stored.ExpiresAt <= now {
 			return ErrSessionEnded
 		}
 		return err
@@ -59,10 +67,14 @@ func (a Actor) checkCredential(r store.Reader, now store.Time) error {
 	return nil
 }
 
-// Write runs work in a write, for the actor as Current finds them there.
-func (a Actor) Write(db *store.DB, roles role.Set, work func(*store.Tx, Actor) error) error {
+// Write runs work in a write, for the actor as they are by then, if they still can do this.
+func (a Actor) Write(db *store.DB, roles role.Set, action Action, work func(*store.Tx, Actor) error) error {
+	// Asking first keeps a refusal from taking the writer's time.
+	if err := Can(a, action, Anything); err != nil {
+		return err
+	}
 	return db.Write(func(tx *store.Tx) error {
-		current, err := a.Current(tx.Reader, tx.Now, roles)
+		current, err := a.StillCan(tx.Reader, tx.Now, roles, action)
 		if err != nil {
 			return err
 		}

@@ -26,20 +26,20 @@ import (
 
 // App is every service, on one database.
 type App struct {
-	Config   *config.Config
-	DB       *store.DB
-	Keys     *keyring.Set
-	Hasher   *password.Hasher
-	Counters *limit.Counters
-	Audit    *audit.Log
-	Tokens   *token.Issuer
-	Outbox   *mail.Outbox
-	Guard    *check.Guard
-	Sessions *session.Service
-	Accounts *users.Service
-	MFA      *mfa.Service
-	SignIn   *signin.Service
-	APIKeys  *apikey.Service
+	Config    *config.Config
+	DB        *store.DB
+	Keys      *keyring.Set
+	Hasher    *password.Hasher
+	Counters  *limit.Counters
+	Audit     *audit.Log
+	Tokens    *token.Issuer
+	Outbox    *mail.Outbox
+	Passwords *check.Checker
+	Sessions  *session.Service
+	Accounts  *users.Service
+	MFA       *mfa.Service
+	SignIn    *signin.Service
+	APIKeys   *apikey.Service
 
 	Passkeys      *passkey.Service
 	PasskeySignIn *signin.Passkeys
@@ -48,9 +48,9 @@ type App struct {
 
 // Open opens the configured database and its keys. Of options, it uses the clock and the hooks.
 func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App, error) {
-	place := Database(cfg)
-	place.Now, place.OnBatch = options.Now, options.OnBatch
-	db, err := store.Open(ctx, place)
+	database := Database(cfg)
+	database.Now, database.OnBatch = options.Now, options.OnBatch
+	db, err := store.Open(ctx, database)
 	if err != nil {
 		return nil, err
 	}
@@ -64,16 +64,16 @@ func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App,
 	a.Audit = audit.New(cfg, db, a.Keys, a.Counters)
 	a.Tokens = token.NewIssuer(cfg, a.Keys, db)
 	a.Outbox = mail.NewOutbox(cfg, db, a.Keys)
-	a.Guard = check.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
+	a.Passwords = check.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
 	a.Sessions = session.New(cfg, db, a.Keys, a.Tokens, a.Audit)
-	a.Accounts = users.New(cfg, db, a.Hasher, a.Guard, a.Counters, a.Audit, a.Outbox)
-	a.MFA = mfa.New(cfg, db, a.Keys, a.Hasher, a.Guard, a.Accounts, a.Audit, a.Outbox)
-	a.SignIn = signin.New(cfg, db, a.Hasher, a.Guard, a.Accounts, a.MFA, a.Sessions, a.Audit)
-	a.APIKeys = apikey.New(cfg, db, a.Guard, a.Audit)
+	a.Accounts = users.New(cfg, db, a.Hasher, a.Passwords, a.Counters, a.Audit, a.Outbox)
+	a.MFA = mfa.New(cfg, db, a.Keys, a.Hasher, a.Passwords, a.Accounts, a.Audit, a.Outbox)
+	a.SignIn = signin.New(cfg, db, a.Hasher, a.Passwords, a.Accounts, a.MFA, a.Sessions, a.Audit)
+	a.APIKeys = apikey.New(cfg, db, a.Passwords, a.Audit)
 	ceremonies := signedstate.NewSigner(db, a.Keys)
-	a.Passkeys = passkey.New(cfg, db, ceremonies, a.Guard, a.Accounts, a.MFA, a.Audit)
+	a.Passkeys = passkey.New(cfg, db, ceremonies, a.Passwords, a.Accounts, a.MFA, a.Audit)
 	a.PasskeySignIn = a.SignIn.WithPasskeys(a.Passkeys)
-	a.Providers = oidc.New(cfg, db, ceremonies, a.Guard, a.Accounts, a.Counters, a.Audit, a.Outbox)
+	a.Providers = oidc.New(cfg, db, ceremonies, a.Passwords, a.Accounts, a.Counters, a.Audit, a.Outbox)
 	return a, nil
 }
 

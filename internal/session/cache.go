@@ -12,51 +12,51 @@ import (
 // maxCached bounds each cache. A miss costs one query or one signature check.
 const maxCached = 16384
 
-// sessionCache holds live sessions until the change feed evicts them.
+// sessionCache holds active sessions until the change feed evicts them.
 type sessionCache struct {
 	mu     sync.RWMutex
-	byID   map[string]*Live
+	byID   map[string]*Active
 	byUser map[store.ID][]string
 	// evictions lets a fill notice that what it read may have changed since.
 	evictions uint64
 }
 
 func newSessionCache() *sessionCache {
-	return &sessionCache{byID: map[string]*Live{}, byUser: map[store.ID][]string{}}
+	return &sessionCache{byID: map[string]*Active{}, byUser: map[store.ID][]string{}}
 }
 
 // get returns the session if it is there, and the stamp with which to put it if not.
-func (c *sessionCache) get(id string) (*Live, uint64) {
+func (c *sessionCache) get(id string) (*Active, uint64) {
 	c.mu.RLock()
 	defer c.mu.RUnlock()
 	return c.byID[id], c.evictions
 }
 
 // put keeps a session that was read after get returned stamp, unless an eviction came between.
-func (c *sessionCache) put(live *Live, stamp uint64) {
+func (c *sessionCache) put(active *Active, stamp uint64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.evictions != stamp {
 		return
 	}
-	c.remove(live.ID)
+	c.remove(active.ID)
 	if len(c.byID) >= maxCached {
 		c.remove(anyKey(c.byID))
 	}
-	c.byID[live.ID] = live
-	c.byUser[live.UserID] = append(c.byUser[live.UserID], live.ID)
+	c.byID[active.ID] = active
+	c.byUser[active.UserID] = append(c.byUser[active.UserID], active.ID)
 }
 
 func (c *sessionCache) remove(id string) {
-	live := c.byID[id]
-	if live == nil {
+	active := c.byID[id]
+	if active == nil {
 		return
 	}
 	delete(c.byID, id)
-	if others := slices.DeleteFunc(c.byUser[live.UserID], func(other string) bool { return other == id }); len(others) > 0 {
-		c.byUser[live.UserID] = others
+	if others := slices.DeleteFunc(c.byUser[active.UserID], func(other string) bool { return other == id }); len(others) > 0 {
+		c.byUser[active.UserID] = others
 	} else {
-		delete(c.byUser, live.UserID)
+		delete(c.byUser, active.UserID)
 	}
 }
 

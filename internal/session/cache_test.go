@@ -9,8 +9,8 @@ import (
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
-func liveSession(id string, user store.ID) *Live {
-	return newLive(&sessiondb.WithUser{Session: sessiondb.Session{ID: id, UserID: user}})
+func liveSession(id string, user store.ID) *Active {
+	return newActive(&sessiondb.WithUser{Session: sessiondb.Session{ID: id, UserID: user}})
 }
 
 func TestAFillThatRacedAnEvictionIsDropped(t *testing.T) {
@@ -18,7 +18,7 @@ func TestAFillThatRacedAnEvictionIsDropped(t *testing.T) {
 	_, stamp := cache.get("a")
 	cache.Evict([]feeddb.Change{{Kind: feeddb.SessionEnded, SessionID: "a"}})
 	cache.put(liveSession("a", 1), stamp)
-	if live, _ := cache.get("a"); live != nil {
+	if active, _ := cache.get("a"); active != nil {
 		t.Error("a session read before it ended was cached after")
 	}
 }

@@ -14,33 +14,33 @@ import (
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
-// Check returns the live session of an access token.
-func (s *Service) Check(ctx context.Context, origin access.Origin, accessToken string) (*Live, error) {
+// Check returns the active session of an access token.
+func (s *Service) Check(ctx context.Context, origin access.Origin, accessToken string) (*Active, error) {
 	now := s.db.Now()
-	live, err := s.sessionOf(ctx, accessToken, now)
+	active, err := s.sessionOf(ctx, accessToken, now)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.checkBinding(live, origin); err != nil {
+	if err := s.checkBinding(active, origin); err != nil {
 		return nil, err
 	}
-	s.touch(ctx, live, now)
-	return live, nil
+	s.touch(ctx, active, now)
+	return active, nil
 }
 
 // Inspect is Check for a service that asks about somebody else's token, and so from another address.
-func (s *Service) Inspect(ctx context.Context, accessToken string) (*Live, *token.Claims, error) {
+func (s *Service) Inspect(ctx context.Context, accessToken string) (*Active, *token.Claims, error) {
 	now := s.db.Now()
-	live, err := s.sessionOf(ctx, accessToken, now)
+	active, err := s.sessionOf(ctx, accessToken, now)
 	if err != nil {
 		return nil, nil, err
 	}
-	s.touch(ctx, live, now)
+	s.touch(ctx, active, now)
 	claims, err := s.issuer.Parse(accessToken, now)
-	return live, claims, err
+	return active, claims, err
 }
 
-func (s *Service) sessionOf(ctx context.Context, accessToken string, now store.Time) (*Live, error) {
+func (s *Service) sessionOf(ctx context.Context, accessToken string, now store.Time) (*Active, error) {
 	keysVersion := s.issuer.KeysVersion()
 	verified, ok := s.verified.get(accessToken)
 	if !ok || verified.keysVersion != keysVersion {
@@ -54,30 +54,30 @@ func (s *Service) sessionOf(ctx context.Context, accessToken string, now store.T
 	if now >= verified.expires {
 		return nil, token.ErrExpired
 	}
-	live, err := s.find(ctx, verified.sessionID, now)
-	if err == nil && live.UserID != verified.userID {
+	active, err := s.find(ctx, verified.sessionID, now)
+	if err == nil && active.UserID != verified.userID {
 		return nil, token.ErrInvalid
 	}
-	return live, err
+	return active, err
 }
 
 // find returns a session that has not ended, from memory if that can be believed.
-func (s *Service) find(ctx context.Context, id string, now store.Time) (*Live, error) {
+func (s *Service) find(ctx context.Context, id string, now store.Time) (*Active, error) {
 	// Fresh is read first: once it is true, the evictions that it stands for are done.
 	fresh := s.Feed.Fresh()
-	live, stamp := s.sessions.get(id)
+	active, stamp := s.sessions.get(id)
 	// A copy that looks over is read again, since another node may have seen the session in use.
-	if live != nil && fresh && !s.over(live, now) {
-		return live, nil
+	if active != nil && fresh && !s.over(active, now) {
+		return active, nil
 	}
-	live, err := s.load(s.db.Read(ctx), strings.Clone(id), now)
+	active, err := s.load(s.db.Read(ctx), strings.Clone(id), now)
 	if err == nil {
-		s.sessions.put(live, stamp)
+		s.sessions.put(active, stamp)
 	}
-	return live, err
+	return active, err
 }
 
-func (s *Service) load(r store.Reader, id string, now store.Time) (*Live, error) {
+func (s *Service) load(r store.Reader, id string, now store.Time) (*Active, error) {
 	stored, err := sessiondb.ByID(r, id)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, access.ErrSessionEnded
@@ -85,21 +85,21 @@ func (s *Service) load(r store.Reader, id string, now store.Time) (*Live, error)
 	if err != nil {
 		return nil, err
 	}
-	live := newLive(stored)
-	if s.over(live, now) {
+	active := newActive(stored)
+	if s.over(active, now) {
 		return nil, access.ErrSessionEnded
 	}
-	return live, nil
+	return active, nil
 }
 
-func (s *Service) over(live *Live, now store.Time) bool {
-	return now >= live.ExpiresAt || store.Time(live.lastUsed.Load()) < s.IdleBefore(now) || access.Standing(s.cfg.Roles, &live.User) != nil
+func (s *Service) over(active *Active, now store.Time) bool {
+	return now >= active.ExpiresAt || store.Time(active.lastUsed.Load()) < s.IdleBefore(now) || access.SignInRefusal(s.cfg.Roles, &active.User) != nil
 }
 
-func (s *Service) checkBinding(live *Live, origin access.Origin) error {
+func (s *Service) checkBinding(active *Active, origin access.Origin) error {
 	settings := &s.cfg.Tokens
-	if settings.BindUserAgent && live.UserAgent != origin.UserAgent || settings.BindIP && access.NetworkOf(live.IP) != origin.Network() {
-		return audit.Concerning{Refusal: ErrMismatch, User: &live.User}
+	if settings.BindUserAgent && active.UserAgent != origin.UserAgent || settings.BindIP && access.NetworkOf(active.IP) != origin.Network() {
+		return audit.Concerning{Refusal: ErrMismatch, User: &active.User}
 	}
 	return nil
 }
@@ -117,13 +117,13 @@ func (s *Service) IdleBefore(now store.Time) store.Time {
 }
 
 // touch stores a use, if there is an idle time-out for it to put off.
-func (s *Service) touch(ctx context.Context, live *Live, now store.Time) {
-	last := live.lastUsed.Load()
-	if s.cfg.Tokens.IdleTimeout == 0 || now.Sub(store.Time(last)) < s.touchInterval() || !live.lastUsed.CompareAndSwap(last, int64(now)) {
+func (s *Service) touch(ctx context.Context, active *Active, now store.Time) {
+	last := active.lastUsed.Load()
+	if s.cfg.Tokens.IdleTimeout == 0 || now.Sub(store.Time(last)) < s.touchInterval() || !active.lastUsed.CompareAndSwap(last, int64(now)) {
 		return
 	}
-	if err := s.db.Write(func(tx *store.Tx) error { return sessiondb.Touch(tx, live.ID) }); err != nil {
-		live.lastUsed.Store(last)
+	if err := s.db.Write(func(tx *store.Tx) error { return sessiondb.Touch(tx, active.ID) }); err != nil {
+		active.lastUsed.Store(last)
 		slog.WarnContext(ctx, "a session's last use could not be stored", "error", err)
 	}
 }

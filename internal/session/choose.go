@@ -18,7 +18,7 @@ const maxTokens = 32
 // presented is an authentic refresh token with its session.
 type presented struct {
 	token.Refresh
-	live *Live
+	active *Active
 }
 
 // authenticate checks the MAC before anything else is made of a token, so that nobody can end a
@@ -28,11 +28,11 @@ func (s *Service) authenticate(ctx context.Context, text string, now store.Time)
 	if !ok {
 		return presented{}, token.ErrInvalid
 	}
-	live, err := s.find(ctx, refresh.SessionID, now)
-	if err == nil && !refresh.Authentic(s.keys, live.Refresh.Salt) {
+	active, err := s.find(ctx, refresh.SessionID, now)
+	if err == nil && !refresh.Authentic(s.keys, active.Refresh.Salt) {
 		err = token.ErrInvalid
 	}
-	return presented{refresh, live}, err
+	return presented{refresh, active}, err
 }
 
 // choose picks the token that counts: the newest good one, or else the newest retired one.
@@ -42,7 +42,7 @@ func (s *Service) choose(ctx context.Context, client Client, texts []string, now
 	for _, text := range texts[:min(len(texts), maxTokens)] {
 		candidate, err := s.authenticate(ctx, text, now)
 		if err == nil {
-			err = s.checkBinding(candidate.live, client.Origin)
+			err = s.checkBinding(candidate.active, client.Origin)
 		}
 		switch {
 		case err == nil:
@@ -64,7 +64,7 @@ func (s *Service) choose(ctx context.Context, client Client, texts []string, now
 
 func (s *Service) newestGood(ctx context.Context, client Client, candidates []presented, now store.Time) (presented, error) {
 	slices.SortStableFunc(candidates, func(a, b presented) int {
-		return cmp.Or(cmp.Compare(b.live.CreatedAt, a.live.CreatedAt), cmp.Compare(b.Generation, a.Generation))
+		return cmp.Or(cmp.Compare(b.active.CreatedAt, a.active.CreatedAt), cmp.Compare(b.Generation, a.Generation))
 	})
 	var good []presented
 	for _, candidate := range candidates {
@@ -80,7 +80,7 @@ func (s *Service) newestGood(ctx context.Context, client Client, candidates []pr
 	if len(good) == 0 {
 		return candidates[0], nil
 	}
-	if slices.ContainsFunc(good, func(other presented) bool { return other.live.UserID != good[0].live.UserID }) {
+	if slices.ContainsFunc(good, func(other presented) bool { return other.active.UserID != good[0].active.UserID }) {
 		return presented{}, token.ErrInvalid
 	}
 	return good[0], nil

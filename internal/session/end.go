@@ -24,31 +24,31 @@ func (s *Service) Logout(ctx context.Context, origin access.Origin, tokens []str
 
 // Supersede ends the same user's sessions whose cookies a new sign-in overwrites, since nobody
 // could sign out of them any more.
-func (s *Service) Supersede(ctx context.Context, origin access.Origin, newer *Live, tokens []string) error {
+func (s *Service) Supersede(ctx context.Context, origin access.Origin, newer *Active, tokens []string) error {
 	sessions, err := s.sessionsOf(ctx, tokens)
 	if err != nil {
 		return err
 	}
-	for id, live := range sessions {
-		if live.UserID != newer.UserID {
+	for id, active := range sessions {
+		if active.UserID != newer.UserID {
 			delete(sessions, id)
 		}
 	}
 	return s.endAll(sessions, audit.SessionRevoke, origin)
 }
 
-func (s *Service) sessionsOf(ctx context.Context, tokens []string) (map[string]*Live, error) {
-	now, sessions := s.db.Now(), map[string]*Live{}
+func (s *Service) sessionsOf(ctx context.Context, tokens []string) (map[string]*Active, error) {
+	now, sessions := s.db.Now(), map[string]*Active{}
 	for _, text := range tokens[:min(len(tokens), 2*maxTokens)] {
 		found, err := s.authenticate(ctx, text, now)
 		if errors.Is(err, token.ErrInvalid) {
 			var claims *token.Claims
 			if claims, err = s.issuer.Parse(text, now); err == nil {
-				found.live, err = s.find(ctx, claims.SessionID, now)
+				found.active, err = s.find(ctx, claims.SessionID, now)
 			}
 		}
 		if err == nil {
-			sessions[found.live.ID] = found.live
+			sessions[found.active.ID] = found.active
 		} else if !fault.IsKind(err, fault.Unauthenticated) {
 			return nil, err
 		}
@@ -56,15 +56,15 @@ func (s *Service) sessionsOf(ctx context.Context, tokens []string) (map[string]*
 	return sessions, nil
 }
 
-func (s *Service) endAll(sessions map[string]*Live, action string, origin access.Origin) error {
+func (s *Service) endAll(sessions map[string]*Active, action string, origin access.Origin) error {
 	if len(sessions) == 0 {
 		return nil
 	}
 	return s.db.Write(func(tx *store.Tx) error {
-		for _, live := range sessions {
-			ended, err := sessiondb.End(tx, live.UserID, live.ID)
+		for _, active := range sessions {
+			ended, err := sessiondb.End(tx, active.UserID, active.ID)
 			if ended && err == nil {
-				err = s.audit.Record(tx, s.event(action, live, origin))
+				err = s.audit.Record(tx, s.event(action, active, origin))
 			}
 			if err != nil {
 				return err
@@ -79,7 +79,7 @@ func (s *Service) End(by access.Actor, id string) error {
 	if !opaque.IsID(id) {
 		return fault.Missing("Session")
 	}
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		ended, err := sessiondb.End(tx, by.ID(), id)
 		if err != nil {
 			return err
@@ -93,7 +93,7 @@ func (s *Service) End(by access.Actor, id string) error {
 
 // EndOthers ends all of the actor's sessions but the one that asks.
 func (s *Service) EndOthers(by access.Actor) error {
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		if err := sessiondb.EndAllOf(tx, by.ID(), by.Session.ID); err != nil {
 			return err
 		}

@@ -20,7 +20,7 @@ type View struct {
 	Current    bool       `json:"current"`
 }
 
-// List returns the live sessions of a user whom the actor may see, newest first.
+// List returns the active sessions of a user whom the actor may see, newest first.
 func (s *Service) List(ctx context.Context, by access.Actor, user *userdb.User, window store.Window) (store.Page[View], error) {
 	now := s.db.Now()
 	page, err := sessiondb.List(s.db.Read(ctx), user.ID, now, s.IdleBefore(now), window)

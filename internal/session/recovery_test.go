@@ -57,14 +57,14 @@ func must(t rapid.TB, err error) {
 var home = access.Origin{IP: "192.0.2.1", UserAgent: "browser"}
 
 func (w *world) signIn(t *rapid.T) string {
-	var live *session.Live
+	var active *session.Active
 	must(t, w.DB.Write(func(tx *store.Tx) (err error) {
-		live, err = w.Sessions.Open(tx, home, w.user, []string{"pwd"}, true)
+		active, err = w.Sessions.Open(tx, home, w.user, []string{"pwd"}, true)
 		return err
 	}))
-	grant, err := w.Sessions.FirstGrant(live)
+	issued, err := w.Sessions.FirstTokens(active)
 	must(t, err)
-	return grant.RefreshToken
+	return issued.RefreshToken
 }
 
 func (w *world) wait(t *rapid.T) {
@@ -73,11 +73,11 @@ func (w *world) wait(t *rapid.T) {
 }
 
 func (w *world) refresh(client session.Client, held string) (string, error) {
-	grant, err := w.Sessions.Refresh(w.test.Context(), client, []string{held})
+	issued, err := w.Sessions.Refresh(w.test.Context(), client, []string{held})
 	if err != nil {
 		return "", err
 	}
-	return grant.RefreshToken, nil
+	return issued.RefreshToken, nil
 }
 
 func generation(text string) int64 {

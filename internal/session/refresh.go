@@ -14,7 +14,7 @@ import (
 )
 
 // Refresh trades a refresh token for a child of it and a new access token.
-func (s *Service) Refresh(ctx context.Context, client Client, refreshTokens []string) (*Grant, error) {
+func (s *Service) Refresh(ctx context.Context, client Client, refreshTokens []string) (*Tokens, error) {
 	now := s.db.Now()
 	chosen, err := s.choose(ctx, client, refreshTokens, now)
 	if err != nil {
@@ -28,18 +28,18 @@ func (s *Service) Refresh(ctx context.Context, client Client, refreshTokens []st
 	if err != nil {
 		return nil, err
 	}
-	child.live.lastUsed.Store(int64(now))
-	grant, err := s.grant(child)
+	child.active.lastUsed.Store(int64(now))
+	issued, err := s.issueTokens(child)
 	if err != nil {
 		return nil, err
 	}
-	grant.Replaces = chosen.Text
-	return grant, nil
+	issued.Replaces = chosen.Text
+	return issued, nil
 }
 
 // rotated is the child that a client is to get.
 type rotated struct {
-	live       *Live
+	active     *Active
 	generation int64
 	// recoveredAt is set for a child that was made in place of a lost one.
 	recoveredAt store.Time
@@ -51,105 +51,105 @@ func (s *Service) rotate(tx *store.Tx, client Client, chosen presented, now stor
 		Recoverable: client.Transparent || client.RequestKey != "", RequestKey: shortHash(client.RequestKey), Client: fingerprint(client.Origin),
 	}
 	// Usually the token is the newest and the copy in memory is right, and the update itself proves both.
-	if !s.lacksFactor(chosen.live) {
-		if advanced, err := s.advance(tx, client, chosen.live, next); advanced || err != nil {
-			return rotated{live: chosen.live, generation: next.Generation}, err
+	if !s.lacksFactor(chosen.active) {
+		if advanced, err := s.advance(tx, client, chosen.active, next); advanced || err != nil {
+			return rotated{active: chosen.active, generation: next.Generation}, err
 		}
 	}
-	live, found, err := s.judge(tx, client, chosen.Refresh, now)
+	active, found, err := s.judge(tx, client, chosen.Refresh, now)
 	if err != nil {
 		return rotated{}, err
 	}
-	state := &live.Refresh
+	state := &active.Refresh
 	if found == repeated {
-		child := rotated{live: live, generation: state.Generation}
+		child := rotated{active: active, generation: state.Generation}
 		if state.OlderSiblings > 0 {
 			child.recoveredAt = state.RotatedAt
 		}
 		return child, nil
 	}
-	child := rotated{live: live, generation: max(state.Generation, chosen.Generation) + 1}
+	child := rotated{active: active, generation: max(state.Generation, chosen.Generation) + 1}
 	next.Generation, next.ParentDistance = child.generation, child.generation-chosen.Generation
 	if found == lost {
 		next.OlderSiblings, next.Recoverable, next.RequestKey = state.OlderSiblings+1, true, cmp.Or(next.RequestKey, state.RequestKey)
 		child.recoveredAt = tx.Now
 	}
-	advanced, err := s.advance(tx, client, live, next)
+	advanced, err := s.advance(tx, client, active, next)
 	if err == nil && !advanced {
 		err = errors.New("a session changed inside the write that had read it")
 	}
 	return child, err
 }
 
-func (s *Service) advance(tx *store.Tx, client Client, live *Live, next sessiondb.Rotation) (bool, error) {
-	if advanced, err := sessiondb.Advance(tx, live.WithUser, next); !advanced {
+func (s *Service) advance(tx *store.Tx, client Client, active *Active, next sessiondb.Rotation) (bool, error) {
+	if advanced, err := sessiondb.Advance(tx, active.WithUser, next); !advanced {
 		return false, err
 	}
 	action := audit.TokenRefresh
 	if next.OlderSiblings > 0 {
 		action = audit.TokenRecovery
 	}
-	return true, s.audit.Record(tx, s.event(action, live, client.Origin))
+	return true, s.audit.Record(tx, s.event(action, active, client.Origin))
 }
 
 // Peek judges refresh tokens by the rules of Refresh, but spends none. It ends no session over a
 // lost answer, whose loser may yet come back for it.
-func (s *Service) Peek(ctx context.Context, origin access.Origin, refreshTokens []string) (*Live, error) {
+func (s *Service) Peek(ctx context.Context, origin access.Origin, refreshTokens []string) (*Active, error) {
 	now, client := s.db.Now(), Client{Origin: origin}
 	chosen, err := s.choose(ctx, client, refreshTokens, now)
 	if err != nil {
 		return nil, err
 	}
-	live, found, err := s.assess(s.db.Read(ctx), client, chosen.Refresh, now)
+	active, found, err := s.assess(s.db.Read(ctx), client, chosen.Refresh, now)
 	switch {
 	case err != nil:
 	case found == lostByStranger:
-		err = audit.Concerning{Refusal: ErrReplaced, User: &live.User}
-	case found == stolen || s.lacksFactor(live):
+		err = audit.Concerning{Refusal: ErrReplaced, User: &active.User}
+	case found == stolen || s.lacksFactor(active):
 		err = s.db.Write(func(tx *store.Tx) (err error) {
-			live, _, err = s.judge(tx, client, chosen.Refresh, now)
+			active, _, err = s.judge(tx, client, chosen.Refresh, now)
 			return err
 		})
 	}
 	if err != nil {
 		return nil, err
 	}
-	s.touch(ctx, live, now)
-	return live, nil
+	s.touch(ctx, active, now)
+	return active, nil
 }
 
 // assess reads a token's session as it is now, and classifies the token.
-func (s *Service) assess(r store.Reader, client Client, refresh token.Refresh, now store.Time) (*Live, verdict, error) {
-	live, err := s.load(r, refresh.SessionID, now)
+func (s *Service) assess(r store.Reader, client Client, refresh token.Refresh, now store.Time) (*Active, verdict, error) {
+	active, err := s.load(r, refresh.SessionID, now)
 	if err != nil {
 		return nil, stolen, err
 	}
-	found, err := s.classify(r, live, refresh.Generation, client, now)
-	return live, found, err
+	found, err := s.classify(r, active, refresh.Generation, client, now)
+	return active, found, err
 }
 
 // judge is assess, but ends the session if the token must not be honoured.
-func (s *Service) judge(tx *store.Tx, client Client, refresh token.Refresh, now store.Time) (*Live, verdict, error) {
-	live, found, err := s.assess(tx.Reader, client, refresh, now)
+func (s *Service) judge(tx *store.Tx, client Client, refresh token.Refresh, now store.Time) (*Active, verdict, error) {
+	active, found, err := s.assess(tx.Reader, client, refresh, now)
 	if err != nil {
 		return nil, found, err
 	}
-	event, refusal := s.event(audit.TokenRefresh, live, client.Origin), ErrNeedsMFA
+	event, refusal := s.event(audit.TokenRefresh, active, client.Origin), ErrNeedsMFA
 	if !found.honoured() {
 		event.Action, event.By, refusal = audit.TokenReuse, access.Stranger(client.Origin), ErrReused
-	} else if !s.lacksFactor(live) {
-		return live, found, nil
+	} else if !s.lacksFactor(active) {
+		return active, found, nil
 	}
-	if _, err := sessiondb.End(tx, live.UserID, live.ID); err != nil {
+	if _, err := sessiondb.End(tx, active.UserID, active.ID); err != nil {
 		return nil, found, err
 	}
 	return nil, found, s.audit.Fail(tx, event, refusal)
 }
 
-func (s *Service) lacksFactor(live *Live) bool {
-	return !live.User.HasSecondFactor() && s.cfg.RequiresMFA(live.User.Role)
+func (s *Service) lacksFactor(active *Active) bool {
+	return !active.User.HasSecondFactor() && s.cfg.RequiresMFA(active.User.Role)
 }
 
-func (s *Service) event(action string, live *Live, origin access.Origin) audit.Event {
-	return audit.Event{Action: action, By: s.Actor(live, origin), User: &live.User, Details: audit.Details{"sessionId": live.ID}}
+func (s *Service) event(action string, active *Active, origin access.Origin) audit.Event {
+	return audit.Event{Action: action, By: s.Actor(active, origin), User: &active.User, Details: audit.Details{"sessionId": active.ID}}
 }

@@ -51,30 +51,30 @@ func New(cfg *config.Config, db *store.DB, set *keyring.Set, issuer *token.Issue
 	}
 }
 
-// Live is a session with its user, as read at one moment. Requests share it, so it is read-only.
-type Live struct {
+// Active is a session with its user, as read at one moment. Requests share it, so it is read-only.
+type Active struct {
 	*sessiondb.WithUser
 	// EncodedUser lets the API keep the user's JSON for as long as this copy is current.
 	EncodedUser atomic.Pointer[[]byte]
 	lastUsed    atomic.Int64
 }
 
-func newLive(stored *sessiondb.WithUser) *Live {
-	live := &Live{WithUser: stored}
-	live.lastUsed.Store(int64(stored.Refresh.LastUsedAt))
-	return live
+func newActive(stored *sessiondb.WithUser) *Active {
+	active := &Active{WithUser: stored}
+	active.lastUsed.Store(int64(stored.Refresh.LastUsedAt))
+	return active
 }
 
 // Actor returns the session's user as an actor. Authority comes from the stored user, never from a token.
-func (s *Service) Actor(live *Live, origin access.Origin) access.Actor {
-	return access.Actor{Origin: origin, User: &live.User, Level: s.cfg.Roles.Of(live.User.Role).Level, Session: &live.Session}
+func (s *Service) Actor(active *Active, origin access.Origin) access.Actor {
+	return access.Actor{Origin: origin, User: &active.User, Level: s.cfg.Roles.Of(active.User.Role).Level, Session: &active.Session}
 }
 
 // maxPerUser bounds what a script that signs in for every call can pile up.
 const maxPerUser = 1000
 
 // Open stores a new session. Only the sign-in gate may call it.
-func (s *Service) Open(tx *store.Tx, origin access.Origin, user *userdb.User, methods []string, remember bool) (*Live, error) {
+func (s *Service) Open(tx *store.Tx, origin access.Origin, user *userdb.User, methods []string, remember bool) (*Active, error) {
 	id := opaque.NewID()
 	count, newest, err := sessiondb.Count(tx.Reader, user.ID)
 	if err == nil && count >= maxPerUser {
@@ -96,7 +96,7 @@ func (s *Service) Open(tx *store.Tx, origin access.Origin, user *userdb.User, me
 		},
 		User: *user,
 	}
-	return newLive(stored), sessiondb.Create(tx, stored)
+	return newActive(stored), sessiondb.Create(tx, stored)
 }
 
 func (s *Service) makeRoom(tx *store.Tx, origin access.Origin, user *userdb.User, excess int) error {

@@ -35,8 +35,8 @@ func shortHash(text string) string {
 // knownTo reports whether the client is one that may have lost this session's last answer.
 // A server that renders pages for the browser stands between two of the browser's own rotations,
 // so the client before the last counts too.
-func (c Client) knownTo(live *Live) bool {
-	state, signedIn := &live.Refresh, fingerprint(access.Origin{IP: live.IP, UserAgent: live.UserAgent})
+func (c Client) knownTo(active *Active) bool {
+	state, signedIn := &active.Refresh, fingerprint(access.Origin{IP: active.IP, UserAgent: active.UserAgent})
 	return c.RequestKey != "" && shortHash(c.RequestKey) == state.RequestKey ||
 		slices.Contains([]string{signedIn, state.PresentedBy, state.RecoveredBy, state.EarlierClient}, fingerprint(c.Origin))
 }
@@ -59,8 +59,8 @@ const (
 func (v verdict) honoured() bool { return v <= lost }
 
 // classify judges a token by a session that was just read from r.
-func (s *Service) classify(r store.Reader, live *Live, generation int64, client Client, now store.Time) (verdict, error) {
-	state, grace := &live.Refresh, s.cfg.Tokens.RefreshGrace
+func (s *Service) classify(r store.Reader, active *Active, generation int64, client Client, now store.Time) (verdict, error) {
+	state, grace := &active.Refresh, s.cfg.Tokens.RefreshGrace
 	switch {
 	case generation >= state.FirstChild():
 		return unused, nil
@@ -77,7 +77,7 @@ func (s *Service) classify(r store.Reader, live *Live, generation int64, client 
 		return repeated, nil
 	case !state.Recoverable:
 		return stolen, nil
-	case client.knownTo(live):
+	case client.knownTo(active):
 		return lost, nil
 	}
 	return lostByStranger, nil

@@ -23,19 +23,19 @@ import (
 
 // Service holds the ways of signing in.
 type Service struct {
-	cfg      *config.Config
-	db       *store.DB
-	hasher   *password.Hasher
-	guard    *check.Guard
-	accounts *users.Service
-	factors  *mfa.Service
-	sessions *session.Service
-	audit    *audit.Log
+	cfg       *config.Config
+	db        *store.DB
+	hasher    *password.Hasher
+	passwords *check.Checker
+	accounts  *users.Service
+	factors   *mfa.Service
+	sessions  *session.Service
+	audit     *audit.Log
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, g *check.Guard, accounts *users.Service, factors *mfa.Service, sessions *session.Service, log *audit.Log) *Service {
-	return &Service{cfg: cfg, db: db, hasher: hasher, guard: g, accounts: accounts, factors: factors, sessions: sessions, audit: log}
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, accounts *users.Service, factors *mfa.Service, sessions *session.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, accounts: accounts, factors: factors, sessions: sessions, audit: log}
 }
 
 // The methods of proof, as they appear in a token's amr claim.
@@ -62,16 +62,16 @@ func (p Proof) With(methods ...string) Proof {
 	return p
 }
 
-// Outcome is either a session (Grant) or the next step (Challenge).
+// Outcome is either a session (Tokens) or the next step (Challenge).
 type Outcome struct {
-	Grant     *session.Grant
+	Tokens    *session.Tokens
 	Challenge *Challenge
 	// PasswordExpiresInDays is set in a password's last days.
 	PasswordExpiresInDays int
 	// DeviceCookie is set when the browser has become trusted.
 	DeviceCookie string
 
-	opened *session.Live
+	opened *session.Active
 }
 
 // barred is the gate's refusal. It undoes the write, so it is audited afterwards.
@@ -97,7 +97,7 @@ func (s *Service) finish(ctx context.Context, outcome *Outcome, err error) (*Out
 		return nil, s.audit.Refuse(ctx, b.event, b.refusal)
 	}
 	if err == nil && outcome.opened != nil {
-		outcome.Grant, err = s.sessions.FirstGrant(outcome.opened)
+		outcome.Tokens, err = s.sessions.FirstTokens(outcome.opened)
 	}
 	return outcome, err
 }
@@ -106,7 +106,7 @@ func (s *Service) finish(ctx context.Context, outcome *Outcome, err error) (*Out
 // their firm's, the second-factor policy and the password's age, in that order, and then opens
 // the session or returns the next challenge.
 func (s *Service) Admit(tx *store.Tx, origin access.Origin, user *userdb.User, proof Proof) (*Outcome, error) {
-	if refusal := access.Standing(s.cfg.Roles, user); refusal != nil {
+	if refusal := access.SignInRefusal(s.cfg.Roles, user); refusal != nil {
 		return nil, barred{refusal, audit.Event{Action: audit.Login, By: access.Stranger(origin), User: user}}
 	}
 	by, outcome := access.Actor{Origin: origin, User: user}, &Outcome{}

@@ -32,7 +32,7 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) 
 	if err != nil {
 		return nil, err
 	}
-	checked, err := s.guard.Login(ctx, origin, name, login.Password)
+	checked, err := s.passwords.Login(ctx, origin, name, login.Password)
 	if err != nil {
 		return nil, err
 	}

@@ -167,18 +167,18 @@ func tablesParentsFirst(ctx context.Context, source *sql.Conn) (ordered []string
 		}
 		tables, parents[table] = append(tables, table), strings.Fields(referred)
 	}
-	var place func(table string)
-	place = func(table string) {
+	var visit func(table string)
+	visit = func(table string) {
 		if referred, waiting := parents[table]; waiting {
 			delete(parents, table)
 			for _, parent := range referred {
-				place(parent)
+				visit(parent)
 			}
 			ordered = append(ordered, table)
 		}
 	}
 	for _, table := range tables {
-		place(table)
+		visit(table)
 	}
 	return ordered, rows.Err()
 }

@@ -99,10 +99,10 @@ func (l *lane) enter(ctx context.Context, id ID, patience time.Duration) (leave 
 		err = AsFault(ctx.Err())
 	}
 	l.change(id, func(firm *laneFirm) {
-		if place := slices.Index(firm.waiting, turn); place < 0 {
+		if at := slices.Index(firm.waiting, turn); at < 0 {
 			// The turn came just now.
 			l.finish(firm)
-		} else if firm.waiting = slices.Delete(firm.waiting, place, place+1); len(firm.waiting) == 0 {
+		} else if firm.waiting = slices.Delete(firm.waiting, at, at+1); len(firm.waiting) == 0 {
 			l.toEndOfLine(firm)
 		}
 	})

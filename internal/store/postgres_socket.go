@@ -23,7 +23,7 @@ var errCut = errors.New("the connection was given up: PostgreSQL has stopped ans
 type socket struct {
 	net.Conn
 	use connectionUse
-	// server is standing.started, once that is known. The primary's lock guards it.
+	// server is serverState.started, once that is known. The primary's lock guards it.
 	server string
 
 	reading, writing *alarm

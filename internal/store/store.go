@@ -23,6 +23,14 @@ import (
 // ErrNotFound is returned for a row that does not exist. Every other database error is a fault.Storage.
 var ErrNotFound = fault.Missing("Record")
 
+// Named says what it was that a query did not find, and passes any other error on.
+func Named(thing string, err error) error {
+	if errors.Is(err, ErrNotFound) {
+		return fault.Missing(thing)
+	}
+	return err
+}
+
 // Options says which database to open: PostgreSQL when URL is set, else the SQLite file at Path.
 type Options struct {
 	Path string

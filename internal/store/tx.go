@@ -13,7 +13,7 @@ import (
 // writeConn is the writer's one connection.
 type writeConn struct {
 	raw *sql.Conn
-	// server is standing.started, on PostgreSQL.
+	// server is serverState.started, on PostgreSQL.
 	server   string
 	orm      *gorm.DB
 	prepared *statements

@@ -43,7 +43,7 @@ type writer struct {
 }
 
 // Write runs work in a transaction and returns once that is durable. An error from work undoes
-// it, unless it came from Keep. Work must do nothing slow, and use only tx to reach the database.
+// it, unless it came from CommitAndRefuse. Work must do nothing slow, and use only tx to reach the database.
 //
 // There is no context: a caller who hangs up must not be able to cancel the record of a failure.
 func (db *DB) Write(work func(tx *Tx) error) error {

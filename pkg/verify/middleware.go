@@ -5,7 +5,8 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"strings"
+
+	"github.com/keyturn/keyturn/internal/access/match"
 )
 
 // Required admits signed-in users. Anyone else gets 401, and an API key 403.
@@ -20,27 +21,27 @@ func (v *Verifier) Optional(next http.Handler) http.Handler {
 	return guard{verifier: v, optional: true}.wrap(next)
 }
 
-// RequireRole admits users who have one of the roles, whatever its case. No
+// RequireRole admits users who have one of the roles, in any spelling. No
 // role implies another: name "super_admin" too if it should pass.
 func (v *Verifier) RequireRole(roles ...string) func(http.Handler) http.Handler {
 	return guard{verifier: v, otherwise: errRole, allows: func(c *Claims) bool {
-		return isOneOf(c.Role, roles)
+		return match.Name(c.Role, roles)
 	}}.wrap
 }
 
-// RequireDepartment admits users of one of the departments, whatever its case.
+// RequireDepartment admits users of one of the departments, in any spelling.
 // Each firm names its own departments, so pair it with [Verifier.RequireFirm]
 // where there are several firms.
 func (v *Verifier) RequireDepartment(departments ...string) func(http.Handler) http.Handler {
 	return guard{verifier: v, otherwise: errDepartment, allows: func(c *Claims) bool {
-		return isOneOf(c.Department, departments)
+		return match.Name(c.Department, departments)
 	}}.wrap
 }
 
 // RequireFirm admits users of one of the firms. A super admin belongs to none.
 func (v *Verifier) RequireFirm(ids ...int64) func(http.Handler) http.Handler {
 	return guard{verifier: v, otherwise: errFirm, allows: func(c *Claims) bool {
-		return c.FirmID != 0 && slices.Contains(ids, c.FirmID)
+		return match.Firm(c.FirmID, ids)
 	}}.wrap
 }
 
@@ -62,13 +63,6 @@ func (v *Verifier) AllowScope(scope string) func(http.Handler) http.Handler {
 
 func lacks(scope string) error {
 	return &refusal{http.StatusForbidden, "insufficient_scope", "This needs an API key with the scope " + scope + "."}
-}
-
-// isOneOf never matches the empty name, which an unset setting would supply.
-func isOneOf(name string, allowed []string) bool {
-	return name != "" && slices.ContainsFunc(allowed, func(candidate string) bool {
-		return strings.EqualFold(name, strings.TrimSpace(candidate))
-	})
 }
 
 // A guard is any one of the middleware above.

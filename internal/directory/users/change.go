@@ -26,7 +26,7 @@ func (s *Service) Change(tx *store.Tx, user *userdb.User, edit func() error) err
 	readdressed := !normalize.SameMailbox(user.Email, before.Email)
 	user.UnprovenSignup = user.UnprovenSignup && !user.EmailVerified
 	if !s.activeSuperAdmin(user) {
-		if err := s.keepOneSuperAdmin(tx, &before); err != nil {
+		if err := s.refuseLosingLastSuperAdmin(tx, &before); err != nil {
 			return err
 		}
 	}
@@ -41,7 +41,7 @@ func (s *Service) Change(tx *store.Tx, user *userdb.User, edit func() error) err
 		when bool
 		end  func(*store.Tx, store.ID) error
 	}{
-		{authority && access.Standing(s.cfg.Roles, user) != nil, grantdb.RevokeUser},
+		{authority && access.SignInRefusal(s.cfg.Roles, user) != nil, grantdb.RevokeUser},
 		// A promotion must not give a password-only session the powers that need a second factor.
 		{!user.HasSecondFactor() && s.cfg.RequiresMFA(user.Role) && !s.cfg.RequiresMFA(before.Role), grantdb.RevokeUser},
 		{authority || password || readdressed, linkdb.DeleteTo},
@@ -65,8 +65,8 @@ func (s *Service) activeSuperAdmin(user *userdb.User) bool {
 	return user.Status == userdb.Active && s.level(user) == role.SuperAdmin
 }
 
-// keepOneSuperAdmin refuses to lose a user who is the only super admin able to sign in.
-func (s *Service) keepOneSuperAdmin(tx *store.Tx, leaving *userdb.User) error {
+// refuseLosingLastSuperAdmin refuses to lose a user who is the only super admin able to sign in.
+func (s *Service) refuseLosingLastSuperAdmin(tx *store.Tx, leaving *userdb.User) error {
 	if !s.activeSuperAdmin(leaving) {
 		return nil
 	}

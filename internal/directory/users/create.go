@@ -16,8 +16,6 @@ import (
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-var errOtherFirm = fault.Denied("Only a super admin can put a user in another firm")
-
 // ErrSuperAdminExists is CreateSuperAdmin's refusal to make a second one unasked.
 var ErrSuperAdminExists = fault.New(fault.Conflict, "super_admin_exists", "A super admin already exists")
 
@@ -36,12 +34,17 @@ func (d Draft) firm(r store.Reader, by access.Actor) (store.ID, error) {
 		return d.FirmID, err
 	}
 	firm, err := firmdb.ByCode(r, d.FirmCode)
-	switch missing := errors.Is(err, store.ErrNotFound); {
-	case err != nil && !missing:
+	missing := errors.Is(err, store.ErrNotFound)
+	if missing {
+		firm = &firmdb.Firm{}
+	} else if err != nil {
 		return 0, err
-	// An admin is not told which other codes exist.
-	case by.Level < role.SuperAdmin && (missing || firm.ID != by.User.FirmID):
-		return 0, errOtherFirm
+	}
+	// Asked of a missing firm too, so that an admin is not told which other codes exist.
+	if err := access.Can(by, access.PutInFirm, access.OnFirm(firm.ID)); err != nil {
+		return 0, err
+	}
+	switch {
 	case missing && d.FirmID == 0 && normalize.Key(d.FirmCode) == DefaultFirmCode:
 		return 0, nil
 	case missing:
@@ -85,47 +88,46 @@ func (s *Service) CreateSuperAdmin(ctx context.Context, profile Profile, passwor
 }
 
 func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, password string, precondition func(*store.Tx) error) (*userdb.User, error) {
-	user, err := s.draftFor(by, access.UsersWrite, draft)
+	user, err := s.draftFor(by, access.CreateUser, draft)
 	if err != nil {
 		return nil, err
 	}
 	if user.PasswordHash, err = s.hasher.Accept(ctx, "password", password); err != nil {
 		return nil, err
 	}
-	return user, s.writeAs(by, role.Admin, access.UsersWrite, func(tx *store.Tx, by access.Actor) error {
+	return user, by.Write(s.db, s.cfg.Roles, access.CreateUser, func(tx *store.Tx, by access.Actor) error {
 		if err := precondition(tx); err != nil {
 			return err
 		}
-		return s.createAs(tx, by, user, draft, audit.UserCreate)
+		return s.createAs(tx, by, access.CreateUser, audit.UserCreate, user, draft)
 	})
 }
 
 // draftFor is NewUser after the checks that spare an unauthorised caller's password being hashed.
-func (s *Service) draftFor(by access.Actor, scope string, draft Draft) (*userdb.User, error) {
-	if err := by.Require(role.Admin, scope); err != nil {
+func (s *Service) draftFor(by access.Actor, action access.Action, draft Draft) (*userdb.User, error) {
+	if err := access.Can(by, action, access.Anything); err != nil {
 		return nil, err
 	}
 	user, err := s.NewUser(draft)
 	if err != nil {
 		return nil, err
 	}
-	return user, by.MayManage(s.level(user))
+	return user, access.Can(by, action, access.OnLevel(s.level(user)))
 }
 
-func (s *Service) createAs(tx *store.Tx, by access.Actor, user *userdb.User, draft Draft, action string) error {
-	if err := by.MayManage(s.level(user)); err != nil {
+func (s *Service) createAs(tx *store.Tx, by access.Actor, action access.Action, auditAs string, user *userdb.User, draft Draft) error {
+	if err := access.Can(by, action, access.OnLevel(s.level(user))); err != nil {
 		return err
 	}
 	firmID, err := draft.firm(tx.Reader, by)
 	if err != nil {
 		return err
 	}
-	if by.Level < role.SuperAdmin {
-		if firmID = cmp.Or(firmID, by.User.FirmID); firmID != by.User.FirmID {
-			return errOtherFirm
-		}
+	firmID = cmp.Or(firmID, by.Reach().FirmID)
+	if err := access.Can(by, access.PutInFirm, access.OnFirm(firmID)); err != nil {
+		return err
 	}
-	return s.Create(tx, by, user, firmID, action)
+	return s.Create(tx, by, user, firmID, auditAs)
 }
 
 // Create stores a user from NewUser in a firm, zero being the default one, and audits that under
@@ -134,7 +136,7 @@ func (s *Service) Create(tx *store.Tx, by access.Actor, user *userdb.User, firmI
 	if err := checkUnique(tx.Reader, &userdb.User{}, user); err != nil {
 		return err
 	}
-	if err := s.place(tx, by, user, firmID); err != nil {
+	if err := s.assignFirm(tx, by, user, firmID); err != nil {
 		return err
 	}
 	user.CreatedBy, user.PasswordChangedAt = by.ID(), tx.Now
@@ -148,8 +150,8 @@ func (s *Service) Create(tx *store.Tx, by access.Actor, user *userdb.User, firmI
 	return s.audit.Record(tx, audit.Event{Action: action, By: by, User: user, Details: details})
 }
 
-// place puts a user in a firm, zero being the default one. A super admin has none.
-func (s *Service) place(tx *store.Tx, by access.Actor, user *userdb.User, firmID store.ID) (err error) {
+// assignFirm puts a user in a firm, zero being the default one. A super admin has none.
+func (s *Service) assignFirm(tx *store.Tx, by access.Actor, user *userdb.User, firmID store.ID) (err error) {
 	var firm *firmdb.Firm
 	switch {
 	case s.level(user) == role.SuperAdmin:

@@ -9,7 +9,6 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/events/mail"
 	"github.com/keyturn/keyturn/internal/password"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
@@ -38,7 +37,7 @@ func (s *Service) NewHash(ctx context.Context, by access.Actor, change PasswordC
 	}
 	same, err := norm.NFC.String(change.Current) == norm.NFC.String(change.New), error(nil)
 	if change.Current != "" || !currentOptional {
-		_, err = s.guard.Confirm(ctx, by, audit.PasswordChange, "current_password", change.Current)
+		_, err = s.passwords.RequirePassword(ctx, by, audit.PasswordChange, "current_password", change.Current)
 	} else {
 		same, err = s.hasher.Verify(ctx, by.User.PasswordHash, change.New)
 	}
@@ -57,7 +56,7 @@ func (s *Service) ChangePassword(ctx context.Context, by access.Actor, change Pa
 	if err != nil {
 		return err
 	}
-	return s.writeAs(by, role.User, access.NoKeys, func(tx *store.Tx, by access.Actor) error { return s.StoreOwnPassword(tx, by, hash) })
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error { return s.StoreOwnPassword(tx, by, hash) })
 }
 
 // StoreOwnPassword stores a hash from NewHash, and ends every session but the actor's own.
@@ -77,15 +76,14 @@ func (s *Service) StoreOwnPassword(tx *store.Tx, by access.Actor, hash string) e
 
 // ResetPassword is an admin's setting of another user's password.
 func (s *Service) ResetPassword(ctx context.Context, by access.Actor, id store.ID, newPassword string, mustChange bool) error {
-	action := adminAction{name: audit.PasswordReset, scope: access.NoKeys, notOnSelf: true}
-	if _, err := s.authorize(s.db.Read(ctx), by, action, id); err != nil {
+	if _, err := access.TargetUser(s.db.Read(ctx), s.cfg.Roles, by, access.ResetPassword, id); err != nil {
 		return err
 	}
 	hash, err := s.hasher.Accept(ctx, "newPassword", newPassword)
 	if err != nil {
 		return err
 	}
-	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
+	_, err = s.administer(by, access.ResetPassword, audit.PasswordReset, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		details["mustChange"] = mustChange
 		return s.resetPassword(tx, user, hash, mustChange)
 	})
@@ -121,8 +119,7 @@ func (s *Service) setPassword(tx *store.Tx, user *userdb.User, hash string, must
 
 // ResetMFA is an admin's removal of another user's second factors.
 func (s *Service) ResetMFA(by access.Actor, id store.ID) error {
-	action := adminAction{name: audit.MFAReset, scope: access.NoKeys, notOnSelf: true}
-	_, err := s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
+	_, err := s.administer(by, access.ResetFactors, audit.MFAReset, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
 		if err := s.clearFactors(tx, user); err != nil {
 			return err
 		}

@@ -77,7 +77,7 @@ func (e Edit) checkOwn(user *userdb.User) error {
 
 // Rename changes the actor's own name fields.
 func (s *Service) Rename(by access.Actor, edit Edit) (user *userdb.User, err error) {
-	err = s.writeAs(by, role.User, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
+	err = by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		user = by.User
 		if err := edit.checkOwn(user); err != nil {
 			return err
@@ -97,19 +97,21 @@ func (s *Service) Rename(by access.Actor, edit Edit) (user *userdb.User, err err
 
 // Update is an admin's edit of a profile, and of the firm that the user is in.
 func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit Edit) (*userdb.User, error) {
+	if err := access.Can(by, access.EditUser, access.Anything); err != nil {
+		return nil, err
+	}
 	addressRefusal := s.mayChangeAddress(ctx, by, id, edit.Email, edit.Password)
 	// A password that is not the admin's own was meant for the user.
 	var strayPassword bool
-	if edit.Password != "" && id != by.ID() && by.Level >= role.Admin {
+	if edit.Password != "" && id != by.ID() {
 		if strayPassword = by.Key != nil; !strayPassword {
-			err := s.guard.Recent(ctx, by, edit.Password)
+			err := s.passwords.RequirePasswordOrFreshSignIn(ctx, by, edit.Password)
 			if strayPassword = fault.IsKind(err, fault.Invalid); err != nil && !strayPassword {
 				return nil, err
 			}
 		}
 	}
-	action := adminAction{name: audit.UserUpdate, scope: access.UsersWrite}
-	return s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
+	return s.administer(by, access.EditUser, audit.UserUpdate, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		if err := cmp.Or(refuseChanged(fixedField{"password", strayPassword, "use PUT reset-password/:id"}), edit.checkFixed(user)); err != nil {
 			return err
 		}
@@ -140,27 +142,28 @@ func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit
 
 // mayChangeAddress treats an address as the credential that it is: reset links go there.
 func (s *Service) mayChangeAddress(ctx context.Context, by access.Actor, id store.ID, address *string, typedPassword string) error {
-	if by.Key != nil {
-		return access.ErrKeyNotAllowed
+	if err := access.Can(by, access.ChangeAddress, access.Anything); err != nil {
+		return err
 	}
 	if by.ID() != id || address == nil {
 		return nil
 	}
-	stale := s.guard.Recent(ctx, by, "")
+	stale := s.passwords.RequirePasswordOrFreshSignIn(ctx, by, "")
 	if stale != nil && !normalize.SameMailbox(*address, by.User.Email) {
-		return s.guard.Recent(ctx, by, typedPassword)
+		return s.passwords.RequirePasswordOrFreshSignIn(ctx, by, typedPassword)
 	}
 	return stale
 }
 
 func (s *Service) move(tx *store.Tx, by access.Actor, user *userdb.User, firmID store.ID) error {
+	if err := access.Can(by, access.PutInFirm, access.OnFirm(firmID)); err != nil {
+		return err
+	}
 	switch {
-	case by.Level < role.SuperAdmin:
-		return errOtherFirm
 	case s.level(user) == role.SuperAdmin && firmID != 0:
 		return fault.Input("firm_id cannot be set: a super admin belongs to no firm")
 	case s.level(user) != role.SuperAdmin && firmID == 0:
 		return fault.Input("firm_id is required for everyone but a super admin")
 	}
-	return s.place(tx, by, user, firmID)
+	return s.assignFirm(tx, by, user, firmID)
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
@@ -45,28 +44,28 @@ func (f FirmFields) Apply(firm *firmdb.Firm) error {
 
 // Firms lists the firms that the actor may see.
 func (s *Service) Firms(ctx context.Context, by access.Actor, filter firmdb.Filter, window store.Window) (page store.Page[firmdb.Firm], err error) {
-	if err = by.Require(role.Admin, access.UsersRead); err == nil && filter.Status != "" {
+	if err = access.Can(by, access.ReadFirms, access.Anything); err == nil && filter.Status != "" {
 		filter.Status, err = ParseFirmStatus(filter.Status)
 	}
 	if err != nil {
 		return page, err
 	}
-	return firmdb.List(s.db.Read(ctx), by.Scope(), filter, window)
+	return firmdb.List(s.db.Read(ctx), by.Reach(), filter, window)
 }
 
 // Firm returns one firm that the actor may see.
 func (s *Service) Firm(ctx context.Context, by access.Actor, id store.ID) (*firmdb.Firm, error) {
-	if err := by.Require(role.Admin, access.UsersRead); err != nil {
+	if err := access.Can(by, access.ReadFirms, access.OnFirm(id)); err != nil {
 		return nil, err
 	}
-	firm, err := firmdb.ByID(s.db.Read(ctx), by.Scope(), id)
-	return firm, named("Firm", err)
+	firm, err := firmdb.ByID(s.db.Read(ctx), by.Reach(), id)
+	return firm, store.Named("Firm", err)
 }
 
 // CreateFirm is a super admin's creation of a firm.
 func (s *Service) CreateFirm(by access.Actor, fields FirmFields) (*firmdb.Firm, error) {
 	firm := &firmdb.Firm{}
-	return firm, s.writeAs(by, role.SuperAdmin, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
+	return firm, by.Write(s.db, s.cfg.Roles, access.EditFirms, func(tx *store.Tx, by access.Actor) error {
 		if err := fields.Apply(firm); err != nil {
 			return err
 		}
@@ -108,16 +107,16 @@ func (s *Service) DefaultFirm(tx *store.Tx, by access.Actor) (*firmdb.Firm, erro
 // SetFirmStatus gives a firm a status.
 func (s *Service) SetFirmStatus(by access.Actor, id store.ID, status string) (*firmdb.Firm, error) {
 	if _, err := ParseFirmStatus(status); err != nil {
-		return nil, cmp.Or(by.Require(role.SuperAdmin, access.NoKeys), err)
+		return nil, cmp.Or(access.Can(by, access.EditFirms, access.Anything), err)
 	}
 	return s.UpdateFirm(by, id, FirmFields{Status: &status})
 }
 
 // UpdateFirm is a super admin's edit of a firm. One that is no longer approved loses its sessions.
 func (s *Service) UpdateFirm(by access.Actor, id store.ID, fields FirmFields) (firm *firmdb.Firm, err error) {
-	err = s.writeAs(by, role.SuperAdmin, access.NoKeys, func(tx *store.Tx, by access.Actor) (err error) {
-		if firm, err = firmdb.ByID(tx.Reader, by.Scope(), id); err != nil {
-			return named("Firm", err)
+	err = by.Write(s.db, s.cfg.Roles, access.EditFirms, func(tx *store.Tx, by access.Actor) (err error) {
+		if firm, err = firmdb.ByID(tx.Reader, by.Reach(), id); err != nil {
+			return store.Named("Firm", err)
 		}
 		before := *firm
 		if err := fields.Apply(firm); err != nil {

@@ -114,10 +114,10 @@ func (s *Service) userWithinReach(r store.Reader, adminID, userID store.ID) (*us
 	if err != nil {
 		return nil, err
 	}
-	if barred := access.Standing(s.cfg.Roles, admin); barred != nil {
+	if barred := access.SignInRefusal(s.cfg.Roles, admin); barred != nil {
 		return nil, barred
 	}
-	return s.authorize(r, access.Actor{User: admin, Level: s.level(admin)}, adminAction{}, userID)
+	return access.TargetUser(r, s.cfg.Roles, access.Actor{User: admin, Level: s.level(admin)}, access.InviteUser, userID)
 }
 
 // voidUnauthorizedLinks removes the links that issuer could no longer make, so that giving the
@@ -125,9 +125,9 @@ func (s *Service) userWithinReach(r store.Reader, adminID, userID store.ID) (*us
 func (s *Service) voidUnauthorizedLinks(tx *store.Tx, before, issuer *userdb.User) error {
 	// Only a former super admin can be left with some links and not others.
 	switch level := s.level(issuer); {
-	case level == role.SuperAdmin && access.Standing(s.cfg.Roles, issuer) == nil:
+	case level == role.SuperAdmin && access.SignInRefusal(s.cfg.Roles, issuer) == nil:
 		return nil
-	case level < role.Admin || access.Standing(s.cfg.Roles, issuer) != nil || before.FirmID != 0 && before.FirmID != issuer.FirmID:
+	case level < role.Admin || access.SignInRefusal(s.cfg.Roles, issuer) != nil || before.FirmID != 0 && before.FirmID != issuer.FirmID:
 		return linkdb.DeleteIssuedBy(tx, issuer.ID)
 	case s.level(before) == level:
 		return nil
@@ -143,12 +143,12 @@ func (s *Service) voidUnauthorizedLinks(tx *store.Tx, before, issuer *userdb.Use
 
 // Invite makes a user without a password, and the link with which they choose one.
 func (s *Service) Invite(by access.Actor, draft Draft) (user *userdb.User, link Link, err error) {
-	if user, err = s.draftFor(by, access.NoKeys, draft); err != nil {
+	if user, err = s.draftFor(by, access.InviteUser, draft); err != nil {
 		return nil, link, err
 	}
 	user.Invited = true
-	err = s.writeAs(by, role.Admin, access.NoKeys, func(tx *store.Tx, by access.Actor) (err error) {
-		if err = s.createAs(tx, by, user, draft, audit.Invitation); err == nil {
+	err = by.Write(s.db, s.cfg.Roles, access.InviteUser, func(tx *store.Tx, by access.Actor) (err error) {
+		if err = s.createAs(tx, by, access.InviteUser, audit.Invitation, user, draft); err == nil {
 			link, err = s.issueLink(tx, invitationLink, user, by.ID())
 		}
 		return err
@@ -158,8 +158,7 @@ func (s *Service) Invite(by access.Actor, draft Draft) (user *userdb.User, link 
 
 // ResetLink voids a user's links and makes one that replaces their password and clears their second factors.
 func (s *Service) ResetLink(by access.Actor, id store.ID) (link Link, err error) {
-	action := adminAction{name: audit.ResetLink, scope: access.NoKeys, notOnSelf: true}
-	_, err = s.administer(by, action, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) (err error) {
+	_, err = s.administer(by, access.IssueResetLink, audit.ResetLink, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) (err error) {
 		if err = linkdb.DeleteTo(tx, id); err == nil {
 			link, err = s.issueLink(tx, resetLink, user, by.ID())
 		}

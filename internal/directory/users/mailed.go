@@ -55,7 +55,7 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 			return err
 		default:
 			event.User = user
-			if barred := access.Standing(s.cfg.Roles, user); barred != nil {
+			if barred := access.SignInRefusal(s.cfg.Roles, user); barred != nil {
 				event.Reason = barred.Code
 			} else if err := s.issueRecovery(tx, user); errors.Is(err, ErrLink) {
 				event.Reason = "invitation_ended"

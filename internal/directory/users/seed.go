@@ -24,7 +24,7 @@ func (s *Service) Seed(ctx context.Context, password string) (users []*userdb.Us
 	if err != nil {
 		return nil, err
 	}
-	err = s.db.Write(func(tx *store.Tx) error {
+	err = access.Operator.Write(s.db, s.cfg.Roles, access.SeedDemoData, func(tx *store.Tx, by access.Actor) error {
 		if someone, err := userdb.Any(tx.Reader); err != nil {
 			return err
 		} else if someone {
@@ -32,7 +32,7 @@ func (s *Service) Seed(ctx context.Context, password string) (users []*userdb.Us
 		}
 		for i, name := range []string{"North", "South"} {
 			firm := &firmdb.Firm{Name: name + " Demo", Code: normalize.Key(name), Status: firmdb.Approved}
-			if err := s.createFirm(tx, access.Operator, firm); err != nil {
+			if err := s.createFirm(tx, by, firm); err != nil {
 				return err
 			}
 			for _, given := range s.cfg.Roles {
@@ -40,7 +40,7 @@ func (s *Service) Seed(ctx context.Context, password string) (users []*userdb.Us
 					continue
 				}
 				user := demoUser(given, firm, hash)
-				if err := s.Create(tx, access.Operator, user, firm.ID, audit.UserCreate); err != nil {
+				if err := s.Create(tx, by, user, firm.ID, audit.UserCreate); err != nil {
 					return err
 				}
 				users = append(users, user)

@@ -8,7 +8,6 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
@@ -35,7 +34,7 @@ func parseStatus(text string, known ...string) (string, error) {
 }
 
 func (s *Service) viewFor(by access.Actor) func(*userdb.User) View {
-	if by.Level >= role.Admin {
+	if access.Can(by, access.SeeLockouts, access.Anything) == nil {
 		return s.AdminView
 	}
 	return s.View
@@ -43,36 +42,33 @@ func (s *Service) viewFor(by access.Actor) func(*userdb.User) View {
 
 // Users lists the users whom the actor may see.
 func (s *Service) Users(ctx context.Context, by access.Actor, filter userdb.Filter, window store.Window) (page store.Page[View], err error) {
-	if err = by.Require(role.Manager, access.UsersRead); err == nil && filter.Status != "" {
+	if err = access.Can(by, access.ReadUsers, access.Anything); err == nil && filter.Status != "" {
 		filter.Status, err = ParseUserStatus(filter.Status)
 	}
 	if err != nil {
 		return page, err
 	}
-	users, err := userdb.List(s.db.Read(ctx), by.Scope(), filter, window)
+	users, err := userdb.List(s.db.Read(ctx), by.Reach(), filter, window)
 	return store.MapPage(users, s.viewFor(by)), err
 }
 
 // User returns one user whom the actor may see.
 func (s *Service) User(ctx context.Context, by access.Actor, id store.ID) (View, error) {
-	if err := by.Require(role.Manager, access.UsersRead); err != nil {
-		return View{}, err
-	}
-	user, err := userdb.ByID(s.db.Read(ctx), by.Scope(), id)
+	user, err := access.TargetUser(s.db.Read(ctx), s.cfg.Roles, by, access.ReadUsers, id)
 	if err != nil {
-		return View{}, named("User", err)
+		return View{}, err
 	}
 	return s.viewFor(by)(user), nil
 }
 
 // SessionOwner returns a user whose sessions the actor may list.
 func (s *Service) SessionOwner(ctx context.Context, by access.Actor, id store.ID) (*userdb.User, error) {
-	return s.authorize(s.db.Read(ctx), by, adminAction{scope: access.NoKeys}, id)
+	return access.TargetUser(s.db.Read(ctx), s.cfg.Roles, by, access.ListUserSessions, id)
 }
 
 // EndSessions ends all of a user's sessions.
 func (s *Service) EndSessions(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, adminAction{name: audit.SessionRevoke, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, _ *userdb.User, details audit.Details) error {
+	_, err := s.administer(by, access.EndUserSessions, audit.SessionRevoke, id, func(tx *store.Tx, by access.Actor, _ *userdb.User, details audit.Details) error {
 		details["sessions"] = "all"
 		return sessiondb.EndAllOf(tx, id, "")
 	})
@@ -81,8 +77,8 @@ func (s *Service) EndSessions(by access.Actor, id store.ID) error {
 
 // EndAllSessions ends the session of everyone whom the admin manages, but for the one that asks.
 func (s *Service) EndAllSessions(by access.Actor) error {
-	return s.writeAs(by, role.Admin, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
-		byFirm, err := sessiondb.EndAllIn(tx, by.Scope(), by.Session.ID)
+	return by.Write(s.db, s.cfg.Roles, access.EndAllSessions, func(tx *store.Tx, by access.Actor) error {
+		byFirm, err := sessiondb.EndAllIn(tx, by.Reach(), by.Session.ID)
 		if err != nil {
 			return err
 		}
@@ -105,12 +101,12 @@ func (s *Service) EndAllSessions(by access.Actor) error {
 
 // SetRole gives a user a role. A super admin who loses that level joins firmID, or the default firm.
 func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID store.ID) (*userdb.User, error) {
-	return s.administer(by, adminAction{name: audit.RoleChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
+	return s.administer(by, access.SetRole, audit.RoleChange, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		given, err := s.cfg.Roles.Find(name)
 		if err != nil {
 			return err
 		}
-		if err := by.MayManage(given.Level); err != nil {
+		if err := access.Can(by, access.SetRole, access.OnLevel(given.Level)); err != nil {
 			return err
 		}
 		if firmID != 0 && user.FirmID != 0 && firmID != user.FirmID {
@@ -119,14 +115,14 @@ func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID stor
 		details["from"], details["to"] = s.cfg.Roles.Of(user.Role).Name, given.Name
 		return s.Change(tx, user, func() error {
 			user.Role = given.Key
-			return s.place(tx, by, user, cmp.Or(user.FirmID, firmID))
+			return s.assignFirm(tx, by, user, cmp.Or(user.FirmID, firmID))
 		})
 	})
 }
 
 // SetStatus gives a user a status.
 func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*userdb.User, error) {
-	return s.administer(by, adminAction{name: audit.StatusChange, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
+	return s.administer(by, access.SetStatus, audit.StatusChange, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		return s.Change(tx, user, func() (err error) {
 			details["from"] = user.Status
 			user.Status, err = ParseUserStatus(status)
@@ -138,8 +134,8 @@ func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*userd
 
 // Delete removes a user. Their audit entries stay.
 func (s *Service) Delete(by access.Actor, id store.ID) (*userdb.User, error) {
-	return s.administer(by, adminAction{name: audit.UserDelete, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
-		if err := s.keepOneSuperAdmin(tx, user); err != nil {
+	return s.administer(by, access.DeleteUser, audit.UserDelete, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
+		if err := s.refuseLosingLastSuperAdmin(tx, user); err != nil {
 			return err
 		}
 		details["username"], details["email"] = user.Username, user.Email
@@ -149,7 +145,7 @@ func (s *Service) Delete(by access.Actor, id store.ID) (*userdb.User, error) {
 
 // Unlock clears a user's lock and every count of their failures.
 func (s *Service) Unlock(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, adminAction{name: audit.AccountUnlock, scope: access.UsersWrite}, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
+	_, err := s.administer(by, access.UnlockUser, audit.AccountUnlock, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
 		if err := userdb.SetStrikes(tx, user, user.Strikes.Cleared()); err != nil {
 			return err
 		}

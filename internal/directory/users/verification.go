@@ -7,7 +7,6 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/password"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
@@ -30,7 +29,7 @@ func (s *Service) SendVerification(ctx context.Context, by access.Actor) error {
 	if wait > 0 {
 		return fault.TooMany(wait)
 	}
-	return s.writeAs(by, role.User, access.NoKeys, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		kind := verificationLink
 		if by.User.UnprovenSignup {
 			kind = signupLink

@@ -18,8 +18,8 @@ func (s *Service) HasUsablePasskey(r store.Reader, userID store.ID) (bool, error
 	return slices.ContainsFunc(passkeys, func(p factordb.Passkey) bool { return p.RelyingParty == s.cfg.Passkeys.Domain }), err
 }
 
-// KeepWayIn undoes a write that has left a user, read in this transaction, with no way to sign in.
-func (s *Service) KeepWayIn(tx *store.Tx, user *userdb.User) error {
+// RefuseLosingLastWayIn undoes a write that has left a user, read in this transaction, with no way to sign in.
+func (s *Service) RefuseLosingLastWayIn(tx *store.Tx, user *userdb.User) error {
 	able, err := s.hasWayIn(tx.Reader, user)
 	if err == nil && !able {
 		return errLastWayIn

@@ -11,7 +11,6 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
@@ -86,7 +85,7 @@ type Verdict struct {
 
 // Verify checks every entry, in constant memory. If head is given, the chain must contain it.
 func (l *Log) Verify(ctx context.Context, by access.Actor, head string) (Verdict, error) {
-	if err := by.Require(role.SuperAdmin, access.AuditRead); err != nil {
+	if err := access.Can(by, access.VerifyAudit, access.Anything); err != nil {
 		return Verdict{}, err
 	}
 	var want store.ChainLink

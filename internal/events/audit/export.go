@@ -26,7 +26,7 @@ func (l *Log) Export(ctx context.Context, by access.Actor, filter auditdb.Filter
 	}
 	// The export ends just before its own entry, so it matches a search made just before.
 	var own int64
-	err := by.Write(l.db, l.roles, func(tx *store.Tx, by access.Actor) error {
+	err := by.Write(l.db, l.roles, access.ReadAudit, func(tx *store.Tx, by access.Actor) error {
 		end, err := auditdb.ChainEnd(tx)
 		if own = end.ID + 1; err != nil {
 			return err
@@ -36,13 +36,13 @@ func (l *Log) Export(ctx context.Context, by access.Actor, filter auditdb.Filter
 	return func(w io.Writer) error {
 		return write(w, func(visit func(*auditdb.Entry) error) error {
 			r, written := l.db.Read(ctx), 0
-			return auditdb.Each(r, by.Scope(), filter, func(e *auditdb.Entry) error {
+			return auditdb.Each(r, by.Reach(), filter, func(e *auditdb.Entry) error {
 				if e.ID >= own {
 					return nil
 				}
 				// A slow reader can keep an export going long after losing the right to it.
 				if written++; written%recheckEvery == 1 {
-					if err := l.checkStillAllowed(r, by, filter); err != nil {
+					if _, err := by.StillCan(r, l.db.Now(), l.roles, access.ReadAudit); err != nil {
 						return err
 					}
 				}
@@ -53,14 +53,6 @@ func (l *Log) Export(ctx context.Context, by access.Actor, filter auditdb.Filter
 }
 
 const recheckEvery = 1000
-
-func (l *Log) checkStillAllowed(r store.Reader, by access.Actor, filter auditdb.Filter) error {
-	current, err := by.Current(r, l.db.Now(), l.roles)
-	if err != nil {
-		return err
-	}
-	return checkSearch(current, filter)
-}
 
 // entries calls visit for each entry of an export.
 type entries func(visit func(*auditdb.Entry) error) error

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/auditdb"
@@ -36,7 +35,7 @@ func EntryOf(e *auditdb.Entry) Entry {
 }
 
 func checkSearch(by access.Actor, filter auditdb.Filter) error {
-	if err := by.Require(role.Admin, access.AuditRead); err != nil {
+	if err := access.Can(by, access.ReadAudit, access.Anything); err != nil {
 		return err
 	}
 	if filter.Status != "" && filter.Status != auditdb.Success && filter.Status != auditdb.Failure {
@@ -50,7 +49,7 @@ func (l *Log) Search(ctx context.Context, by access.Actor, filter auditdb.Filter
 	if err := checkSearch(by, filter); err != nil {
 		return store.Page[Entry]{}, err
 	}
-	page, err := auditdb.List(l.db.Read(ctx), by.Scope(), filter, window)
+	page, err := auditdb.List(l.db.Read(ctx), by.Reach(), filter, window)
 	return store.MapPage(page, EntryOf), err
 }
 
@@ -94,7 +93,7 @@ func (l *Log) SignIns(ctx context.Context, by access.Actor, filter auditdb.Filte
 	for i := range buckets {
 		buckets[i].Start = first + store.Time(i)*step
 	}
-	counts, err := auditdb.CountByInterval(l.db.Read(ctx), by.Scope(), filter, interval)
+	counts, err := auditdb.CountByInterval(l.db.Read(ctx), by.Reach(), filter, interval)
 	for _, count := range counts {
 		if bucket := &buckets[(count.Start-first)/step]; count.Status == auditdb.Success {
 			bucket.Success += count.Entries

@@ -52,16 +52,16 @@ func (s *Stream) findPlace(tx *store.Tx) error {
 	if err != nil {
 		return err
 	}
-	place, found, err := auditdb.StreamedUpTo(tx.Reader)
+	lastID, found, err := auditdb.StreamedUpTo(tx.Reader)
 	if err != nil {
 		return err
 	}
-	if !found || place > end.ID {
-		place = end.ID
+	if !found || lastID > end.ID {
+		lastID = end.ID
 	}
-	s.written.Store(place)
-	s.noted.Store(place)
-	return auditdb.NoteStreamed(tx, place)
+	s.written.Store(lastID)
+	s.noted.Store(lastID)
+	return auditdb.NoteStreamed(tx, lastID)
 }
 
 // Lag returns how long ago the reader last had every entry.
@@ -130,13 +130,13 @@ func (s *Stream) writeBatch() (more bool, err error) {
 }
 
 func (s *Stream) notePlace() error {
-	place := s.written.Load()
-	if place == s.noted.Load() {
+	lastID := s.written.Load()
+	if lastID == s.noted.Load() {
 		return nil
 	}
-	err := s.db.Write(func(tx *store.Tx) error { return auditdb.NoteStreamed(tx, place) })
+	err := s.db.Write(func(tx *store.Tx) error { return auditdb.NoteStreamed(tx, lastID) })
 	if err == nil {
-		s.noted.Store(place)
+		s.noted.Store(lastID)
 	}
 	return err
 }

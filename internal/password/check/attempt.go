@@ -66,93 +66,93 @@ func (a *attempt) target(r store.Reader, now store.Time) (target, error) {
 	return target{key: "user:" + user.ID.String(), strikes: user.Strikes, user: user}, nil
 }
 
-func (g *Guard) try(ctx context.Context, a *attempt) (*userdb.User, error) {
-	t, err := a.target(g.db.Read(ctx), g.db.Now())
+func (c *Checker) try(ctx context.Context, a *attempt) (*userdb.User, error) {
+	t, err := a.target(c.db.Read(ctx), c.db.Now())
 	if err != nil {
 		return nil, err
 	}
-	done, err := g.counters.Turn(ctx, t.key)
+	done, err := c.counters.Turn(ctx, t.key)
 	if err != nil {
 		return nil, err
 	}
 	defer done()
 	// Whoever had the turn before may have changed the strikes.
-	if t, err = a.target(g.db.Read(ctx), g.db.Now()); err != nil {
+	if t, err = a.target(c.db.Read(ctx), c.db.Now()); err != nil {
 		return nil, err
 	}
-	if err := g.checkLimits(ctx, a, t); err != nil {
+	if err := c.checkLimits(ctx, a, t); err != nil {
 		return nil, err
 	}
 	// A locked account gets the decoy too, so that not even the time taken says whether a guess was right.
 	var stored string
-	if t.user != nil && !t.strikes.Locked(g.db.Now()) {
+	if t.user != nil && !t.strikes.Locked(c.db.Now()) {
 		stored = t.user.PasswordHash
 	}
-	matches, err := g.hasher.Verify(ctx, stored, a.password)
+	matches, err := c.hasher.Verify(ctx, stored, a.password)
 	if err != nil {
 		return nil, err
 	}
 	// Guesses at other accounts do not take turns with this one, and may have filled the address's count.
-	if err := g.checkAddress(ctx, a, t); err != nil {
+	if err := c.checkAddress(ctx, a, t); err != nil {
 		return nil, err
 	}
 	if !matches {
-		return nil, g.fail(ctx, a, t)
+		return nil, c.fail(ctx, a, t)
 	}
 	// While wrong passwords get 503 and go uncounted, a right one must not stand out by needing no write.
-	if t.strikes.Failures > 0 || g.uncounted.Load() {
-		err = g.db.Write(func(tx *store.Tx) error { return t.save(tx, t.strikes.Cleared()) })
-		g.uncounted.Store(err != nil)
+	if t.strikes.Failures > 0 || c.uncounted.Load() {
+		err = c.db.Write(func(tx *store.Tx) error { return t.save(tx, t.strikes.Cleared()) })
+		c.uncounted.Store(err != nil)
 	}
 	return t.user, err
 }
 
-func (g *Guard) checkLimits(ctx context.Context, a *attempt, t target) error {
-	if err := g.checkAddress(ctx, a, t); err != nil {
+func (c *Checker) checkLimits(ctx context.Context, a *attempt, t target) error {
+	if err := c.checkAddress(ctx, a, t); err != nil {
 		return err
 	}
-	wait := g.counters.Wait(ctx, g.perAccount, t.counterKey())
+	wait := c.counters.Wait(ctx, c.perAccount, t.counterKey())
 	// The lock is kept from strangers, but the owner should not be told that their password is wrong.
-	if now := g.db.Now(); a.by.User != nil && t.strikes.Locked(now) {
+	if now := c.db.Now(); a.by.User != nil && t.strikes.Locked(now) {
 		wait = max(wait, t.strikes.LockUntil.Sub(now))
 	}
 	if wait > 0 {
-		return g.audit.Refuse(ctx, audit.Event{Action: audit.RateLimited, By: a.by, User: t.user, Details: audit.Details{"limit": "account"}}, fault.TooMany(wait))
+		return c.audit.Refuse(ctx, audit.Event{Action: audit.RateLimited, By: a.by, User: t.user, Details: audit.Details{"limit": "account"}}, fault.TooMany(wait))
 	}
 	return nil
 }
 
-func (g *Guard) checkAddress(ctx context.Context, a *attempt, t target) error {
+func (c *Checker) checkAddress(ctx context.Context, a *attempt, t target) error {
 	if t.device != nil {
 		return nil
 	}
-	if wait := g.counters.Wait(ctx, g.perAddress, a.by.Network()); wait > 0 {
-		return g.audit.Refuse(ctx, audit.Event{Action: audit.RateLimited, By: a.by, Details: audit.Details{"limit": "address"}}, fault.TooMany(wait))
+	if wait := c.counters.Wait(ctx, c.perAddress, a.by.Network()); wait > 0 {
+		return c.audit.Refuse(ctx, audit.Event{Action: audit.RateLimited, By: a.by, Details: audit.Details{"limit": "address"}}, fault.TooMany(wait))
 	}
 	return nil
 }
 
 // fail stores a failure, then counts it: a storage fault is nobody's failure.
-func (g *Guard) fail(ctx context.Context, a *attempt, t target) error {
-	err := g.db.Write(func(tx *store.Tx) error { return g.strike(tx, a) })
-	if g.uncounted.Store(fault.IsKind(err, fault.Unavailable)); !errors.Is(err, a.wrong) {
+func (c *Checker) fail(ctx context.Context, a *attempt, t target) error {
+	err := c.db.Write(func(tx *store.Tx) error { return c.strike(tx, a) })
+	if c.uncounted.Store(fault.IsKind(err, fault.Unavailable)); !errors.Is(err, a.wrong) {
 		return err
 	}
 	ctx = context.WithoutCancel(ctx)
-	g.counters.Take(ctx, g.perAccount, t.counterKey())
-	if network := a.by.Network(); t.device == nil && g.counters.Take(ctx, g.firstFromAddress, network+" "+t.key) == 0 {
-		g.counters.Take(ctx, g.perAddress, network)
+	c.counters.Take(ctx, c.perAccount, t.counterKey())
+	if network := a.by.Network(); t.device == nil && c.counters.Take(ctx, c.firstFromAddress, network+" "+t.key) == 0 {
+		c.counters.Take(ctx, c.perAddress, network)
 	}
 	return err
 }
 
-func (g *Guard) strike(tx *store.Tx, a *attempt) error {
+func (c *Checker) strike(tx *store.Tx, a *attempt) error {
 	t, err := a.target(tx.Reader, tx.Now)
 	if err != nil {
 		return err
 	}
 	event := audit.Event{Action: a.action, By: a.by, User: t.user, Reason: "wrong_password"}
-	strikes := t.strikes.Add(tx.Now, g.cfg.Limits.LockoutFailures, g.cfg.Limits.LockoutWindow)
+	strikes := t.strikes.Add(tx.Now, c.cfg.Limits.LockoutFailures, c.cfg.Limits.LockoutWindow)
 	switch {
 	case t.user == nil:
 		event.Reason = "unknown_account"
@@ -160,7 +160,7 @@ func (g *Guard) strike(tx *store.Tx, a *attempt) error {
 		event.Reason = "locked"
 	case strikes.Locked(tx.Now):
 		details := audit.Details{"until": strikes.LockUntil, "trustedDevice": t.device != nil}
-		err = g.audit.Record(tx, audit.Event{Action: audit.AccountLock, By: a.by, User: t.user, Details: details})
+		err = c.audit.Record(tx, audit.Event{Action: audit.AccountLock, By: a.by, User: t.user, Details: details})
 	}
 	if err == nil {
 		err = t.save(tx, strikes)
@@ -168,5 +168,5 @@ func (g *Guard) strike(tx *store.Tx, a *attempt) error {
 	if err != nil {
 		return err
 	}
-	return g.audit.Fail(tx, event, a.wrong)
+	return c.audit.Fail(tx, event, a.wrong)
 }

@@ -23,10 +23,10 @@ import (
 // ErrCredentials is the one answer to a wrong password, an unknown name and a locked account.
 var ErrCredentials = fault.New(fault.Unauthenticated, "invalid_credentials", "Invalid credentials")
 
-var errStale = fault.New(fault.Forbidden, "reauthentication_required", "Confirm your password, or sign in again, to do this")
+var errStale = fault.New(fault.Forbidden, "reauthentication_required", "RequirePassword your password, or sign in again, to do this")
 
-// Guard checks passwords.
-type Guard struct {
+// Checker checks passwords.
+type Checker struct {
 	cfg      *config.Config
 	db       *store.DB
 	keys     *keyring.Set
@@ -39,10 +39,10 @@ type Guard struct {
 	uncounted atomic.Bool
 }
 
-// New returns the guard.
-func New(cfg *config.Config, db *store.DB, set *keyring.Set, hasher *password.Hasher, counters *limit.Counters, log *audit.Log) *Guard {
+// New returns the checker.
+func New(cfg *config.Config, db *store.DB, set *keyring.Set, hasher *password.Hasher, counters *limit.Counters, log *audit.Log) *Checker {
 	limits := cfg.Limits
-	return &Guard{
+	return &Checker{
 		cfg: cfg, db: db, keys: set, hasher: hasher, counters: counters, audit: log,
 		perAccount:       limit.Rule{Name: "account", Limit: limits.PerAccount, Window: limits.Window},
 		perAddress:       limit.Rule{Name: "address", Limit: limits.PerAddress, Window: limits.Window},
@@ -51,24 +51,24 @@ func New(cfg *config.Config, db *store.DB, set *keyring.Set, hasher *password.Ha
 }
 
 // Login returns the user whom a name and password belong to.
-func (g *Guard) Login(ctx context.Context, origin access.Origin, name, typed string) (*userdb.User, error) {
+func (c *Checker) Login(ctx context.Context, origin access.Origin, name, typed string) (*userdb.User, error) {
 	if err := password.CheckTyped("password", typed); err != nil {
 		return nil, err
 	}
-	return g.try(ctx, &attempt{
+	return c.try(ctx, &attempt{
 		by: access.Stranger(origin), action: audit.Login, password: typed, wrong: ErrCredentials,
 		// What was typed may be a password, so only its MAC becomes a counter's key.
-		unknownKey: fmt.Sprintf("name:%x", g.keys.Current(config.AuditKey).MAC([]byte("keyturn typed name " + normalize.Key(name)))[:16]),
+		unknownKey: fmt.Sprintf("name:%x", c.keys.Current(config.AuditKey).MAC([]byte("keyturn typed name " + normalize.Key(name)))[:16]),
 		findUser:   func(r store.Reader) (*userdb.User, error) { return userdb.ByName(r, name) },
 	})
 }
 
-// Confirm checks the password of a user who is already known. A failure is audited under action.
-func (g *Guard) Confirm(ctx context.Context, by access.Actor, action, field, typed string) (*userdb.User, error) {
+// RequirePassword checks the password of a user who is already known. A failure is audited under action.
+func (c *Checker) RequirePassword(ctx context.Context, by access.Actor, action, field, typed string) (*userdb.User, error) {
 	if err := password.CheckTyped(field, typed); err != nil {
 		return nil, err
 	}
-	return g.try(ctx, &attempt{
+	return c.try(ctx, &attempt{
 		by: by, action: action, password: typed, wrong: fault.New(fault.Invalid, "wrong_password", field+" is incorrect"),
 		findUser: func(r store.Reader) (*userdb.User, error) {
 			user, err := userdb.ByID(r, store.Everything, by.ID())
@@ -80,24 +80,24 @@ func (g *Guard) Confirm(ctx context.Context, by access.Actor, action, field, typ
 	})
 }
 
-// Insist demands the password of a user who has one, and a recent sign-in of one who has none.
-func (g *Guard) Insist(ctx context.Context, by access.Actor, action, typed string) error {
-	user, err := userdb.ByID(g.db.Read(ctx), store.Everything, by.ID())
+// RequirePasswordIfSet demands the password of a user who has one, and a recent sign-in of one who has none.
+func (c *Checker) RequirePasswordIfSet(ctx context.Context, by access.Actor, action, typed string) error {
+	user, err := userdb.ByID(c.db.Read(ctx), store.Everything, by.ID())
 	if err == nil && user.PasswordHash == "" {
-		return g.Recent(ctx, by, "")
+		return c.RequirePasswordOrFreshSignIn(ctx, by, "")
 	}
-	_, err = g.Confirm(ctx, by, action, "password", typed)
+	_, err = c.RequirePassword(ctx, by, action, "password", typed)
 	return err
 }
 
-// Recent demands what adding a credential takes: the password, or a sign-in within REAUTH_WINDOW.
-func (g *Guard) Recent(ctx context.Context, by access.Actor, typed string) error {
+// RequirePasswordOrFreshSignIn demands what adding a credential takes: the password, or a sign-in within REAUTH_WINDOW.
+func (c *Checker) RequirePasswordOrFreshSignIn(ctx context.Context, by access.Actor, typed string) error {
 	if typed != "" {
-		_, err := g.Confirm(ctx, by, audit.Reauthenticate, "password", typed)
+		_, err := c.RequirePassword(ctx, by, audit.Reauthenticate, "password", typed)
 		return err
 	}
-	window := g.cfg.Tokens.ReauthWindow
-	if by.Session == nil || window != 0 && g.db.Now().Sub(by.Session.CreatedAt) > window {
+	window := c.cfg.Tokens.ReauthWindow
+	if by.Session == nil || window != 0 && c.db.Now().Sub(by.Session.CreatedAt) > window {
 		return errStale
 	}
 	return nil

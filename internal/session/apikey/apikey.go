@@ -41,15 +41,15 @@ var scopeShape = regexp.MustCompile(`^[\w.:/-]{1,100}$`)
 
 // Service holds the rules of API keys.
 type Service struct {
-	cfg   *config.Config
-	db    *store.DB
-	guard *check.Guard
-	audit *audit.Log
+	cfg       *config.Config
+	db        *store.DB
+	passwords *check.Checker
+	audit     *audit.Log
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, g *check.Guard, log *audit.Log) *Service {
-	return &Service{cfg: cfg, db: db, guard: g, audit: log}
+func New(cfg *config.Config, db *store.DB, passwords *check.Checker, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, passwords: passwords, audit: log}
 }
 
 // View is a key as it is listed.
@@ -85,8 +85,8 @@ func (d Draft) check(by access.Actor, now store.Time) error {
 		if !scopeShape.MatchString(scope) {
 			return fault.Input("scopes must each be up to 100 letters, digits or . : / _ -")
 		}
-		if grant, _ := access.ScopeLevels(scope); by.Level < grant {
-			return fault.Denied("Granting the scope " + scope + " needs the " + grant.String() + " level")
+		if err := access.CanGrantScope(by, scope); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -99,7 +99,7 @@ func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, type
 		err = draft.check(by, s.db.Now())
 	}
 	if err == nil {
-		err = s.guard.Recent(ctx, by, typedPassword)
+		err = s.passwords.RequirePasswordOrFreshSignIn(ctx, by, typedPassword)
 	}
 	if err != nil {
 		return "", View{}, err
@@ -112,7 +112,7 @@ func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, type
 		}
 	}
 	key := &apikeydb.Key{UserID: by.ID(), Name: name, Prefix: text[:shownLength], TokenHash: hash, Scopes: strings.Join(scopes, " "), ExpiresAt: draft.ExpiresAt}
-	err = by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	err = by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		if err := draft.check(by, tx.Now); err != nil {
 			return err
 		}
@@ -137,7 +137,7 @@ func (s *Service) List(ctx context.Context, by access.Actor, window store.Window
 
 // Revoke removes one of the actor's keys.
 func (s *Service) Revoke(by access.Actor, id int64) error {
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		found, err := apikeydb.Delete(tx, by.ID(), id)
 		if err != nil {
 			return err
@@ -157,7 +157,7 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, text string) 
 	if err == nil {
 		owner, err = userdb.ByID(r, store.Everything, key.UserID)
 	}
-	if errors.Is(err, store.ErrNotFound) || err == nil && access.Standing(s.cfg.Roles, owner) != nil {
+	if errors.Is(err, store.ErrNotFound) || err == nil && access.SignInRefusal(s.cfg.Roles, owner) != nil {
 		return access.Actor{}, token.ErrInvalid
 	}
 	if err != nil {
@@ -169,9 +169,6 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, text string) 
 		}
 	}
 	level := s.cfg.Roles.Of(owner.Role).Level
-	scopes := slices.DeleteFunc(strings.Fields(key.Scopes), func(scope string) bool {
-		_, use := access.ScopeLevels(scope)
-		return level < use
-	})
+	scopes := access.UsableScopes(level, strings.Fields(key.Scopes))
 	return access.Actor{Origin: origin, User: owner, Level: level, Key: &access.Key{ID: key.ID, Scopes: scopes, CreatedAt: key.CreatedAt, ExpiresAt: key.ExpiresAt}}, nil
 }

@@ -47,14 +47,14 @@ func (s *Service) RenewBackupCodes(ctx context.Context, by access.Actor, typedPa
 	if !by.User.HasSecondFactor() {
 		return nil, errNotOn
 	}
-	if err := s.guard.Insist(ctx, by, audit.BackupCodesRenew, typedPassword); err != nil {
+	if err := s.passwords.RequirePasswordIfSet(ctx, by, audit.BackupCodesRenew, typedPassword); err != nil {
 		return nil, err
 	}
 	codes, err := s.NewBackupCodes(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return codes.Plain, by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return codes.Plain, by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		if !by.User.HasSecondFactor() {
 			return errNotOn
 		}

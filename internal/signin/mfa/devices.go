@@ -68,7 +68,7 @@ func (s *Service) Devices(ctx context.Context, by access.Actor, window store.Win
 
 // ForgetDevice stops trusting one of the actor's devices.
 func (s *Service) ForgetDevice(by access.Actor, id int64) error {
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		found, err := devicedb.Delete(tx, by.ID(), id)
 		if err != nil {
 			return err
@@ -82,7 +82,7 @@ func (s *Service) ForgetDevice(by access.Actor, id int64) error {
 
 // ForgetDevices stops trusting all of the actor's devices.
 func (s *Service) ForgetDevices(by access.Actor) error {
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		if err := devicedb.DeleteAll(tx, by.ID()); err != nil {
 			return err
 		}

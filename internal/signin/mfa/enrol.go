@@ -32,7 +32,7 @@ type Enrollee struct {
 // SignedIn returns the enrollee for a signed-in user.
 func (s *Service) SignedIn(by access.Actor) Enrollee {
 	return Enrollee{By: by, Current: func(tx *store.Tx) (*userdb.User, error) {
-		current, err := by.Current(tx.Reader, tx.Now, s.cfg.Roles)
+		current, err := by.StillCan(tx.Reader, tx.Now, s.cfg.Roles, access.UseOwnAccount)
 		return current.User, err
 	}}
 }
@@ -43,7 +43,7 @@ func (s *Service) Begin(ctx context.Context, who Enrollee, typedPassword string)
 		return Secret{}, errAlreadyOn
 	}
 	if who.By.Session != nil {
-		if err := s.guard.Recent(ctx, who.By, typedPassword); err != nil {
+		if err := s.passwords.RequirePasswordOrFreshSignIn(ctx, who.By, typedPassword); err != nil {
 			return Secret{}, err
 		}
 	}

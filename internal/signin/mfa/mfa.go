@@ -28,19 +28,19 @@ var (
 
 // Service holds the rules of second factors.
 type Service struct {
-	cfg      *config.Config
-	db       *store.DB
-	keys     *keyring.Set
-	hasher   *password.Hasher
-	guard    *check.Guard
-	accounts *users.Service
-	audit    *audit.Log
-	outbox   *mail.Outbox
+	cfg       *config.Config
+	db        *store.DB
+	keys      *keyring.Set
+	hasher    *password.Hasher
+	passwords *check.Checker
+	accounts  *users.Service
+	audit     *audit.Log
+	outbox    *mail.Outbox
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, set *keyring.Set, hasher *password.Hasher, g *check.Guard, accounts *users.Service, log *audit.Log, outbox *mail.Outbox) *Service {
-	return &Service{cfg: cfg, db: db, keys: set, hasher: hasher, guard: g, accounts: accounts, audit: log, outbox: outbox}
+func New(cfg *config.Config, db *store.DB, set *keyring.Set, hasher *password.Hasher, passwords *check.Checker, accounts *users.Service, log *audit.Log, outbox *mail.Outbox) *Service {
+	return &Service{cfg: cfg, db: db, keys: set, hasher: hasher, passwords: passwords, accounts: accounts, audit: log, outbox: outbox}
 }
 
 // Status is the state of a user's second factors.
@@ -60,10 +60,10 @@ func (s *Service) Disable(ctx context.Context, by access.Actor, typedPassword st
 	if err := s.mayDisable(s.db.Read(ctx), by.User); err != nil {
 		return err
 	}
-	if err := s.guard.Insist(ctx, by, audit.MFADisable, typedPassword); err != nil {
+	if err := s.passwords.RequirePasswordIfSet(ctx, by, audit.MFADisable, typedPassword); err != nil {
 		return err
 	}
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		if err := s.mayDisable(tx.Reader, by.User); err != nil {
 			return err
 		}

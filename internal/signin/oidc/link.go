@@ -27,7 +27,7 @@ func (r *Return) Link(ctx context.Context, by access.Actor) error {
 		return err
 	}
 	s := r.service
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		if err := r.ticket.Spend(tx); err != nil {
 			return err
 		}
@@ -91,10 +91,10 @@ func (s *Service) Identities(ctx context.Context, by access.Actor) (shown []Iden
 
 // Unlink removes one of the actor's links, unless it is their only way in.
 func (s *Service) Unlink(ctx context.Context, by access.Actor, id int64, typedPassword string) error {
-	if err := s.guard.Recent(ctx, by, typedPassword); err != nil {
+	if err := s.passwords.RequirePasswordOrFreshSignIn(ctx, by, typedPassword); err != nil {
 		return err
 	}
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		own, err := identitydb.Of(tx.Reader, by.ID())
 		if err != nil {
 			return err
@@ -106,7 +106,7 @@ func (s *Service) Unlink(ctx context.Context, by access.Actor, id int64, typedPa
 		if err := identitydb.Delete(tx, id); err != nil {
 			return err
 		}
-		if err := s.accounts.KeepWayIn(tx, by.User); err != nil {
+		if err := s.accounts.RefuseLosingLastWayIn(tx, by.User); err != nil {
 			return err
 		}
 		// A sign-in that the link has begun must not be finished without it.

@@ -27,7 +27,7 @@ type Service struct {
 	cfg        *config.Config
 	db         *store.DB
 	ceremonies *signedstate.Signer
-	guard      *check.Guard
+	passwords  *check.Checker
 	accounts   *users.Service
 	counters   *limit.Counters
 	audit      *audit.Log
@@ -36,8 +36,8 @@ type Service struct {
 }
 
 // New returns the service. It calls no provider until somebody wants to use it.
-func New(cfg *config.Config, db *store.DB, ceremonies *signedstate.Signer, g *check.Guard, accounts *users.Service, counters *limit.Counters, log *audit.Log, outbox *mail.Outbox) *Service {
-	s := &Service{cfg: cfg, db: db, ceremonies: ceremonies, guard: g, accounts: accounts, counters: counters, audit: log, outbox: outbox, providers: map[string]*provider{}}
+func New(cfg *config.Config, db *store.DB, ceremonies *signedstate.Signer, passwords *check.Checker, accounts *users.Service, counters *limit.Counters, log *audit.Log, outbox *mail.Outbox) *Service {
+	s := &Service{cfg: cfg, db: db, ceremonies: ceremonies, passwords: passwords, accounts: accounts, counters: counters, audit: log, outbox: outbox, providers: map[string]*provider{}}
 	for _, settings := range cfg.Providers {
 		s.providers[settings.ID] = newProvider(cfg, settings)
 	}

@@ -60,7 +60,7 @@ func (s *Service) StartSignIn(ctx context.Context, id string, request Request) (
 func (s *Service) StartLink(ctx context.Context, by access.Actor, id, next, typedPassword string) (Departure, error) {
 	p, err := s.find(id)
 	if err == nil {
-		err = s.guard.Recent(ctx, by, typedPassword)
+		err = s.passwords.RequirePasswordOrFreshSignIn(ctx, by, typedPassword)
 	}
 	if err != nil {
 		return Departure{}, err

@@ -32,15 +32,15 @@ type Service struct {
 	cfg        *config.Config
 	db         *store.DB
 	ceremonies *signedstate.Signer
-	guard      *check.Guard
+	passwords  *check.Checker
 	accounts   *users.Service
 	factors    *mfa.Service
 	audit      *audit.Log
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, ceremonies *signedstate.Signer, g *check.Guard, accounts *users.Service, factors *mfa.Service, log *audit.Log) *Service {
-	return &Service{cfg: cfg, db: db, ceremonies: ceremonies, guard: g, accounts: accounts, factors: factors, audit: log}
+func New(cfg *config.Config, db *store.DB, ceremonies *signedstate.Signer, passwords *check.Checker, accounts *users.Service, factors *mfa.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, ceremonies: ceremonies, passwords: passwords, accounts: accounts, factors: factors, audit: log}
 }
 
 // relyingParty returns an error that says what to set where passkeys cannot work.
@@ -100,7 +100,7 @@ func (s *Service) List(ctx context.Context, by access.Actor, window store.Window
 
 // editOwn runs a write on one of the actor's passkeys.
 func (s *Service) editOwn(by access.Actor, id int64, work func(*store.Tx, access.Actor, *factordb.Passkey) error) error {
-	return by.Write(s.db, s.cfg.Roles, func(tx *store.Tx, by access.Actor) error {
+	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		passkey, err := factordb.PasskeyByID(tx.Reader, by.ID(), id)
 		if errors.Is(err, store.ErrNotFound) {
 			return fault.Missing("Passkey")
@@ -133,7 +133,7 @@ func (s *Service) Rename(by access.Actor, id int64, name string) (renamed *facto
 
 // Remove deletes one of the actor's passkeys, unless they need it.
 func (s *Service) Remove(ctx context.Context, by access.Actor, id int64, typedPassword string) error {
-	if err := s.guard.Recent(ctx, by, typedPassword); err != nil {
+	if err := s.passwords.RequirePasswordOrFreshSignIn(ctx, by, typedPassword); err != nil {
 		return err
 	}
 	return s.editOwn(by, id, func(tx *store.Tx, by access.Actor, passkey *factordb.Passkey) error {
@@ -148,7 +148,7 @@ func (s *Service) Remove(ctx context.Context, by access.Actor, id int64, typedPa
 		if s.cfg.RequiresMFA(user.Role) && !user.HasTOTP && len(s.usable(left)) == 0 {
 			return mfa.ErrRequired
 		}
-		if err := s.accounts.KeepWayIn(tx, user); err != nil {
+		if err := s.accounts.RefuseLosingLastWayIn(tx, user); err != nil {
 			return err
 		}
 		// A passkey is often removed because it was lost, so what it has vouched for goes with it.

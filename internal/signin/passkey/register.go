@@ -47,7 +47,7 @@ func registering(by access.Actor) string {
 func (s *Service) BeginRegistration(ctx context.Context, who mfa.Enrollee, typedPassword string) (Options, error) {
 	party, err := s.relyingParty()
 	if err == nil && who.By.Session != nil {
-		err = s.guard.Recent(ctx, who.By, typedPassword)
+		err = s.passwords.RequirePasswordOrFreshSignIn(ctx, who.By, typedPassword)
 	}
 	if err != nil {
 		return Options{}, err

@@ -27,7 +27,7 @@ const maxChallengesPerUser = 1000
 
 // Create stores a challenge, in place of the user's oldest if they have too many.
 func Create(tx *store.Tx, challenge *Challenge) error {
-	if _, err := queries.KeepNewest(tx, "challenges", "token_hash", "expires_at", challenge.UserID, maxChallengesPerUser-1); err != nil {
+	if _, err := queries.DeleteAllButNewest(tx, "challenges", "token_hash", "expires_at", challenge.UserID, maxChallengesPerUser-1); err != nil {
 		return err
 	}
 	return queries.Insert(tx, challenge)

@@ -59,7 +59,7 @@ func ClearStrikes(tx *store.Tx, userID store.ID) error {
 
 // DeleteAllButLastUsed forgets all but the n devices that a user has used last, and says how many went.
 func DeleteAllButLastUsed(tx *store.Tx, userID store.ID, n int) (int64, error) {
-	return queries.KeepNewest(tx, "trusted_devices", "id", "last_used_at", userID, n)
+	return queries.DeleteAllButNewest(tx, "trusted_devices", "id", "last_used_at", userID, n)
 }
 
 // Delete removes one of a user's devices, and reports whether it was there.

@@ -26,7 +26,7 @@ const maxPerUser = 100
 
 // Add stores a mail. One user's pile up no further: beyond the limit their oldest goes, which is logged.
 func Add(tx *store.Tx, mail *Message) error {
-	dropped, err := queries.KeepNewest(tx, "queued_mails", "id", "id", mail.UserID, maxPerUser-1)
+	dropped, err := queries.DeleteAllButNewest(tx, "queued_mails", "id", "id", mail.UserID, maxPerUser-1)
 	if err != nil {
 		return err
 	}

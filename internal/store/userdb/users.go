@@ -143,3 +143,11 @@ func ActiveIn(r store.Reader, roles []string) ([]User, error) {
 func CountPending(r store.Reader, firmID store.ID) (int64, error) {
 	return queries.Count(InScope(r, store.Scope{FirmID: firmID}).Where("status = ?", Pending))
 }
+
+// IsWithin reports whether a query within scope would find the user.
+func IsWithin(scope store.Scope, user *User) bool {
+	department := normalize.Key(scope.Department)
+	return (scope.Everything || scope.FirmID != 0 && scope.FirmID == user.FirmID) &&
+		(department == "" || department == normalize.Key(user.Department)) &&
+		(scope.UserID == 0 || scope.UserID == user.ID)
+}

@@ -37,8 +37,10 @@ type field struct {
 
 // Export writes every user as a list that Import reads. It is audited before the first byte leaves.
 func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOptions) (summary ExportSummary, err error) {
-	event := audit.Event{Action: audit.UserExport, By: access.Operator, Details: audit.Details{"secrets": !options.WithoutSecrets}}
-	if err := s.db.Write(func(tx *store.Tx) error { return s.audit.Record(tx, event) }); err != nil {
+	err = access.Operator.Write(s.db, s.cfg.Roles, access.ExportUsers, func(tx *store.Tx, by access.Actor) error {
+		return s.audit.Record(tx, audit.Event{Action: audit.UserExport, By: by, Details: audit.Details{"secrets": !options.WithoutSecrets}})
+	})
+	if err != nil {
 		return summary, err
 	}
 	db, firms, out := s.db.Read(ctx), newFirmPlan(), bufio.NewWriter(to)

@@ -66,7 +66,7 @@ func (r *run) takeListedFirm(db store.Reader, c *candidate, described source.Fir
 	if _, err := draftFirm(described); err != nil {
 		return err
 	}
-	p, err := r.place(db, described)
+	p, err := r.matchFirm(db, described)
 	if err != nil {
 		return err
 	}
@@ -74,7 +74,7 @@ func (r *run) takeListedFirm(db store.Reader, c *candidate, described source.Fir
 }
 
 // checkReach keeps a file that is imported into one firm from gaining authority over any other.
-func (r *run) checkReach(c *candidate, p placement) error {
+func (r *run) checkReach(c *candidate, p firmMatch) error {
 	level := r.cfg.Roles.Of(c.user.Role).Level
 	atHome := p.firm == r.home && r.home != nil || r.home == nil && p.described.Code == r.Firm
 	switch {
@@ -93,7 +93,7 @@ func (r *run) checkReach(c *candidate, p placement) error {
 }
 
 // join gives the candidate its firm, and plans to make that if needed. The default firm stays nil.
-func (r *run) join(db store.Reader, c *candidate, p placement) (err error) {
+func (r *run) join(db store.Reader, c *candidate, p firmMatch) (err error) {
 	switch {
 	case p.firm != nil:
 		if c.firm = p.firm; p.doubt != "" {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
@@ -138,7 +139,7 @@ func (r *run) step(ctx context.Context, decide func(store.Reader) error, write f
 		err = decide(r.db.Read(ctx))
 	} else {
 		started := time.Now()
-		err = r.db.Write(func(tx *store.Tx) error {
+		err = access.Operator.Write(r.db, r.cfg.Roles, access.ImportUsers, func(tx *store.Tx, _ access.Actor) error {
 			if err := decide(tx.Reader); err != nil {
 				return err
 			}

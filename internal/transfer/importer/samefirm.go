@@ -13,8 +13,8 @@ import (
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
-// A placement is the firm that a row means. The zero one is the default firm.
-type placement struct {
+// A firmMatch is the firm that a row means. The zero one is the default firm.
+type firmMatch struct {
 	described source.Firm
 	// firm is nil if there is none yet.
 	firm *firmdb.Firm
@@ -22,14 +22,14 @@ type placement struct {
 	doubt string
 }
 
-// place finds the firm that a description means, and makes none. A fault.Invalid is a fault of the row.
-func (r *run) place(db store.Reader, described source.Firm) (p placement, err error) {
+// matchFirm finds the firm that a description means, and makes none. A fault.Invalid is a fault of the row.
+func (r *run) matchFirm(db store.Reader, described source.Firm) (p firmMatch, err error) {
 	if described.Code == "" && described.ID == 0 {
 		if described.Name != "" {
 			return p, fault.Input("firm_name needs a firm_code")
 		}
 		if described.Code = r.Firm; r.Firm == "" || r.home != nil {
-			return placement{described: described, firm: r.home}, nil
+			return firmMatch{described: described, firm: r.home}, nil
 		}
 	}
 	if p.described, err = r.survey.firms.complete(described); err != nil {
@@ -70,7 +70,7 @@ func (r *run) checkNotHomeCode(described source.Firm) error {
 }
 
 // checkSameFirm lets only one of the file's firms stand for a firm here, and only one that fits it.
-func (r *run) checkSameFirm(db store.Reader, p *placement) error {
+func (r *run) checkSameFirm(db store.Reader, p *firmMatch) error {
 	holder, held := r.holders[p.firm]
 	if held && !oneFirm(holder, p.described) {
 		return fault.Input("the code %q collides with %q, the code of another firm in the file; give each a code of its own", p.described.Code, holder.Code)
@@ -84,7 +84,7 @@ func (r *run) checkSameFirm(db store.Reader, p *placement) error {
 	return nil
 }
 
-func (r *run) checkFits(db store.Reader, p *placement) (err error) {
+func (r *run) checkFits(db store.Reader, p *firmMatch) (err error) {
 	described, firm := p.described, p.firm
 	sameCode, otherID := described.Code == firm.Code, described.ID != 0 && store.ID(described.ID) != firm.ID
 	fits := false

@@ -13,7 +13,7 @@ import (
 
 // recognise decides whether a row is a stored user. Owner, if any, has one of the row's names: that
 // they collide keeps the row from being added, and does not make the two one person.
-func (r *run) recognise(db store.Reader, c *candidate, owner *userdb.User, p placement) error {
+func (r *run) recognise(db store.Reader, c *candidate, owner *userdb.User, p firmMatch) error {
 	if owner != nil && r.isFrom(c, owner) {
 		r.markPresent(c, owner)
 		return nil
@@ -44,7 +44,7 @@ func (c *candidate) mayBeExported() bool {
 }
 
 // renamedSince finds the user who came from this row, or it from them, and who has since given up its names.
-func (r *run) renamedSince(db store.Reader, c *candidate, owner *userdb.User, p placement) (*userdb.User, error) {
+func (r *run) renamedSince(db store.Reader, c *candidate, owner *userdb.User, p firmMatch) (*userdb.User, error) {
 	for _, o := range r.origins.byUsername[digestOf(c.user.Username)] {
 		if owner != nil && owner.ID == o.user || o.row != c.fingerprint && !o.mayBe(c, p.firm) {
 			continue
@@ -71,7 +71,7 @@ func (r *run) renamedSince(db store.Reader, c *candidate, owner *userdb.User, p 
 }
 
 // compare fails a row that shows another person, and reports one that may be another.
-func (r *run) compare(c *candidate, owner *userdb.User, p placement) {
+func (r *run) compare(c *candidate, owner *userdb.User, p firmMatch) {
 	o := r.origins.byUser[owner.ID]
 	differing := differences(c, owner, o, p)
 	// Without a fingerprint, a difference may be an edit that was made here since.
@@ -104,7 +104,7 @@ func hasLogin(user, row *userdb.User) bool {
 }
 
 // differences names what the row says that is true of the user neither now nor when they were imported.
-func differences(c *candidate, user *userdb.User, o *origin, p placement) (differing []string) {
+func differences(c *candidate, user *userdb.User, o *origin, p firmMatch) (differing []string) {
 	if o == nil {
 		o = &origin{}
 	}

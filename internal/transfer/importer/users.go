@@ -134,10 +134,10 @@ func (r *run) decide(db store.Reader, batch []*candidate) error {
 }
 
 func (r *run) admit(db store.Reader, c *candidate, owner *userdb.User) error {
-	p, misplaced := r.place(db, c.row.Firm)
-	if misplaced != nil {
-		if !fault.IsKind(misplaced, fault.Invalid) {
-			return misplaced
+	p, unmatched := r.matchFirm(db, c.row.Firm)
+	if unmatched != nil {
+		if !fault.IsKind(unmatched, fault.Invalid) {
+			return unmatched
 		}
 		p.firm = nil
 	}
@@ -154,7 +154,7 @@ func (r *run) admit(db store.Reader, c *candidate, owner *userdb.User) error {
 		}
 		return nil
 	}
-	if err := cmp.Or(misplaced, r.checkReach(c, p)); err != nil {
+	if err := cmp.Or(unmatched, r.checkReach(c, p)); err != nil {
 		return err
 	}
 	return r.join(db, c, p)

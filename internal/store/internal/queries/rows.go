@@ -14,8 +14,8 @@ func Count(query *gorm.DB) (rows int64, err error) {
 	return rows, store.AsFault(err)
 }
 
-// KeepNewest removes all but the n of a user's rows that come last by a column, and says how many went.
-func KeepNewest(tx *store.Tx, table, key, column string, userID store.ID, n int) (int64, error) {
+// DeleteAllButNewest removes all but the n of a user's rows that come last by a column, and says how many went.
+func DeleteAllButNewest(tx *store.Tx, table, key, column string, userID store.ID, n int) (int64, error) {
 	kept := tx.ORM().Table(table).Select(key).Where("user_id = ?", userID).Order(column + " DESC").Order(key + " DESC").Limit(n)
 	result := tx.ORM().Exec("DELETE FROM "+table+" WHERE user_id = ? AND "+key+" NOT IN (?)", userID, kept)
 	return result.RowsAffected, store.AsFault(result.Error)

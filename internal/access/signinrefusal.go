@@ -14,8 +14,8 @@ var statusPhrases = map[string]string{
 	userdb.Rejected:  "was rejected",
 }
 
-// Standing returns why a user may not be signed in, or nil if they may.
-func Standing(roles role.Set, user *userdb.User) *fault.Error {
+// SignInRefusal returns why a user may not be signed in, or nil if they may.
+func SignInRefusal(roles role.Set, user *userdb.User) *fault.Error {
 	switch {
 	case user.Status != userdb.Active:
 		return fault.New(fault.Forbidden, "account_"+user.Status, "This account "+statusPhrases[user.Status])

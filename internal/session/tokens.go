@@ -13,9 +13,9 @@ import (
 // recoveredLifetime makes a client that was given a second child use it soon, which shows up any other holder.
 const recoveredLifetime = time.Minute
 
-// Grant is a pair of tokens for a client.
-type Grant struct {
-	Live         *Live
+// Tokens is a pair of tokens for a client.
+type Tokens struct {
+	Session      *Active
 	AccessToken  string
 	RefreshToken string
 	IssuedAt     store.Time
@@ -26,25 +26,25 @@ type Grant struct {
 	Replaces string
 }
 
-// FirstGrant returns the tokens of a session that Open has committed.
-func (s *Service) FirstGrant(live *Live) (*Grant, error) {
-	return s.grant(rotated{live: live, generation: live.Refresh.Generation})
+// FirstTokens returns the tokens of a session that Open has committed.
+func (s *Service) FirstTokens(active *Active) (*Tokens, error) {
+	return s.issueTokens(rotated{active: active, generation: active.Refresh.Generation})
 }
 
-func (s *Service) grant(child rotated) (grant *Grant, err error) {
-	live, now := child.live, s.db.Now()
+func (s *Service) issueTokens(child rotated) (issued *Tokens, err error) {
+	active, now := child.active, s.db.Now()
 	terms := token.Terms{ID: opaque.NewID(), From: now, Lifetime: s.cfg.Tokens.AccessTTL}
 	if child.recoveredAt != 0 {
 		terms.Lifetime = min(terms.Lifetime, recoveredLifetime)
 		// A repeat gets the same token again, unless a long grace or an outage has all but used it up.
 		if now.Sub(child.recoveredAt) < terms.Lifetime*3/4-time.Second {
-			terms.ID, terms.From = shortHash(fmt.Sprintln(live.ID, child.generation, live.User.ClaimsVersion)), child.recoveredAt
+			terms.ID, terms.From = shortHash(fmt.Sprintln(active.ID, child.generation, active.User.ClaimsVersion)), child.recoveredAt
 		}
 	}
-	grant = &Grant{
-		Live: live, IssuedAt: now, AccessLifetime: terms.Lifetime - now.Sub(terms.From).Truncate(time.Second),
-		RefreshToken: token.NewRefresh(s.keys.Current(config.RefreshSecret), live.ID, child.generation, live.Refresh.Salt),
+	issued = &Tokens{
+		Session: active, IssuedAt: now, AccessLifetime: terms.Lifetime - now.Sub(terms.From).Truncate(time.Second),
+		RefreshToken: token.NewRefresh(s.keys.Current(config.RefreshSecret), active.ID, child.generation, active.Refresh.Salt),
 	}
-	grant.AccessToken, grant.AccessExpires, err = s.issuer.Issue(live.WithUser, terms)
-	return grant, err
+	issued.AccessToken, issued.AccessExpires, err = s.issuer.Issue(active.WithUser, terms)
+	return issued, err
 }
