@@ -10,7 +10,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/directory/links"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
@@ -119,7 +119,7 @@ func (c *call) auditRefusal(err error) {
 	switch kind := refusal.Kind; {
 	case refusal.Audited, errors.Is(refusal, session.ErrNotSignedIn), errors.Is(refusal, token.ErrExpired):
 		return
-	case kind == fault.Unauthenticated, errors.Is(refusal, users.ErrLink):
+	case kind == fault.Unauthenticated, errors.Is(refusal, links.ErrInvalid):
 		event.Action = audit.TokenRefused
 	case kind == fault.Limited:
 		event.Action = audit.RateLimited

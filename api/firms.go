@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
 )
@@ -16,8 +16,8 @@ func (s *server) firmRoutes() {
 	s.route(http.MethodPut, "firms/:id/status", signedIn(setFirmStatus))
 }
 
-func (b *body) firmFields() (users.FirmFields, error) {
-	firm := users.FirmFields{Name: b.edit("name"), Code: b.label("code"), Description: b.edit("description"), Status: b.optional("status")}
+func (b *body) firmFields() (firms.Fields, error) {
+	firm := firms.Fields{Name: b.edit("name"), Code: b.label("code"), Description: b.edit("description"), Status: b.optional("status")}
 	return firm, b.err
 }
 
@@ -25,12 +25,12 @@ func listFirms(c *call) error {
 	q := c.query()
 	filter := firmdb.Filter{Search: q.text("q"), Status: q.text("status")}
 	return list(c, "firms", q, func(window store.Window) (store.Page[firmdb.Firm], error) {
-		return c.Accounts.Firms(c.ctx, c.by, filter, window)
+		return c.Firms.List(c.ctx, c.by, filter, window)
 	})
 }
 
 func getFirm(c *call) error {
-	firm, err := c.Accounts.Firm(c.ctx, c.by, c.id())
+	firm, err := c.Firms.Get(c.ctx, c.by, c.id())
 	return c.ok(fields{"firm": firm}, err)
 }
 
@@ -39,7 +39,7 @@ func createFirm(c *call) error {
 	if err != nil {
 		return err
 	}
-	firm, err := c.Accounts.CreateFirm(c.by, given)
+	firm, err := c.Firms.Create(c.by, given)
 	return c.answer(http.StatusCreated, fields{"firm": firm}, err)
 }
 
@@ -48,7 +48,7 @@ func updateFirm(c *call) error {
 	if err != nil {
 		return err
 	}
-	firm, err := c.Accounts.UpdateFirm(c.by, c.id(), given)
+	firm, err := c.Firms.Update(c.by, c.id(), given)
 	return c.ok(fields{"firm": firm}, err)
 }
 
@@ -57,6 +57,6 @@ func setFirmStatus(c *call) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
-	firm, err := c.Accounts.SetFirmStatus(c.by, c.id(), status)
+	firm, err := c.Firms.SetStatus(c.by, c.id(), status)
 	return c.ok(fields{"firm": firm}, err)
 }

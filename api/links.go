@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/directory/links"
 )
 
 func (s *server) linkRoutes() {
@@ -13,7 +13,7 @@ func (s *server) linkRoutes() {
 	s.route(http.MethodPost, "signup", signUp)
 	s.route(http.MethodPost, "forgot-password", forgotPassword)
 	s.route(http.MethodPost, "verify-email/send", signedIn(func(c *call) error {
-		return c.done("A verification link is on its way", c.Accounts.SendVerification(c.ctx, c.by))
+		return c.done("A verification link is on its way", c.Links.SendVerification(c.ctx, c.by))
 	}))
 	s.route(http.MethodPost, "verify-email", verifyEmail)
 }
@@ -26,7 +26,7 @@ func invite(c *call) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
-	user, link, err := c.Accounts.Invite(c.by, draft)
+	user, link, err := c.Links.Invite(c.by, draft)
 	if err != nil {
 		return err
 	}
@@ -34,17 +34,17 @@ func invite(c *call) error {
 }
 
 func resetLink(c *call) error {
-	link, err := c.Accounts.ResetLink(c.by, c.id())
+	link, err := c.Links.ResetLink(c.by, c.id())
 	return c.ok(fields{"setup_url": link.URL, "expiresAt": link.ExpiresAt}, err)
 }
 
 func setUp(c *call) error {
 	b := &c.body
-	setup, remember := users.Setup{Token: b.text("token"), Password: b.text("password"), Profile: b.profile()}, b.flag("remember", true)
+	setup, remember := links.Setup{Token: b.text("token"), Password: b.text("password"), Profile: b.profile()}, b.flag("remember", true)
 	if b.err != nil {
 		return b.err
 	}
-	outcome, err := c.SignIn.Setup(c.ctx, c.by.Origin, setup, remember)
+	outcome, err := c.SetupLink.Login(c.ctx, c.by.Origin, setup, remember)
 	return c.signedIn(fields{"message": loginMessage}, outcome, err)
 }
 
@@ -53,5 +53,5 @@ func forgotPassword(c *call) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
-	return c.answer(http.StatusAccepted, fields{"message": "If that address has an account, a link is on its way"}, c.Accounts.ForgotPassword(c.ctx, c.by.Origin, email))
+	return c.answer(http.StatusAccepted, fields{"message": "If that address has an account, a link is on its way"}, c.Links.ForgotPassword(c.ctx, c.by.Origin, email))
 }

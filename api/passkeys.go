@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin"
 	"github.com/keyturn/keyturn/internal/signin/passkey"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
@@ -18,7 +18,7 @@ func (s *server) passkeyRoutes() {
 	s.route(http.MethodPost, "passkeys/login", loginByPasskey)
 	s.route(http.MethodPost, "passkeys/verify/options", beginPasskeyStep)
 	s.route(http.MethodPost, "passkeys/verify", passPasskeyStep)
-	s.route(http.MethodPost, "passkeys/register/options", orTempToken(func(c *call) error { return beginPasskey(c, c.MFA.SignedIn(c.by)) }, beginRequiredPasskey))
+	s.route(http.MethodPost, "passkeys/register/options", orTempToken(func(c *call) error { return beginPasskey(c, c.Gate.SignedIn(c.by)) }, beginRequiredPasskey))
 	s.route(http.MethodPost, "passkeys/register", orTempToken(addPasskey, addRequiredPasskey))
 	s.route(http.MethodGet, "passkeys", signedIn(listPasskeys))
 	s.route(http.MethodPatch, "passkeys/:id", signedIn(renamePasskey))
@@ -38,7 +38,7 @@ func loginByPasskey(c *call) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
-	outcome, err := c.PasskeySignIn.Login(c.ctx, c.by.Origin, answer, remember)
+	outcome, err := c.Passkeys.Login(c.ctx, c.by.Origin, answer, remember)
 	return c.signedIn(fields{"message": loginMessage}, outcome, err)
 }
 
@@ -47,7 +47,7 @@ func beginPasskeyStep(c *call) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
-	return c.passkeyOptions(c.PasskeySignIn.BeginVerify(c.ctx, tempToken))
+	return c.passkeyOptions(c.Passkeys.BeginVerify(c.ctx, tempToken))
 }
 
 func passPasskeyStep(c *call) error {
@@ -56,11 +56,11 @@ func passPasskeyStep(c *call) error {
 	if b.err != nil {
 		return b.err
 	}
-	outcome, err := c.PasskeySignIn.Verify(c.ctx, c.by.Origin, tempToken, answer, trustDevice)
+	outcome, err := c.Passkeys.Verify(c.ctx, c.by.Origin, tempToken, answer, trustDevice)
 	return c.signedIn(fields{"message": "MFA verified successfully"}, outcome, err)
 }
 
-func beginPasskey(c *call, who mfa.Enrollee) error {
+func beginPasskey(c *call, who signin.Enrollee) error {
 	password := c.body.text("password")
 	if c.body.err != nil {
 		return c.body.err
@@ -69,7 +69,7 @@ func beginPasskey(c *call, who mfa.Enrollee) error {
 }
 
 func beginRequiredPasskey(c *call, tempToken string) error {
-	who, err := c.SignIn.Enrollee(c.ctx, c.by.Origin, tempToken)
+	who, err := c.Gate.Enrollee(c.ctx, c.by.Origin, tempToken)
 	if err != nil {
 		return err
 	}
@@ -89,7 +89,7 @@ func addPasskey(c *call) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
-	added, err := c.Passkeys.Register(c.ctx, c.MFA.SignedIn(c.by), answer, name)
+	added, err := c.Passkeys.Register(c.ctx, c.Gate.SignedIn(c.by), answer, name)
 	return c.ok(addedPasskey(added), err)
 }
 
@@ -98,7 +98,7 @@ func addRequiredPasskey(c *call, tempToken string) error {
 	if c.body.err != nil {
 		return c.body.err
 	}
-	outcome, added, err := c.PasskeySignIn.Enrol(c.ctx, c.by.Origin, tempToken, answer, name)
+	outcome, added, err := c.Passkeys.Enrol(c.ctx, c.by.Origin, tempToken, answer, name)
 	return c.signedIn(addedPasskey(added), outcome, err)
 }
 

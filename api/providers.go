@@ -60,7 +60,7 @@ func finishProvider(c *call) error {
 		answer["message"], answer["linked"] = "Account linked", true
 		return signedIn(func(c *call) error { return c.ok(answer, back.Link(c.ctx, c.by)) })(c)
 	}
-	outcome, err := c.SignIn.ThroughProvider(c.ctx, c.by.Origin, back)
+	outcome, err := back.SignIn(c.ctx, c.by.Origin)
 	return c.signedIn(answer, outcome, err)
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/store"
@@ -26,7 +27,7 @@ func (s *server) sessionRoutes() {
 func (c *call) sendUser(flag string, value bool) error {
 	user := c.active.EncodedUser.Load()
 	if user == nil {
-		encoded, err := json.Marshal(c.Accounts.View(c.by.User))
+		encoded, err := json.Marshal(users.ViewOf(c.Config.Roles, c.by.User))
 		if err != nil {
 			return err
 		}
@@ -48,7 +49,7 @@ func rename(c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.ok(fields{"user": c.Accounts.View(user)}, nil)
+	return c.ok(fields{"user": users.ViewOf(c.Config.Roles, user)}, nil)
 }
 
 // sessionState is 200 for anyone, but a storage fault stays a 503: "not valid" would sign people out.

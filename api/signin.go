@@ -11,7 +11,8 @@ import (
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/signin"
-	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin/device"
+	"github.com/keyturn/keyturn/internal/signin/passwordlogin"
 )
 
 const (
@@ -30,14 +31,14 @@ func (s *server) signInRoutes() {
 
 func login(c *call) error {
 	b := &c.body
-	request := signin.Login{
+	request := passwordlogin.Request{
 		Name: cmp.Or(strings.TrimSpace(b.labelText("username")), b.text("email")), Password: b.text("password"), Code: b.code("totp_code"),
 		Remember: b.flag("remember", true), TrustDevice: b.flag("trust_device", false),
 	}
 	if b.err != nil {
 		return b.err
 	}
-	outcome, err := c.SignIn.Login(c.ctx, c.by.Origin, request)
+	outcome, err := c.PasswordLogin.Login(c.ctx, c.by.Origin, request)
 	return c.signedIn(fields{"message": loginMessage}, outcome, err)
 }
 
@@ -57,7 +58,7 @@ func (c *call) signedIn(answer fields, outcome *signin.Outcome, err error) error
 		c.supersede(issued)
 		c.setSessionCookies(issued)
 		c.addTokens(answer, issued, true)
-		answer["success"], answer["user"] = true, c.Accounts.View(&issued.Session.User)
+		answer["success"], answer["user"] = true, users.ViewOf(c.Config.Roles, &issued.Session.User)
 		if outcome.PasswordExpiresInDays > 0 {
 			answer["passwordExpiresInDays"] = outcome.PasswordExpiresInDays
 		}
@@ -72,7 +73,7 @@ func (c *call) signedIn(answer fields, outcome *signin.Outcome, err error) error
 		}
 	}
 	if outcome.DeviceCookie != "" {
-		c.setCookie(c.Config.Cookies.DeviceName, outcome.DeviceCookie, mfa.DeviceLifetime)
+		c.setCookie(c.Config.Cookies.DeviceName, outcome.DeviceCookie, device.Lifetime)
 	}
 	return c.send(http.StatusOK, answer)
 }
@@ -130,6 +131,6 @@ func changeExpiredPassword(c *call, tempToken string) error {
 	if err != nil {
 		return err
 	}
-	outcome, err := c.SignIn.ChangePassword(c.ctx, c.by.Origin, tempToken, change)
+	outcome, err := c.PasswordLogin.ChangePassword(c.ctx, c.by.Origin, tempToken, change)
 	return c.signedIn(fields{"message": passwordChangedMessage}, outcome, err)
 }

@@ -5,30 +5,32 @@ import (
 	"encoding/json"
 	"net/http"
 
-	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/directory/firms"
+	"github.com/keyturn/keyturn/internal/directory/links"
+	"github.com/keyturn/keyturn/internal/directory/signup"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 )
 
 func signUp(c *call) error {
 	b := &c.body
-	signup := users.Signup{Names: b.names(), Email: b.text("email"), Username: b.labelText("username"), Password: b.text("password"), FirmCode: b.labelText("firm_code")}
+	application := signup.Application{Names: b.names(), Email: b.text("email"), Username: b.labelText("username"), Password: b.text("password"), FirmCode: b.labelText("firm_code")}
 	var firm struct {
 		Name string
 		Code json.RawMessage
 	}
 	if b.structured("firm", "an object with name and code", &firm) {
 		code, _ := decodeLabel(firm.Code)
-		signup.NewFirm = &users.FirmFields{Name: &firm.Name, Code: &code}
+		application.NewFirm = &firms.Fields{Name: &firm.Name, Code: &code}
 	}
 	if b.err != nil {
 		return b.err
 	}
-	signup.Browser = cmp.Or(c.signupBrowser(), opaque.NewID())
-	err := c.Accounts.SignUp(c.ctx, c.by.Origin, signup)
+	application.Browser = cmp.Or(c.signupBrowser(), opaque.NewID())
+	err := c.Signups.Apply(c.ctx, c.by.Origin, application)
 	if err == nil && c.Config.Mail.Enabled() {
 		cookie := c.signupCookie()
-		cookie.Value = signup.Browser
+		cookie.Value = application.Browser
 		http.SetCookie(c.g.Writer, cookie)
 	}
 	return c.answer(http.StatusAccepted, fields{"message": "You can sign in once an admin has approved your account"}, err)
@@ -52,7 +54,7 @@ func (c *call) signupBrowser() string {
 }
 
 func verifyEmail(c *call) error {
-	given := users.Verification{Token: c.body.text("token"), Password: c.body.text("password"), Browser: c.signupBrowser()}
+	given := links.Verification{Token: c.body.text("token"), Password: c.body.text("password"), Browser: c.signupBrowser()}
 	if c.body.err != nil {
 		return c.body.err
 	}
@@ -60,7 +62,7 @@ func verifyEmail(c *call) error {
 		return err
 	}
 	answer := fields{"message": "E-mail address verified"}
-	passwordRemoved, err := c.Accounts.VerifyEmail(c.ctx, c.by, given)
+	passwordRemoved, err := c.Links.VerifyEmail(c.ctx, c.by, given)
 	if passwordRemoved {
 		answer["passwordRemoved"] = true
 		answer["message"] = `E-mail address verified. Somebody else may have chosen this account's password, so it was removed; once the account is approved, set yours with "Forgot password"`

@@ -78,12 +78,12 @@ func listUsers(c *call) error {
 	q := c.query()
 	filter := userdb.Filter{Search: q.text("q"), Role: q.text("role"), Status: q.text("status"), Department: q.text("department"), FirmID: q.id("firm_id")}
 	return list(c, "users", q, func(window store.Window) (store.Page[users.View], error) {
-		return c.Accounts.Users(c.ctx, c.by, filter, window)
+		return c.Accounts.List(c.ctx, c.by, filter, window)
 	})
 }
 
 func getUser(c *call) error {
-	user, err := c.Accounts.User(c.ctx, c.by, c.id())
+	user, err := c.Accounts.Get(c.ctx, c.by, c.id())
 	return c.ok(fields{"user": user}, err)
 }
 

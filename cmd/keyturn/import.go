@@ -89,7 +89,7 @@ func openSource(ctx context.Context, path, encoding, firebaseConfig string) (*so
 }
 
 func newImporter(a *app.App) *importer.Service {
-	return importer.New(a.Config, a.DB, a.Keys, a.Accounts, a.Audit)
+	return importer.New(a.Config, a.DB, a.Keys, a.Accounts, a.Firms, a.Audit)
 }
 
 // rehearse runs a dry run, which must leave no new database, schema or keys behind.

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/directory/demo"
 )
 
 func seedCommand(c *cli) *cobra.Command {
@@ -22,7 +23,7 @@ func seedCommand(c *cli) *cobra.Command {
 			for len(password) < a.Config.Passwords.MinLength {
 				password += password[:1]
 			}
-			users, err := a.Accounts.Seed(ctx, password)
+			users, err := demo.New(a.Config, a.DB, a.Hasher, a.Accounts, a.Firms).Seed(ctx, password)
 			if err != nil {
 				return err
 			}

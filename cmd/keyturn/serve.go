@@ -156,7 +156,7 @@ func serveUntilDone(ctx context.Context, server *http.Server, listener net.Liste
 
 // offerFirstAdmin prints to standard output, since the link is a secret and the log is not for those.
 func offerFirstAdmin(a *app.App) error {
-	link, err := a.Accounts.FirstAdminLink()
+	link, err := a.Links.FirstAdminLink()
 	if err == nil && link.URL != "" {
 		fmt.Printf("\nKeyturn has no users yet. To create the first admin, open this link within a day:\n\n  %s\n\nor run: keyturn create-admin\n\n", link.URL)
 	}

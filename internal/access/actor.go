@@ -62,6 +62,11 @@ var Operator = Actor{Level: role.SuperAdmin, CommandLine: true}
 // Stranger returns the actor of a request that is not signed in.
 func Stranger(origin Origin) Actor { return Actor{Origin: origin} }
 
+// ActorOf returns a user as an actor without a request, to ask what they could do.
+func ActorOf(roles role.Set, user *userdb.User) Actor {
+	return Actor{User: user, Level: roles.Of(user.Role).Level}
+}
+
 // ID returns the acting user's id, or zero.
 func (a Actor) ID() store.ID {
 	if a.User == nil {

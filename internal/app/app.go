@@ -1,10 +1,14 @@
-// Package app puts the services together, for the server and the commands alike.
+// Package app puts the services together, for the server and the commands alike, and runs the periodic
+// jobs. It holds no rule, and only cmd and the router's wiring may import it.
 package app
 
 import (
 	"context"
 	"errors"
 
+	"github.com/keyturn/keyturn/internal/directory/firms"
+	"github.com/keyturn/keyturn/internal/directory/links"
+	"github.com/keyturn/keyturn/internal/directory/signup"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/events/mail"
@@ -17,32 +21,43 @@ import (
 	"github.com/keyturn/keyturn/internal/session/apikey"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/signin"
-	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin/device"
+	"github.com/keyturn/keyturn/internal/signin/factor"
 	"github.com/keyturn/keyturn/internal/signin/oidc"
 	"github.com/keyturn/keyturn/internal/signin/passkey"
+	"github.com/keyturn/keyturn/internal/signin/passwordlogin"
+	"github.com/keyturn/keyturn/internal/signin/setuplink"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
+	"github.com/keyturn/keyturn/internal/signin/totp"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-// App is every service, on one database.
+// App is every service, on one database. Only wiring may hold it: a handler or a rule is given what it uses.
 type App struct {
-	Config    *config.Config
-	DB        *store.DB
-	Keys      *keyring.Set
-	Hasher    *password.Hasher
-	Counters  *limit.Counters
-	Audit     *audit.Log
-	Tokens    *token.Issuer
-	Outbox    *mail.Outbox
-	Passwords *check.Checker
-	Sessions  *session.Service
-	Accounts  *users.Service
-	MFA       *mfa.Service
-	SignIn    *signin.Service
-	APIKeys   *apikey.Service
+	Config   *config.Config
+	DB       *store.DB
+	Keys     *keyring.Set
+	Counters *limit.Counters
+	Audit    *audit.Log
+	Outbox   *mail.Outbox
+	Hasher   *password.Hasher
 
+	Firms    *firms.Service
+	Accounts *users.Service
+	Links    *links.Service
+	Signups  *signup.Service
+
+	Tokens   *token.Issuer
+	Sessions *session.Service
+	APIKeys  *apikey.Service
+
+	Gate          *signin.Gate
+	Devices       *device.Service
+	Factors       *factor.Service
+	TOTP          *totp.Service
+	PasswordLogin *passwordlogin.Service
+	SetupLink     *setuplink.Service
 	Passkeys      *passkey.Service
-	PasskeySignIn *signin.Passkeys
 	Providers     *oidc.Service
 }
 
@@ -61,20 +76,34 @@ func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App,
 	if a.Counters, err = limit.NewCounters(cfg.RedisURL); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	a.Audit = audit.New(cfg, db, a.Keys, a.Counters)
-	a.Tokens = token.NewIssuer(cfg, a.Keys, db)
-	a.Outbox = mail.NewOutbox(cfg, db, a.Keys)
-	a.Passwords = check.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
-	a.Sessions = session.New(cfg, db, a.Keys, a.Tokens, a.Audit)
-	a.Accounts = users.New(cfg, db, a.Hasher, a.Passwords, a.Counters, a.Audit, a.Outbox)
-	a.MFA = mfa.New(cfg, db, a.Keys, a.Hasher, a.Passwords, a.Accounts, a.Audit, a.Outbox)
-	a.SignIn = signin.New(cfg, db, a.Hasher, a.Passwords, a.Accounts, a.MFA, a.Sessions, a.Audit)
-	a.APIKeys = apikey.New(cfg, db, a.Passwords, a.Audit)
-	ceremonies := signedstate.NewSigner(db, a.Keys)
-	a.Passkeys = passkey.New(cfg, db, ceremonies, a.Passwords, a.Accounts, a.MFA, a.Audit)
-	a.PasskeySignIn = a.SignIn.WithPasskeys(a.Passkeys)
-	a.Providers = oidc.New(cfg, db, ceremonies, a.Passwords, a.Accounts, a.Counters, a.Audit, a.Outbox)
+	a.wire(cfg, db)
 	return a, nil
+}
+
+// wire makes the services, from the lowest floor up.
+func (a *App) wire(cfg *config.Config, db *store.DB) {
+	a.Audit = audit.New(cfg, db, a.Keys, a.Counters)
+	a.Outbox = mail.NewOutbox(cfg, db, a.Keys)
+	passwords := check.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
+
+	a.Firms = firms.New(db, cfg.Roles, a.Audit)
+	a.Accounts = users.New(cfg, db, a.Hasher, passwords, a.Firms, a.Audit, a.Outbox)
+	a.Links = links.New(cfg, db, a.Hasher, a.Counters, a.Accounts, a.Audit, a.Outbox)
+	a.Signups = signup.New(cfg, db, a.Hasher, a.Counters, a.Accounts, a.Firms, a.Links, a.Audit)
+
+	a.Tokens = token.NewIssuer(cfg, a.Keys, db)
+	a.Sessions = session.New(cfg, db, a.Keys, a.Tokens, a.Audit)
+	a.APIKeys = apikey.New(cfg, db, passwords, a.Audit)
+
+	states := signedstate.NewSigner(db, a.Keys)
+	a.Devices = device.New(db, cfg.Roles, a.Audit)
+	a.Gate = signin.NewGate(cfg, db, a.Devices, a.Sessions, a.Audit)
+	a.Factors = factor.New(cfg, db, a.Hasher, passwords, a.Accounts, a.Audit, a.Outbox)
+	a.TOTP = totp.New(cfg, db, a.Keys, a.Hasher, passwords, a.Accounts, a.Factors, a.Gate, a.Audit)
+	a.PasswordLogin = passwordlogin.New(db, a.Hasher, passwords, a.Accounts, a.TOTP, a.Gate)
+	a.SetupLink = setuplink.New(a.Links, a.Gate)
+	a.Passkeys = passkey.New(cfg, db, states, passwords, a.Accounts, a.Factors, a.Gate, a.Audit)
+	a.Providers = oidc.New(cfg, db, states, passwords, a.Accounts, a.Signups, a.Gate, a.Counters, a.Audit, a.Outbox)
 }
 
 // Close finishes the waiting writes and disconnects.

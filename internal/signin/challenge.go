@@ -37,7 +37,7 @@ type Challenge struct {
 	Methods []string
 }
 
-func (s *Service) challenge(tx *store.Tx, by access.Actor, step Step, proof Proof) (*Challenge, error) {
+func (g *Gate) challenge(tx *store.Tx, by access.Actor, step Step, proof Proof) (*Challenge, error) {
 	text, hash := opaque.New("")
 	err := challengedb.Create(tx, &challengedb.Challenge{
 		TokenHash: hash, UserID: by.ID(), Step: string(step), Methods: strings.Join(proof.Methods, " "),
@@ -53,7 +53,7 @@ func (s *Service) challenge(tx *store.Tx, by access.Actor, step Step, proof Proo
 		}
 	}
 	details := audit.Details{"step": step, "methods": proof.Methods}
-	return challenge, s.audit.Record(tx, audit.Event{Action: audit.LoginChallenge, By: by, User: by.User, Details: details})
+	return challenge, g.audit.Record(tx, audit.Event{Action: audit.LoginChallenge, By: by, User: by.User, Details: details})
 }
 
 func factorsOf(tx *store.Tx, user *userdb.User) (methods []string, err error) {
@@ -74,16 +74,17 @@ func factorsOf(tx *store.Tx, user *userdb.User) (methods []string, err error) {
 type Pending struct {
 	User  *userdb.User
 	Proof Proof
-	hash  string
+	// ID names the sign-in, and does not open it.
+	ID string
 }
 
 // Pending returns the sign-in that a temp token stands for, if it waits at this step.
-func (s *Service) Pending(r store.Reader, tempToken string, step Step) (*Pending, error) {
+func (g *Gate) Pending(r store.Reader, tempToken string, step Step) (*Pending, error) {
 	if tempToken == "" {
 		return nil, fault.Input("temp_token is required")
 	}
 	var user *userdb.User
-	stored, err := challengedb.ByToken(r, opaque.Hash(tempToken), string(step), s.db.Now())
+	stored, err := challengedb.ByToken(r, opaque.Hash(tempToken), string(step), g.db.Now())
 	if err == nil {
 		user, err = userdb.ByID(r, store.Everything, stored.UserID)
 	}
@@ -93,14 +94,14 @@ func (s *Service) Pending(r store.Reader, tempToken string, step Step) (*Pending
 	if err != nil {
 		return nil, err
 	}
-	return &Pending{User: user, Proof: Proof{Methods: strings.Fields(stored.Methods), Remember: stored.Remember}, hash: stored.TokenHash}, nil
+	return &Pending{User: user, Proof: Proof{Methods: strings.Fields(stored.Methods), Remember: stored.Remember}, ID: stored.TokenHash}, nil
 }
 
 // Resume spends the temp token of a sign-in that was read in this transaction and has passed its
 // step, and returns to the gate.
-func (s *Service) Resume(tx *store.Tx, origin access.Origin, pending *Pending, proof Proof) (*Outcome, error) {
-	if err := challengedb.Spend(tx, pending.hash); err != nil {
+func (g *Gate) Resume(tx *store.Tx, origin access.Origin, pending *Pending, proof Proof) (*Outcome, error) {
+	if err := challengedb.Spend(tx, pending.ID); err != nil {
 		return nil, err
 	}
-	return s.Admit(tx, origin, pending.User, proof)
+	return g.Admit(tx, origin, pending.User, proof)
 }

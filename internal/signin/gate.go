@@ -1,5 +1,6 @@
-// Package signin turns proof of who somebody is into a session. Every kind of proof ends at one
-// gate, Admit, so that no way of signing in can miss a check.
+// Package signin is the gate at which every kind of proof ends, so that no way of signing in can miss
+// a check. Each way has a folder below, checks its own proof and calls Admit. The gate knows none of
+// them, and none of them may open a session.
 package signin
 
 import (
@@ -9,33 +10,27 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/password"
-	"github.com/keyturn/keyturn/internal/password/check"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
-	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin/device"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// Service holds the ways of signing in.
-type Service struct {
-	cfg       *config.Config
-	db        *store.DB
-	hasher    *password.Hasher
-	passwords *check.Checker
-	accounts  *users.Service
-	factors   *mfa.Service
-	sessions  *session.Service
-	audit     *audit.Log
+// Gate decides whether a proof is enough, and opens the session.
+type Gate struct {
+	cfg      *config.Config
+	db       *store.DB
+	devices  *device.Service
+	sessions *session.Service
+	audit    *audit.Log
 }
 
-// New returns the service.
-func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, accounts *users.Service, factors *mfa.Service, sessions *session.Service, log *audit.Log) *Service {
-	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, accounts: accounts, factors: factors, sessions: sessions, audit: log}
+// NewGate returns the gate.
+func NewGate(cfg *config.Config, db *store.DB, devices *device.Service, sessions *session.Service, log *audit.Log) *Gate {
+	return &Gate{cfg: cfg, db: db, devices: devices, sessions: sessions, audit: log}
 }
 
 // The methods of proof, as they appear in a token's amr claim.
@@ -44,6 +39,9 @@ const (
 	ByLink     = "link"
 	ByCode     = "otp"
 	ByDevice   = "device"
+	ByPasskey  = "passkey"
+	// ByProvider is one factor, whatever the provider asked for.
+	ByProvider = "provider"
 	// SecondFactor is added beside the method that gave one.
 	SecondFactor = "mfa"
 )
@@ -83,21 +81,21 @@ type barred struct {
 func (b barred) Error() string { return b.refusal.Error() }
 
 // Write runs a write that ends with Admit, and finishes its outcome.
-func (s *Service) Write(ctx context.Context, work func(*store.Tx) (*Outcome, error)) (*Outcome, error) {
+func (g *Gate) Write(ctx context.Context, work func(*store.Tx) (*Outcome, error)) (*Outcome, error) {
 	var outcome *Outcome
-	err := s.db.Write(func(tx *store.Tx) (err error) {
+	err := g.db.Write(func(tx *store.Tx) (err error) {
 		outcome, err = work(tx)
 		return err
 	})
-	return s.finish(ctx, outcome, err)
+	return g.finish(ctx, outcome, err)
 }
 
-func (s *Service) finish(ctx context.Context, outcome *Outcome, err error) (*Outcome, error) {
+func (g *Gate) finish(ctx context.Context, outcome *Outcome, err error) (*Outcome, error) {
 	if b, ok := errors.AsType[barred](err); ok {
-		return nil, s.audit.Refuse(ctx, b.event, b.refusal)
+		return nil, g.audit.Refuse(ctx, b.event, b.refusal)
 	}
 	if err == nil && outcome.opened != nil {
-		outcome.Tokens, err = s.sessions.FirstTokens(outcome.opened)
+		outcome.Tokens, err = g.sessions.FirstTokens(outcome.opened)
 	}
 	return outcome, err
 }
@@ -105,45 +103,45 @@ func (s *Service) finish(ctx context.Context, outcome *Outcome, err error) (*Out
 // Admit is the gate. Given a user who was read in this transaction, it checks their status and
 // their firm's, the second-factor policy and the password's age, in that order, and then opens
 // the session or returns the next challenge.
-func (s *Service) Admit(tx *store.Tx, origin access.Origin, user *userdb.User, proof Proof) (*Outcome, error) {
-	if refusal := access.SignInRefusal(s.cfg.Roles, user); refusal != nil {
+func (g *Gate) Admit(tx *store.Tx, origin access.Origin, user *userdb.User, proof Proof) (*Outcome, error) {
+	if refusal := access.SignInRefusal(g.cfg.Roles, user); refusal != nil {
 		return nil, barred{refusal, audit.Event{Action: audit.Login, By: access.Stranger(origin), User: user}}
 	}
 	by, outcome := access.Actor{Origin: origin, User: user}, &Outcome{}
-	step, err := s.secondFactorStep(tx, by, &proof, outcome)
+	step, err := g.secondFactorStep(tx, by, &proof, outcome)
 	if err != nil {
 		return nil, err
 	}
 	if step == "" {
-		step = s.passwordStep(user, tx.Now, outcome)
+		step = g.passwordStep(user, tx.Now, outcome)
 	}
 	if step != "" {
-		outcome.Challenge, err = s.challenge(tx, by, step, proof)
+		outcome.Challenge, err = g.challenge(tx, by, step, proof)
 		return outcome, err
 	}
 	if err := userdb.RecordLogin(tx, user); err != nil {
 		return nil, err
 	}
-	if outcome.opened, err = s.sessions.Open(tx, origin, user, proof.Methods, proof.Remember); err != nil {
+	if outcome.opened, err = g.sessions.Open(tx, origin, user, proof.Methods, proof.Remember); err != nil {
 		return nil, err
 	}
 	details := audit.Details{"methods": proof.Methods, "sessionId": outcome.opened.ID}
-	return outcome, s.audit.Record(tx, audit.Event{Action: audit.Login, By: by, User: user, Details: details})
+	return outcome, g.audit.Record(tx, audit.Event{Action: audit.Login, By: by, User: user, Details: details})
 }
 
-func (s *Service) secondFactorStep(tx *store.Tx, by access.Actor, proof *Proof, outcome *Outcome) (step Step, err error) {
+func (g *Gate) secondFactorStep(tx *store.Tx, by access.Actor, proof *Proof, outcome *Outcome) (step Step, err error) {
 	switch {
-	case !by.User.HasSecondFactor() && s.cfg.RequiresMFA(by.User.Role):
+	case !by.User.HasSecondFactor() && g.cfg.RequiresMFA(by.User.Role):
 		return StepEnrol, nil
 	case !by.User.HasSecondFactor(), slices.Contains(proof.Methods, ByDevice):
 		return "", nil
 	case slices.Contains(proof.Methods, SecondFactor):
 		if proof.TrustDevice {
-			outcome.DeviceCookie, err = s.factors.Trust(tx, by)
+			outcome.DeviceCookie, err = g.devices.Trust(tx, by)
 		}
 		return "", err
 	}
-	trusted, err := s.factors.UseDevice(tx, by.Origin, by.User)
+	trusted, err := g.devices.Use(tx, by.Origin, by.User)
 	if err != nil || !trusted {
 		return StepSecondFactor, err
 	}
@@ -151,9 +149,9 @@ func (s *Service) secondFactorStep(tx *store.Tx, by access.Actor, proof *Proof, 
 	return "", nil
 }
 
-func (s *Service) passwordStep(user *userdb.User, now store.Time, outcome *Outcome) Step {
+func (g *Gate) passwordStep(user *userdb.User, now store.Time, outcome *Outcome) Step {
 	const day = 24 * time.Hour
-	policy := s.cfg.Passwords
+	policy := g.cfg.Passwords
 	left := user.PasswordChangedAt.Add(policy.MaxAge).Sub(now)
 	switch {
 	case user.MustChangePassword:

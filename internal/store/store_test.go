@@ -16,7 +16,6 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/auditdb"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
-	"github.com/keyturn/keyturn/internal/store/grantdb"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 	"github.com/keyturn/keyturn/internal/store/storetest"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -93,7 +92,7 @@ func TestIDsAreNotReusedAndTheZeroScopeSeesNothing(t *testing.T) {
 	storetest.OnBothDatabases(t, func(t *testing.T, open storetest.Opener) {
 		db := open()
 		first := storetest.AddSession(t, db, "first", time.Hour)
-		storetest.MustWrite(t, db, func(tx *store.Tx) error { return grantdb.DeleteUser(tx, first.UserID) })
+		storetest.MustWrite(t, db, func(tx *store.Tx) error { return userdb.Delete(tx, first.UserID) })
 		second := storetest.AddSession(t, db, "second", time.Hour)
 		if second.UserID <= first.UserID {
 			t.Errorf("id %d after %d", second.UserID, first.UserID)

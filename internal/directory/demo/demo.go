@@ -1,4 +1,5 @@
-package users
+// Package demo fills an empty database with firms and users to try Keyturn on. It never touches one that has users.
+package demo
 
 import (
 	"context"
@@ -7,7 +8,11 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/firms"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
@@ -15,12 +20,26 @@ import (
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// Seed fills an empty database with two firms and, in each, a user of every role. All get password.
-func (s *Service) Seed(ctx context.Context, password string) (users []*userdb.User, err error) {
+// Service holds the rules of demo data.
+type Service struct {
+	cfg      *config.Config
+	db       *store.DB
+	hasher   *password.Hasher
+	accounts *users.Service
+	firms    *firms.Service
+}
+
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, accounts *users.Service, tenants *firms.Service) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, accounts: accounts, firms: tenants}
+}
+
+// Seed fills an empty database with two firms and, in each, a user of every role. All get the typed password.
+func (s *Service) Seed(ctx context.Context, typed string) (made []*userdb.User, err error) {
 	if s.cfg.Production {
 		return nil, errors.New("demo data is refused in production (APP_ENV)")
 	}
-	hash, err := s.hasher.Accept(ctx, "password", password)
+	hash, err := s.hasher.Accept(ctx, "password", typed)
 	if err != nil {
 		return nil, err
 	}
@@ -32,7 +51,7 @@ func (s *Service) Seed(ctx context.Context, password string) (users []*userdb.Us
 		}
 		for i, name := range []string{"North", "South"} {
 			firm := &firmdb.Firm{Name: name + " Demo", Code: normalize.Key(name), Status: firmdb.Approved}
-			if err := s.createFirm(tx, by, firm); err != nil {
+			if err := s.firms.Add(tx, by, firm, nil); err != nil {
 				return err
 			}
 			for _, given := range s.cfg.Roles {
@@ -40,15 +59,15 @@ func (s *Service) Seed(ctx context.Context, password string) (users []*userdb.Us
 					continue
 				}
 				user := demoUser(given, firm, hash)
-				if err := s.Create(tx, by, user, firm.ID, audit.UserCreate); err != nil {
+				if err := s.accounts.Create(tx, by, user, firm.ID, audit.UserCreate); err != nil {
 					return err
 				}
-				users = append(users, user)
+				made = append(made, user)
 			}
 		}
 		return nil
 	})
-	return users, err
+	return made, err
 }
 
 func demoUser(given role.Role, firm *firmdb.Firm, hash string) *userdb.User {

@@ -1,51 +1,41 @@
-package users
+// Package firms holds the rules of firms: what makes one valid, the default one, and their edits.
+// It knows nothing of their members, beyond telling grants when a firm is barred.
+package firms
 
 import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
-	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
-	"github.com/keyturn/keyturn/internal/store/grantdb"
 )
 
-// DefaultFirmCode is the code of the firm for users who were given none.
-const DefaultFirmCode = "default"
-
-// ParseFirmStatus reads a firm's status in any case.
-func ParseFirmStatus(text string) (string, error) {
-	return parseStatus(text, firmdb.Pending, firmdb.Approved, firmdb.Suspended, firmdb.Rejected)
+// Service holds the rules of firms.
+type Service struct {
+	db    *store.DB
+	roles role.Set
+	audit *audit.Log
 }
 
-// FirmFields is what can be written of a firm. Nil leaves a field as it is.
-type FirmFields struct {
-	Name, Code, Description, Status *string
+// New returns the service.
+func New(db *store.DB, roles role.Set, log *audit.Log) *Service {
+	return &Service{db: db, roles: roles, audit: log}
 }
 
-// Apply checks the given fields and copies them to firm. A new firm is pending by default.
-func (f FirmFields) Apply(firm *firmdb.Firm) error {
-	var nameErr, codeErr, descriptionErr, statusErr error
-	// What is stored already stands, even if it would be refused today.
-	if name := *cmp.Or(f.Name, &firm.Name); name == "" || name != firm.Name {
-		firm.Name, nameErr = normalize.Required("name", name)
-	}
-	if code := *cmp.Or(f.Code, &firm.Code); code == "" || code != firm.Code {
-		firm.Code, codeErr = normalize.Identifier("code", code)
-	}
-	firm.Description, descriptionErr = normalize.Paragraphs("description", *cmp.Or(f.Description, &firm.Description))
-	firm.Status, statusErr = ParseFirmStatus(cmp.Or(*cmp.Or(f.Status, &firm.Status), firm.Status, firmdb.Pending))
-	return cmp.Or(nameErr, codeErr, descriptionErr, statusErr)
-}
+// DefaultCode is the code of the firm for users who were given none.
+const DefaultCode = "default"
 
-// Firms lists the firms that the actor may see.
-func (s *Service) Firms(ctx context.Context, by access.Actor, filter firmdb.Filter, window store.Window) (page store.Page[firmdb.Firm], err error) {
+// List lists the firms that the actor may see.
+func (s *Service) List(ctx context.Context, by access.Actor, filter firmdb.Filter, window store.Window) (page store.Page[firmdb.Firm], err error) {
 	if err = access.Can(by, access.ReadFirms, access.Anything); err == nil && filter.Status != "" {
-		filter.Status, err = ParseFirmStatus(filter.Status)
+		filter.Status, err = ParseStatus(filter.Status)
 	}
 	if err != nil {
 		return page, err
@@ -53,8 +43,8 @@ func (s *Service) Firms(ctx context.Context, by access.Actor, filter firmdb.Filt
 	return firmdb.List(s.db.Read(ctx), by.Reach(), filter, window)
 }
 
-// Firm returns one firm that the actor may see.
-func (s *Service) Firm(ctx context.Context, by access.Actor, id store.ID) (*firmdb.Firm, error) {
+// Get returns one firm that the actor may see.
+func (s *Service) Get(ctx context.Context, by access.Actor, id store.ID) (*firmdb.Firm, error) {
 	if err := access.Can(by, access.ReadFirms, access.OnFirm(id)); err != nil {
 		return nil, err
 	}
@@ -62,28 +52,32 @@ func (s *Service) Firm(ctx context.Context, by access.Actor, id store.ID) (*firm
 	return firm, store.Named("Firm", err)
 }
 
-// CreateFirm is a super admin's creation of a firm.
-func (s *Service) CreateFirm(by access.Actor, fields FirmFields) (*firmdb.Firm, error) {
+// Create is a super admin's creation of a firm.
+func (s *Service) Create(by access.Actor, fields Fields) (*firmdb.Firm, error) {
 	firm := &firmdb.Firm{}
-	return firm, by.Write(s.db, s.cfg.Roles, access.EditFirms, func(tx *store.Tx, by access.Actor) error {
+	return firm, by.Write(s.db, s.roles, access.EditFirms, func(tx *store.Tx, by access.Actor) error {
 		if err := fields.Apply(firm); err != nil {
 			return err
 		}
-		return s.createFirm(tx, by, firm)
+		return s.Add(tx, by, firm, nil)
 	})
 }
 
-func (s *Service) createFirm(tx *store.Tx, by access.Actor, firm *firmdb.Firm) error {
-	if err := checkCodeFree(tx.Reader, firm); err != nil {
+// Add is the one way in which a firm comes to exist; more is added to its audit entry. The caller has decided that by may.
+func (s *Service) Add(tx *store.Tx, by access.Actor, firm *firmdb.Firm, more audit.Details) error {
+	if err := CheckCodeFree(tx.Reader, firm); err != nil {
 		return err
 	}
 	if err := firmdb.Create(tx, firm); err != nil {
 		return err
 	}
-	return s.audit.Record(tx, audit.Event{Action: audit.FirmCreate, By: by, FirmID: firm.ID, Details: audit.Details{"code": firm.Code, "status": firm.Status}})
+	details := audit.Details{"code": firm.Code, "status": firm.Status}
+	maps.Copy(details, more)
+	return s.audit.Record(tx, audit.Event{Action: audit.FirmCreate, By: by, FirmID: firm.ID, Details: details})
 }
 
-func checkCodeFree(r store.Reader, firm *firmdb.Firm) error {
+// CheckCodeFree refuses a code that another firm has, in any spelling.
+func CheckCodeFree(r store.Reader, firm *firmdb.Firm) error {
 	switch other, err := firmdb.ByCode(r, firm.Code); {
 	case errors.Is(err, store.ErrNotFound):
 		return nil
@@ -94,27 +88,27 @@ func checkCodeFree(r store.Reader, firm *firmdb.Firm) error {
 	}
 }
 
-// DefaultFirm returns the firm of users who were given none, making it when first needed.
-func (s *Service) DefaultFirm(tx *store.Tx, by access.Actor) (*firmdb.Firm, error) {
-	firm, err := firmdb.ByCode(tx.Reader, DefaultFirmCode)
+// Default returns the firm of users who were given none, making it when first needed.
+func (s *Service) Default(tx *store.Tx, by access.Actor) (*firmdb.Firm, error) {
+	firm, err := firmdb.ByCode(tx.Reader, DefaultCode)
 	if !errors.Is(err, store.ErrNotFound) {
 		return firm, err
 	}
-	firm = &firmdb.Firm{Name: "Default", Code: DefaultFirmCode, Status: firmdb.Approved}
-	return firm, s.createFirm(tx, by, firm)
+	firm = &firmdb.Firm{Name: "Default", Code: DefaultCode, Status: firmdb.Approved}
+	return firm, s.Add(tx, by, firm, nil)
 }
 
-// SetFirmStatus gives a firm a status.
-func (s *Service) SetFirmStatus(by access.Actor, id store.ID, status string) (*firmdb.Firm, error) {
-	if _, err := ParseFirmStatus(status); err != nil {
+// SetStatus gives a firm a status.
+func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*firmdb.Firm, error) {
+	if _, err := ParseStatus(status); err != nil {
 		return nil, cmp.Or(access.Can(by, access.EditFirms, access.Anything), err)
 	}
-	return s.UpdateFirm(by, id, FirmFields{Status: &status})
+	return s.Update(by, id, Fields{Status: &status})
 }
 
-// UpdateFirm is a super admin's edit of a firm. One that is no longer approved loses its sessions.
-func (s *Service) UpdateFirm(by access.Actor, id store.ID, fields FirmFields) (firm *firmdb.Firm, err error) {
-	err = by.Write(s.db, s.cfg.Roles, access.EditFirms, func(tx *store.Tx, by access.Actor) (err error) {
+// Update is a super admin's edit of a firm. One that is no longer approved loses its sessions.
+func (s *Service) Update(by access.Actor, id store.ID, fields Fields) (firm *firmdb.Firm, err error) {
+	err = by.Write(s.db, s.roles, access.EditFirms, func(tx *store.Tx, by access.Actor) (err error) {
 		if firm, err = firmdb.ByID(tx.Reader, by.Reach(), id); err != nil {
 			return store.Named("Firm", err)
 		}
@@ -122,15 +116,17 @@ func (s *Service) UpdateFirm(by access.Actor, id store.ID, fields FirmFields) (f
 		if err := fields.Apply(firm); err != nil {
 			return err
 		}
-		if err := checkCodeFree(tx.Reader, firm); err != nil {
+		if err := CheckCodeFree(tx.Reader, firm); err != nil {
 			return err
 		}
 		event := audit.Event{Action: audit.FirmUpdate, By: by, FirmID: id, Details: audit.Details{"name": firm.Name, "code": firm.Code}}
-		edits{{"name", before.Name, firm.Name}, {"code", before.Code, firm.Code}, {"description", before.Description, firm.Description}}.describe(event.Details)
+		audit.NoteChange(event.Details, "name", before.Name, firm.Name)
+		audit.NoteChange(event.Details, "code", before.Code, firm.Code)
+		audit.NoteChange(event.Details, "description", before.Description, firm.Description)
 		if firm.Status != before.Status {
 			event.Action, event.Details["from"], event.Details["to"] = audit.FirmStatusChange, before.Status, firm.Status
 			if firm.Status != firmdb.Approved {
-				if err := grantdb.RevokeFirm(tx, id); err != nil {
+				if err := grants.End(tx, s.roles, grants.Loss{Cause: grants.Barred, FirmID: id}); err != nil {
 					return err
 				}
 			}

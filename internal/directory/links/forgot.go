@@ -1,10 +1,9 @@
-package users
+package links
 
 import (
 	"context"
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
@@ -17,16 +16,6 @@ import (
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// mailsPerAccount keeps anybody from filling one person's inbox.
-var mailsPerAccount = limit.Rule{Name: "mails", Limit: 3, Window: 15 * time.Minute}
-
-// evenTime returns a function that waits until a fixed time has passed, which hides that more or
-// less is written for an address that is known.
-func evenTime() (wait func()) {
-	over := time.After(100 * time.Millisecond)
-	return func() { <-over }
-}
-
 // ForgotPassword mails a reset link if the address belongs to somebody who may sign in.
 // Neither the answer nor its timing says whether it did.
 func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, email string) error {
@@ -37,7 +26,7 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 	if err != nil {
 		return err
 	}
-	defer evenTime()()
+	defer limit.EvenTime()()
 	event := audit.Event{Action: audit.PasswordForgot, By: access.Stranger(origin)}
 	wait := s.counters.Take(ctx, s.perAddress("forgot"), origin.Network())
 	if wait == 0 {
@@ -57,7 +46,7 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 			event.User = user
 			if barred := access.SignInRefusal(s.cfg.Roles, user); barred != nil {
 				event.Reason = barred.Code
-			} else if err := s.issueRecovery(tx, user); errors.Is(err, ErrLink) {
+			} else if err := s.issueRecovery(tx, user); errors.Is(err, ErrInvalid) {
 				event.Reason = "invitation_ended"
 			} else if err != nil {
 				return err
@@ -68,7 +57,7 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 }
 
 // issueRecovery mails a reset link. An invitee's rests on the admin's link and ends with it;
-// if that has ended already, the result is ErrLink.
+// if that has ended already, the result is ErrInvalid.
 func (s *Service) issueRecovery(tx *store.Tx, user *userdb.User) error {
 	if !user.Invited {
 		_, err := s.issueLink(tx, recoveryLink, user, 0)
@@ -82,7 +71,7 @@ func (s *Service) issueRecovery(tx *store.Tx, user *userdb.User) error {
 		return link.Purpose == invitationLink.purpose || link.Purpose == resetLink.purpose
 	})
 	if at < 0 {
-		return ErrLink
+		return ErrInvalid
 	}
 	if _, err := s.linkUser(tx.Reader, &links[at]); err != nil {
 		return err
@@ -92,7 +81,7 @@ func (s *Service) issueRecovery(tx *store.Tx, user *userdb.User) error {
 	_, err = s.issueLink(tx, kind, user, links[at].IssuerID)
 	if errors.Is(err, errTooManyLinks) {
 		// The answer must not show that this address has an account.
-		return ErrLink
+		return ErrInvalid
 	}
 	return err
 }

@@ -1,23 +1,45 @@
-package users
+// Package links holds the rules of one-time links: invitations, reset links, the first admin's link,
+// forgotten passwords and address verification. It opens no session: signin/setuplink takes a spent
+// link to the gate.
+package links
 
 import (
 	"cmp"
 	"errors"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/grants"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/events/mail"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/linkdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// ErrLink is the one answer to a link that is unknown, expired, spent or void.
-var ErrLink = fault.New(fault.Invalid, "invalid_link", "This link is no longer valid; ask for a new one")
+// Service holds the rules of one-time links.
+type Service struct {
+	cfg      *config.Config
+	db       *store.DB
+	hasher   *password.Hasher
+	counters *limit.Counters
+	accounts *users.Service
+	audit    *audit.Log
+	outbox   *mail.Outbox
+}
+
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, counters *limit.Counters, accounts *users.Service, log *audit.Log, outbox *mail.Outbox) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, counters: counters, accounts: accounts, audit: log, outbox: outbox}
+}
+
+// ErrInvalid is the one answer to a link that is unknown, expired, spent or void.
+var ErrInvalid = fault.New(fault.Invalid, "invalid_link", "This link is no longer valid; ask for a new one")
 
 const maxLinksPerIssuer = 10_000
 
@@ -73,7 +95,7 @@ func (s *Service) openLink(r store.Reader, text string, kinds ...linkKind) (*lin
 	}
 	link, err := linkdb.ByToken(r, opaque.Hash(text), s.db.Now())
 	if errors.Is(err, store.ErrNotFound) {
-		return nil, nil, ErrLink
+		return nil, nil, ErrInvalid
 	}
 	if err != nil {
 		return nil, nil, err
@@ -84,97 +106,36 @@ func (s *Service) openLink(r store.Reader, text string, kinds ...linkKind) (*lin
 			return link, user, err
 		}
 	}
-	return nil, nil, ErrLink
+	return nil, nil, ErrInvalid
 }
 
-// linkUser returns ErrLink if the link's reason to exist has gone.
+// linkUser returns ErrInvalid if the link's reason to exist has gone.
 func (s *Service) linkUser(r store.Reader, link *linkdb.Link) (user *userdb.User, err error) {
 	switch {
 	case link.UserID == 0:
 		var someone bool
 		if someone, err = userdb.Any(r); someone {
-			err = ErrLink
+			err = ErrInvalid
 		}
 	case link.IssuerID == 0:
 		// Only an admin's word lets an invitee in.
 		if user, err = userdb.ByID(r, store.Everything, link.UserID); err == nil && user.Invited {
-			err = ErrLink
+			err = ErrInvalid
 		}
 	default:
-		user, err = s.userWithinReach(r, link.IssuerID, link.UserID)
+		if user, err = grants.UserOfIssuedLink(r, s.cfg.Roles, link); err == nil && user == nil {
+			err = ErrInvalid
+		}
 	}
-	if fault.IsKind(err, fault.NotFound) || fault.IsKind(err, fault.Forbidden) {
-		return nil, ErrLink
+	if fault.IsKind(err, fault.NotFound) {
+		return nil, ErrInvalid
 	}
 	return user, err
 }
 
-func (s *Service) userWithinReach(r store.Reader, adminID, userID store.ID) (*userdb.User, error) {
-	admin, err := userdb.ByID(r, store.Everything, adminID)
-	if err != nil {
-		return nil, err
-	}
-	if barred := access.SignInRefusal(s.cfg.Roles, admin); barred != nil {
-		return nil, barred
-	}
-	return access.TargetUser(r, s.cfg.Roles, access.Actor{User: admin, Level: s.level(admin)}, access.InviteUser, userID)
-}
+// mailsPerAccount keeps anybody from filling one person's inbox.
+var mailsPerAccount = limit.Rule{Name: "mails", Limit: 3, Window: 15 * time.Minute}
 
-// voidUnauthorizedLinks removes the links that issuer could no longer make, so that giving the
-// right back does not revive them.
-func (s *Service) voidUnauthorizedLinks(tx *store.Tx, before, issuer *userdb.User) error {
-	// Only a former super admin can be left with some links and not others.
-	switch level := s.level(issuer); {
-	case level == role.SuperAdmin && access.SignInRefusal(s.cfg.Roles, issuer) == nil:
-		return nil
-	case level < role.Admin || access.SignInRefusal(s.cfg.Roles, issuer) != nil || before.FirmID != 0 && before.FirmID != issuer.FirmID:
-		return linkdb.DeleteIssuedBy(tx, issuer.ID)
-	case s.level(before) == level:
-		return nil
-	}
-	links, err := linkdb.IssuedBy(tx.Reader, issuer.ID)
-	for i := 0; err == nil && i < len(links); i++ {
-		if _, err = s.linkUser(tx.Reader, &links[i]); errors.Is(err, ErrLink) {
-			err = linkdb.Delete(tx, links[i].TokenHash)
-		}
-	}
-	return err
-}
-
-// Invite makes a user without a password, and the link with which they choose one.
-func (s *Service) Invite(by access.Actor, draft Draft) (user *userdb.User, link Link, err error) {
-	if user, err = s.draftFor(by, access.InviteUser, draft); err != nil {
-		return nil, link, err
-	}
-	user.Invited = true
-	err = by.Write(s.db, s.cfg.Roles, access.InviteUser, func(tx *store.Tx, by access.Actor) (err error) {
-		if err = s.createAs(tx, by, access.InviteUser, audit.Invitation, user, draft); err == nil {
-			link, err = s.issueLink(tx, invitationLink, user, by.ID())
-		}
-		return err
-	})
-	return user, link, err
-}
-
-// ResetLink voids a user's links and makes one that replaces their password and clears their second factors.
-func (s *Service) ResetLink(by access.Actor, id store.ID) (link Link, err error) {
-	_, err = s.administer(by, access.IssueResetLink, audit.ResetLink, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) (err error) {
-		if err = linkdb.DeleteTo(tx, id); err == nil {
-			link, err = s.issueLink(tx, resetLink, user, by.ID())
-		}
-		return err
-	})
-	return link, err
-}
-
-// FirstAdminLink returns a link that makes the first super admin, or the zero Link if there is a user.
-func (s *Service) FirstAdminLink() (link Link, err error) {
-	err = s.db.Write(func(tx *store.Tx) error {
-		someone, err := userdb.Any(tx.Reader)
-		if err == nil && !someone {
-			link, err = s.issueLink(tx, firstAdminLink, &userdb.User{}, 0)
-		}
-		return err
-	})
-	return link, err
+func (s *Service) perAddress(name string) limit.Rule {
+	return limit.Rule{Name: name, Limit: s.cfg.Limits.PerAddress, Window: s.cfg.Limits.Window}
 }

@@ -1,9 +1,10 @@
-package users
+package links
 
 import (
 	"context"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
@@ -17,7 +18,7 @@ import (
 type Setup struct {
 	Token    string
 	Password string
-	Profile  Profile
+	Profile  users.Profile
 }
 
 var setupLinks = []linkKind{invitationLink, resetLink, recoveryLink, firstAdminLink}
@@ -41,36 +42,36 @@ func (s *Service) PrepareSetup(ctx context.Context, origin access.Origin, setup 
 	}, err
 }
 
-func (s *Service) createFirstAdmin(tx *store.Tx, origin access.Origin, given Profile, hash string) (*userdb.User, error) {
+func (s *Service) createFirstAdmin(tx *store.Tx, origin access.Origin, given users.Profile, hash string) (*userdb.User, error) {
 	if given.Email == nil {
 		return nil, fault.Input("email is required")
 	}
-	profile := Profile{Names: given.Names, Email: given.Email, Username: given.Username}
-	user, err := s.NewUser(Draft{Profile: profile, Role: role.SuperAdmin.String()})
+	profile := users.Profile{Names: given.Names, Email: given.Email, Username: given.Username}
+	user, err := s.accounts.NewUser(users.Draft{Profile: profile, Role: role.SuperAdmin.String()})
 	if err != nil {
 		return nil, err
 	}
 	user.PasswordHash = hash
-	return user, s.Create(tx, access.Stranger(origin), user, 0, audit.UserCreate)
+	return user, s.accounts.Create(tx, access.Stranger(origin), user, 0, audit.UserCreate)
 }
 
-func (s *Service) redeem(tx *store.Tx, by access.Actor, link *linkdb.Link, names Names, hash string) error {
+func (s *Service) redeem(tx *store.Tx, by access.Actor, link *linkdb.Link, names users.Names, hash string) error {
 	user := by.User
-	err := s.Change(tx, user, func() error {
+	err := s.accounts.Change(tx, user, func() error {
 		// Only this kind of link travels by mail alone, and so shows who reads the address.
 		user.EmailVerified = user.EmailVerified || link.Purpose == recoveryLink.purpose
-		_, err := Profile{Names: names}.Apply(user)
+		_, err := users.Profile{Names: names}.Apply(user)
 		return err
 	})
 	if err != nil {
 		return err
 	}
 	if link.Purpose == resetLink.purpose {
-		if err := s.clearFactors(tx, user); err != nil {
+		if err := s.accounts.ClearFactors(tx, user); err != nil {
 			return err
 		}
 	}
-	if err := s.resetPassword(tx, user, hash, false); err != nil {
+	if err := s.accounts.ReplacePassword(tx, user, hash, false); err != nil {
 		return err
 	}
 	event := audit.Event{Action: audit.PasswordReset, By: by, User: user, Details: audit.Details{"link": link.Purpose, "issuerId": link.IssuerID}}

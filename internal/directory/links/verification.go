@@ -1,4 +1,4 @@
-package users
+package links
 
 import (
 	"context"
@@ -47,7 +47,7 @@ func (s *Service) SendVerification(ctx context.Context, by access.Actor) error {
 type Verification struct {
 	Token    string
 	Password string
-	// Browser is what Signup.Browser was, if this browser has signed up.
+	// Browser is what signup.Application.Browser was, if this browser has signed up.
 	Browser string
 }
 
@@ -78,14 +78,14 @@ func (s *Service) VerifyEmail(ctx context.Context, by access.Actor, given Verifi
 		if err := linkdb.Delete(tx, link.TokenHash); err != nil {
 			return err
 		}
-		if err := s.Change(tx, user, func() error { user.EmailVerified = true; return nil }); err != nil {
+		if err := s.accounts.Change(tx, user, func() error { user.EmailVerified = true; return nil }); err != nil {
 			return err
 		}
 		event := audit.Event{Action: audit.EmailVerify, By: access.Actor{Origin: by.Origin, User: user}, User: user}
 		if err := s.audit.Record(tx, event); err != nil || keep {
 			return err
 		}
-		if err := s.resetPassword(tx, user, replacement, false); err != nil {
+		if err := s.accounts.ReplacePassword(tx, user, replacement, false); err != nil {
 			return err
 		}
 		event.Action, event.Details = audit.PasswordReset, audit.Details{"link": link.Purpose, "passwordRemoved": replacement == ""}
@@ -109,4 +109,10 @@ func (s *Service) judgeSignupPassword(ctx context.Context, by access.Actor, user
 	}
 	replacement, err = s.hasher.Accept(ctx, "password", given.Password)
 	return false, replacement, err
+}
+
+// IssueToApplicant mails the link that verifies the address of somebody who has just signed up in this browser.
+func (s *Service) IssueToApplicant(tx *store.Tx, user *userdb.User, browser string) error {
+	_, err := s.issueLink(tx, signupLinkFor(browser), user, 0)
+	return err
 }

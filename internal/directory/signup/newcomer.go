@@ -1,10 +1,12 @@
-package users
+package signup
 
 import (
 	"cmp"
 	"context"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/firms"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
@@ -16,7 +18,7 @@ import (
 // Newcomer is somebody whose address a provider has verified, applying to the firm with FirmCode
 // or else to the default one.
 type Newcomer struct {
-	Names    Names
+	Names    users.Names
 	Email    string
 	FirmCode string
 }
@@ -30,7 +32,7 @@ func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, new
 			*name = ""
 		}
 	}
-	user, err := s.newApplicant(Draft{Profile: Profile{Names: newcomer.Names, Email: &newcomer.Email}}, role.User)
+	user, err := s.newApplicant(users.Draft{Profile: users.Profile{Names: newcomer.Names, Email: &newcomer.Email}}, role.User)
 	if err != nil {
 		return nil, err
 	}
@@ -40,10 +42,10 @@ func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, new
 	}
 	return func(tx *store.Tx) (*userdb.User, error) {
 		by := access.Stranger(origin)
-		firm, err := s.firmToJoin(tx, by, cmp.Or(newcomer.FirmCode, DefaultFirmCode))
+		firm, err := s.firmToJoin(tx, by, cmp.Or(newcomer.FirmCode, firms.DefaultCode))
 		if err != nil {
 			return nil, err
 		}
-		return user, s.Create(tx, by, user, firm.ID, audit.Signup)
+		return user, s.accounts.Create(tx, by, user, firm.ID, audit.Signup)
 	}, nil
 }

@@ -1,4 +1,6 @@
-package users
+// Package signup holds the rules by which a stranger applies for an account, by form or through a
+// provider. It makes only pending users, and no answer may tell whether an address is known.
+package signup
 
 import (
 	"cmp"
@@ -7,7 +9,12 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/firms"
+	"github.com/keyturn/keyturn/internal/directory/links"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/limit"
@@ -17,23 +24,36 @@ import (
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// ErrSignupClosed refuses a stranger's sign-up under REGISTRATION=closed.
-var ErrSignupClosed = fault.New(fault.Forbidden, "registration_closed", "Sign-up is closed; ask an admin for an invitation, or set REGISTRATION=approval")
+// Service holds the rules of sign-up.
+type Service struct {
+	cfg      *config.Config
+	db       *store.DB
+	hasher   *password.Hasher
+	counters *limit.Counters
+	accounts *users.Service
+	firms    *firms.Service
+	links    *links.Service
+	audit    *audit.Log
+}
 
-// Signup is a stranger's application: to join the firm with FirmCode, or to found NewFirm.
-type Signup struct {
-	Names    Names
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, counters *limit.Counters, accounts *users.Service, tenants *firms.Service, issuer *links.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, counters: counters, accounts: accounts, firms: tenants, links: issuer, audit: log}
+}
+
+// ErrClosed refuses a stranger's sign-up under REGISTRATION=closed.
+var ErrClosed = fault.New(fault.Forbidden, "registration_closed", "Sign-up is closed; ask an admin for an invitation, or set REGISTRATION=approval")
+
+// Application is a stranger's application: to join the firm with FirmCode, or to found NewFirm.
+type Application struct {
+	Names    users.Names
 	Email    string
 	Username string
 	Password string
 	FirmCode string
-	NewFirm  *FirmFields
-	// Browser is a random text that the applicant's browser keeps; see Verification.
+	NewFirm  *firms.Fields
+	// Browser is a random text that the applicant's browser keeps; see links.Verification.
 	Browser string
-}
-
-func (s *Service) perAddress(name string) limit.Rule {
-	return limit.Rule{Name: name, Limit: s.cfg.Limits.PerAddress, Window: s.cfg.Limits.Window}
 }
 
 func (s *Service) signupsPerAddress() limit.Rule {
@@ -52,12 +72,12 @@ func checkQueue(waiting int64, err error) error {
 	return err
 }
 
-// SignUp stores a pending user. An address that is known gets the same answer after the same work.
-func (s *Service) SignUp(ctx context.Context, origin access.Origin, signup Signup) error {
+// Apply stores a pending user. An address that is known gets the same answer after the same work.
+func (s *Service) Apply(ctx context.Context, origin access.Origin, application Application) error {
 	if !s.cfg.SignupOpen {
-		return ErrSignupClosed
+		return ErrClosed
 	}
-	user, firm, err := s.applicant(signup)
+	user, firm, err := s.applicant(application)
 	if err != nil {
 		return err
 	}
@@ -65,37 +85,37 @@ func (s *Service) SignUp(ctx context.Context, origin access.Origin, signup Signu
 	if wait := s.counters.Wait(ctx, rule, origin.Network()); wait > 0 {
 		return fault.TooMany(wait)
 	}
-	if user.PasswordHash, err = s.hasher.Accept(ctx, "password", signup.Password); err != nil {
+	if user.PasswordHash, err = s.hasher.Accept(ctx, "password", application.Password); err != nil {
 		return err
 	}
 	if wait := s.counters.Take(ctx, rule, origin.Network()); wait > 0 {
 		return fault.TooMany(wait)
 	}
-	defer evenTime()()
+	defer limit.EvenTime()()
 	return s.db.Write(func(tx *store.Tx) error {
-		return s.storeApplicant(tx, access.Stranger(origin), user, firm, signup.Browser)
+		return s.storeApplicant(tx, access.Stranger(origin), user, firm, application.Browser)
 	})
 }
 
 // applicant returns the user and their firm. A firm with a name is new; one without is to be joined.
-func (s *Service) applicant(signup Signup) (*userdb.User, *firmdb.Firm, error) {
-	if _, err := normalize.Email("email", signup.Email); err != nil {
+func (s *Service) applicant(application Application) (*userdb.User, *firmdb.Firm, error) {
+	if _, err := normalize.Email("email", application.Email); err != nil {
 		return nil, nil, err
 	}
-	draft := Draft{Profile: Profile{Names: signup.Names, Email: &signup.Email, Username: &signup.Username}}
+	draft := users.Draft{Profile: users.Profile{Names: application.Names, Email: &application.Email, Username: &application.Username}}
 	firm, level := &firmdb.Firm{}, role.User
 	var err error
 	switch {
-	case (signup.NewFirm == nil) == (strings.TrimSpace(signup.FirmCode) == ""):
+	case (application.NewFirm == nil) == (strings.TrimSpace(application.FirmCode) == ""):
 		err = fault.Input("give either firm_code, to join a firm, or firm, to found one")
-	case signup.NewFirm == nil:
-		firm.Code, err = normalize.Required("firm_code", signup.FirmCode)
+	case application.NewFirm == nil:
+		firm.Code, err = normalize.Required("firm_code", application.FirmCode)
 	default:
 		level = role.Admin
-		if err = (FirmFields{Name: signup.NewFirm.Name, Code: signup.NewFirm.Code}).Apply(firm); err != nil {
+		if err = (firms.Fields{Name: application.NewFirm.Name, Code: application.NewFirm.Code}).Apply(firm); err != nil {
 			err = fault.Input("firm.%v", err)
-		} else if normalize.Key(firm.Code) == DefaultFirmCode {
-			err = fault.Input("firm.code cannot be %q, which is reserved", DefaultFirmCode)
+		} else if normalize.Key(firm.Code) == firms.DefaultCode {
+			err = fault.Input("firm.code cannot be %q, which is reserved", firms.DefaultCode)
 		}
 	}
 	if err != nil {
@@ -109,13 +129,13 @@ func (s *Service) applicant(signup Signup) (*userdb.User, *firmdb.Firm, error) {
 }
 
 // newApplicant goes by level, since ROLES may have raised the role of that name.
-func (s *Service) newApplicant(draft Draft, level role.Level) (*userdb.User, error) {
+func (s *Service) newApplicant(draft users.Draft, level role.Level) (*userdb.User, error) {
 	given, err := s.cfg.Roles.At(level)
 	if err != nil {
 		return nil, err
 	}
 	draft.Role, draft.Status = given.Key, userdb.Pending
-	return s.NewUser(draft)
+	return s.accounts.NewUser(draft)
 }
 
 func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *userdb.User, firm *firmdb.Firm, browser string) error {
@@ -127,7 +147,7 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *userdb.Use
 	if firm.Name == "" {
 		firm, err = s.firmToJoin(tx, by, firm.Code)
 	} else if repeated := known != nil && known.FirmStatus == firmdb.Pending && normalize.Key(known.FirmCode) == normalize.Key(firm.Code); !repeated {
-		err = cmp.Or(checkCodeFree(tx.Reader, firm), checkQueue(firmdb.CountPending(tx.Reader)))
+		err = cmp.Or(firms.CheckCodeFree(tx.Reader, firm), checkQueue(firmdb.CountPending(tx.Reader)))
 	}
 	if err != nil {
 		return err
@@ -144,20 +164,19 @@ func (s *Service) storeApplicant(tx *store.Tx, by access.Actor, user *userdb.Use
 		user.Username = user.Email
 	}
 	if firm.ID == 0 {
-		if err := s.createFirm(tx, by, firm); err != nil {
+		if err := s.firms.Add(tx, by, firm, nil); err != nil {
 			return err
 		}
 	}
-	if err := s.Create(tx, by, user, firm.ID, audit.Signup); err != nil || !s.cfg.Mail.Enabled() {
+	if err := s.accounts.Create(tx, by, user, firm.ID, audit.Signup); err != nil || !s.cfg.Mail.Enabled() {
 		return err
 	}
-	_, err = s.issueLink(tx, signupLinkFor(browser), user, 0)
-	return err
+	return s.links.IssueToApplicant(tx, user, browser)
 }
 
 func (s *Service) firmToJoin(tx *store.Tx, by access.Actor, code string) (firm *firmdb.Firm, err error) {
-	if normalize.Key(code) == DefaultFirmCode {
-		firm, err = s.DefaultFirm(tx, by)
+	if normalize.Key(code) == firms.DefaultCode {
+		firm, err = s.firms.Default(tx, by)
 	} else {
 		firm, err = firmdb.ByCode(tx.Reader, code)
 	}

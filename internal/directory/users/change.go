@@ -1,16 +1,10 @@
 package users
 
 import (
-	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
-	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/apikeydb"
-	"github.com/keyturn/keyturn/internal/store/challengedb"
-	"github.com/keyturn/keyturn/internal/store/devicedb"
-	"github.com/keyturn/keyturn/internal/store/grantdb"
-	"github.com/keyturn/keyturn/internal/store/linkdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -19,11 +13,15 @@ var errLastSuperAdmin = fault.New(fault.Conflict, "last_super_admin", "The last 
 // Change edits a user who was read in this transaction, and ends whatever the edit outdates.
 // Every edit goes through it, so that none can forget a consequence.
 func (s *Service) Change(tx *store.Tx, user *userdb.User, edit func() error) error {
-	before := *user
+	return s.change(tx, grants.Loss{User: user}, edit)
+}
+
+// change is Change for a rule that knows more of the loss than the edit shows.
+func (s *Service) change(tx *store.Tx, loss grants.Loss, edit func() error) error {
+	user, before := loss.User, *loss.User
 	if err := edit(); err != nil {
 		return err
 	}
-	readdressed := !normalize.SameMailbox(user.Email, before.Email)
 	user.UnprovenSignup = user.UnprovenSignup && !user.EmailVerified
 	if !s.activeSuperAdmin(user) {
 		if err := s.refuseLosingLastSuperAdmin(tx, &before); err != nil {
@@ -33,32 +31,9 @@ func (s *Service) Change(tx *store.Tx, user *userdb.User, edit func() error) err
 	if err := userdb.Save(tx, &before, user); err != nil {
 		return err
 	}
-	status := user.Status != before.Status
-	authority := status || user.Role != before.Role || user.FirmID != before.FirmID
-	password := user.PasswordVersion != before.PasswordVersion
-	factors := user.HasTOTP != before.HasTOTP || user.HasPasskey != before.HasPasskey
-	for _, consequence := range []struct {
-		when bool
-		end  func(*store.Tx, store.ID) error
-	}{
-		{authority && access.SignInRefusal(s.cfg.Roles, user) != nil, grantdb.RevokeUser},
-		// A promotion must not give a password-only session the powers that need a second factor.
-		{!user.HasSecondFactor() && s.cfg.RequiresMFA(user.Role) && !s.cfg.RequiresMFA(before.Role), grantdb.RevokeUser},
-		{authority || password || readdressed, linkdb.DeleteTo},
-		// A key was made for one firm, and must not follow its owner into another or above them all.
-		{user.FirmID != before.FirmID, apikeydb.DeleteAll},
-		{authority, func(*store.Tx, store.ID) error { return s.voidUnauthorizedLinks(tx, &before, user) }},
-		{status || password || factors, challengedb.DeleteAll},
-		{password || factors, devicedb.DeleteAll},
-	} {
-		if !consequence.when {
-			continue
-		}
-		if err := consequence.end(tx, user.ID); err != nil {
-			return err
-		}
-	}
-	return nil
+	loss.Before = &before
+	loss.Cause |= grants.CausesOf(s.cfg, &before, user)
+	return grants.End(tx, s.cfg.Roles, loss)
 }
 
 func (s *Service) activeSuperAdmin(user *userdb.User) bool {

@@ -6,13 +6,13 @@ import (
 	"errors"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
-	"github.com/keyturn/keyturn/internal/store/linkdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -45,7 +45,7 @@ func (d Draft) firm(r store.Reader, by access.Actor) (store.ID, error) {
 		return 0, err
 	}
 	switch {
-	case missing && d.FirmID == 0 && normalize.Key(d.FirmCode) == DefaultFirmCode:
+	case missing && d.FirmID == 0 && normalize.Key(d.FirmCode) == firms.DefaultCode:
 		return 0, nil
 	case missing:
 		return 0, fault.Input("firm_code names no firm")
@@ -66,7 +66,7 @@ func (s *Service) NewUser(draft Draft) (*userdb.User, error) {
 		return nil, err
 	}
 	user.Role = given.Key
-	user.Status, err = ParseUserStatus(cmp.Or(draft.Status, userdb.Active))
+	user.Status, err = ParseStatus(cmp.Or(draft.Status, userdb.Active))
 	return user, err
 }
 
@@ -88,7 +88,7 @@ func (s *Service) CreateSuperAdmin(ctx context.Context, profile Profile, passwor
 }
 
 func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, password string, precondition func(*store.Tx) error) (*userdb.User, error) {
-	user, err := s.draftFor(by, access.CreateUser, draft)
+	user, err := s.CheckDraft(by, access.CreateUser, draft)
 	if err != nil {
 		return nil, err
 	}
@@ -99,12 +99,12 @@ func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, pa
 		if err := precondition(tx); err != nil {
 			return err
 		}
-		return s.createAs(tx, by, access.CreateUser, audit.UserCreate, user, draft)
+		return s.CreateFromDraft(tx, by, access.CreateUser, audit.UserCreate, user, draft)
 	})
 }
 
-// draftFor is NewUser after the checks that spare an unauthorised caller's password being hashed.
-func (s *Service) draftFor(by access.Actor, action access.Action, draft Draft) (*userdb.User, error) {
+// CheckDraft is NewUser after the checks that spare an unauthorised caller's password being hashed.
+func (s *Service) CheckDraft(by access.Actor, action access.Action, draft Draft) (*userdb.User, error) {
 	if err := access.Can(by, action, access.Anything); err != nil {
 		return nil, err
 	}
@@ -115,7 +115,8 @@ func (s *Service) draftFor(by access.Actor, action access.Action, draft Draft) (
 	return user, access.Can(by, action, access.OnLevel(s.level(user)))
 }
 
-func (s *Service) createAs(tx *store.Tx, by access.Actor, action access.Action, auditAs string, user *userdb.User, draft Draft) error {
+// CreateFromDraft stores a user from CheckDraft in the firm that the draft names, if by can do this.
+func (s *Service) CreateFromDraft(tx *store.Tx, by access.Actor, action access.Action, auditAs string, user *userdb.User, draft Draft) error {
 	if err := access.Can(by, action, access.OnLevel(s.level(user))); err != nil {
 		return err
 	}
@@ -128,40 +129,4 @@ func (s *Service) createAs(tx *store.Tx, by access.Actor, action access.Action, 
 		return err
 	}
 	return s.Create(tx, by, user, firmID, auditAs)
-}
-
-// Create stores a user from NewUser in a firm, zero being the default one, and audits that under
-// action. The caller has decided that by may.
-func (s *Service) Create(tx *store.Tx, by access.Actor, user *userdb.User, firmID store.ID, action string) error {
-	if err := checkUnique(tx.Reader, &userdb.User{}, user); err != nil {
-		return err
-	}
-	if err := s.assignFirm(tx, by, user, firmID); err != nil {
-		return err
-	}
-	user.CreatedBy, user.PasswordChangedAt = by.ID(), tx.Now
-	if err := userdb.Create(tx, user); err != nil {
-		return err
-	}
-	if err := linkdb.DeleteForFirstUser(tx); err != nil {
-		return err
-	}
-	details := audit.Details{"username": user.Username, "email": user.Email, "role": s.cfg.Roles.Of(user.Role).Name, "status": user.Status}
-	return s.audit.Record(tx, audit.Event{Action: action, By: by, User: user, Details: details})
-}
-
-// assignFirm puts a user in a firm, zero being the default one. A super admin has none.
-func (s *Service) assignFirm(tx *store.Tx, by access.Actor, user *userdb.User, firmID store.ID) (err error) {
-	var firm *firmdb.Firm
-	switch {
-	case s.level(user) == role.SuperAdmin:
-	case firmID == 0:
-		firm, err = s.DefaultFirm(tx, by)
-	default:
-		if firm, err = firmdb.ByID(tx.Reader, store.Everything, firmID); errors.Is(err, store.ErrNotFound) {
-			err = fault.Input("firm_id names no firm")
-		}
-	}
-	user.SetFirm(firm)
-	return err
 }

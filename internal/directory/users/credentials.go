@@ -6,15 +6,13 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/events/mail"
 	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
-	"github.com/keyturn/keyturn/internal/store/grantdb"
-	"github.com/keyturn/keyturn/internal/store/linkdb"
-	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -61,14 +59,11 @@ func (s *Service) ChangePassword(ctx context.Context, by access.Actor, change Pa
 
 // StoreOwnPassword stores a hash from NewHash, and ends every session but the actor's own.
 func (s *Service) StoreOwnPassword(tx *store.Tx, by access.Actor, hash string) error {
-	if err := s.setPassword(tx, by.User, hash, false); err != nil {
-		return err
-	}
-	var own string
+	loss := grants.Loss{User: by.User}
 	if by.Session != nil {
-		own = by.Session.ID
+		loss.SpareSession = by.Session.ID
 	}
-	if err := sessiondb.EndAllOf(tx, by.ID(), own); err != nil {
+	if err := s.setPassword(tx, loss, hash, false); err != nil {
 		return err
 	}
 	return s.audit.Record(tx, audit.Event{Action: audit.PasswordChange, By: by, User: by.User})
@@ -83,32 +78,27 @@ func (s *Service) ResetPassword(ctx context.Context, by access.Actor, id store.I
 	if err != nil {
 		return err
 	}
-	_, err = s.administer(by, access.ResetPassword, audit.PasswordReset, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
+	_, err = s.Administer(by, access.ResetPassword, audit.PasswordReset, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		details["mustChange"] = mustChange
-		return s.resetPassword(tx, user, hash, mustChange)
+		return s.ReplacePassword(tx, user, hash, mustChange)
 	})
 	return err
 }
 
-// resetPassword assumes that somebody else had the old password, and ends all that they could have made with it.
-func (s *Service) resetPassword(tx *store.Tx, user *userdb.User, hash string, mustChange bool) error {
+// ReplacePassword assumes that somebody else had the old password, and ends all that they could have made with it.
+func (s *Service) ReplacePassword(tx *store.Tx, user *userdb.User, hash string, mustChange bool) error {
 	user.UnprovenSignup = false
-	if err := s.setPassword(tx, user, hash, mustChange); err != nil {
-		return err
-	}
-	if err := linkdb.DeleteIssuedBy(tx, user.ID); err != nil {
-		return err
-	}
-	return grantdb.RevokeAfterReset(tx, user.ID)
+	return s.setPassword(tx, grants.Loss{Cause: grants.PasswordReset, User: user}, hash, mustChange)
 }
 
-func (s *Service) setPassword(tx *store.Tx, user *userdb.User, hash string, mustChange bool) error {
+func (s *Service) setPassword(tx *store.Tx, loss grants.Loss, hash string, mustChange bool) error {
+	user := loss.User
 	if user.PasswordHash != "" {
 		if err := s.outbox.Notify(tx, user, mail.PasswordChanged); err != nil {
 			return err
 		}
 	}
-	return s.Change(tx, user, func() error {
+	return s.change(tx, loss, func() error {
 		user.PasswordHash, user.PasswordChangedAt, user.MustChangePassword = hash, tx.Now, mustChange
 		user.PasswordVersion++
 		user.Invited = false
@@ -119,19 +109,17 @@ func (s *Service) setPassword(tx *store.Tx, user *userdb.User, hash string, must
 
 // ResetMFA is an admin's removal of another user's second factors.
 func (s *Service) ResetMFA(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, access.ResetFactors, audit.MFAReset, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
-		if err := s.clearFactors(tx, user); err != nil {
+	_, err := s.Administer(by, access.ResetFactors, audit.MFAReset, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
+		if err := s.ClearFactors(tx, user); err != nil {
 			return err
 		}
-		if err := linkdb.DeleteIssuedBy(tx, id); err != nil {
-			return err
-		}
-		return grantdb.RevokeUser(tx, id)
+		return grants.End(tx, s.cfg.Roles, grants.Loss{Cause: grants.FactorsReset, User: user})
 	})
 	return err
 }
 
-func (s *Service) clearFactors(tx *store.Tx, user *userdb.User) error {
+// ClearFactors removes all of a user's second factors. The caller has decided that it may.
+func (s *Service) ClearFactors(tx *store.Tx, user *userdb.User) error {
 	if user.HasSecondFactor() {
 		if err := s.outbox.Notify(tx, user, mail.FactorChanged); err != nil {
 			return err

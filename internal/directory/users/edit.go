@@ -50,7 +50,7 @@ func refuseChanged(fields ...fixedField) error {
 
 // checkFixed refuses a new value for a field that has a route of its own.
 func (e Edit) checkFixed(user *userdb.User) error {
-	status, _ := ParseUserStatus(cmp.Or(e.Status, user.Status))
+	status, _ := ParseStatus(cmp.Or(e.Status, user.Status))
 	return refuseChanged(
 		fixedField{"role", e.Role != "" && normalize.Key(e.Role) != user.Role, "an admin sets it with PUT users/:id/role"},
 		fixedField{"status", status != user.Status, "an admin sets it with PUT users/:id/status"},
@@ -111,7 +111,7 @@ func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit
 			}
 		}
 	}
-	return s.administer(by, access.EditUser, audit.UserUpdate, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
+	return s.Administer(by, access.EditUser, audit.UserUpdate, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		if err := cmp.Or(refuseChanged(fixedField{"password", strayPassword, "use PUT reset-password/:id"}), edit.checkFixed(user)); err != nil {
 			return err
 		}
@@ -131,10 +131,10 @@ func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit
 				}
 			}
 			details["fields"] = changed
-			edits{
-				{"email", before.Email, user.Email}, {"username", before.Username, user.Username},
-				{"department", before.Department, user.Department}, {"employeeId", before.EmployeeID, user.EmployeeID},
-			}.describe(details)
+			audit.NoteChange(details, "email", before.Email, user.Email)
+			audit.NoteChange(details, "username", before.Username, user.Username)
+			audit.NoteChange(details, "department", before.Department, user.Department)
+			audit.NoteChange(details, "employeeId", before.EmployeeID, user.EmployeeID)
 			return checkUnique(tx.Reader, &before, user)
 		})
 	})

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -76,7 +76,7 @@ func joinedName(user *userdb.User) string {
 
 // checkUnique refuses a new username or address that anyone else has as either.
 func checkUnique(r store.Reader, before, user *userdb.User) error {
-	for _, name := range (edits{{"email", before.Email, user.Email}, {"username", before.Username, user.Username}}) {
+	for _, name := range []struct{ field, from, to string }{{"email", before.Email, user.Email}, {"username", before.Username, user.Username}} {
 		if normalize.FormerKey(name.from) == normalize.FormerKey(name.to) {
 			continue
 		}
@@ -91,18 +91,10 @@ func checkUnique(r store.Reader, before, user *userdb.User) error {
 	return nil
 }
 
-// edits is some fields of a user or firm, before and after a change.
-type edits []struct{ field, from, to string }
-
-// describe adds both values of the fields that changed to an audit entry.
-func (e edits) describe(details audit.Details) {
-	changes := audit.Details{}
-	for _, edit := range e {
-		if edit.from != edit.to {
-			changes[edit.field] = audit.Details{"from": edit.from, "to": edit.to}
-		}
+// ParseStatus reads a user's status in any case, and "approved" as active.
+func ParseStatus(text string) (string, error) {
+	if normalize.Key(text) == firmdb.Approved {
+		return userdb.Active, nil
 	}
-	if len(changes) > 0 {
-		details["changes"] = changes
-	}
+	return normalize.OneOf("status", text, userdb.Pending, userdb.Active, userdb.Inactive, userdb.Suspended, userdb.Rejected)
 }

@@ -1,158 +1,65 @@
+// Package users holds the rules of accounts: what makes one valid, how one is made, and every edit,
+// each of which goes through Change. Links, sign-up and firms have their own packages, and what an
+// edit ends is for grants.
 package users
 
 import (
-	"cmp"
-	"context"
-	"slices"
-	"strings"
-
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/platform/fault"
-	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/events/mail"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/password/check"
+	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/devicedb"
-	"github.com/keyturn/keyturn/internal/store/firmdb"
-	"github.com/keyturn/keyturn/internal/store/grantdb"
-	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// ParseUserStatus reads a user's status in any case, and "approved" as active.
-func ParseUserStatus(text string) (string, error) {
-	if normalize.Key(text) == firmdb.Approved {
-		return userdb.Active, nil
-	}
-	return parseStatus(text, userdb.Pending, userdb.Active, userdb.Inactive, userdb.Suspended, userdb.Rejected)
+// Service holds the rules of accounts.
+type Service struct {
+	cfg       *config.Config
+	db        *store.DB
+	hasher    *password.Hasher
+	passwords *check.Checker
+	firms     *firms.Service
+	audit     *audit.Log
+	outbox    *mail.Outbox
 }
 
-func parseStatus(text string, known ...string) (string, error) {
-	if status := normalize.Key(text); slices.Contains(known, status) {
-		return status, nil
-	}
-	return "", fault.Input("status must be one of %s", strings.Join(known, ", "))
+// New returns the service.
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, tenants *firms.Service, log *audit.Log, outbox *mail.Outbox) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, firms: tenants, audit: log, outbox: outbox}
 }
 
-func (s *Service) viewFor(by access.Actor) func(*userdb.User) View {
-	if access.Can(by, access.SeeLockouts, access.Anything) == nil {
-		return s.AdminView
-	}
-	return s.View
-}
+func (s *Service) level(user *userdb.User) role.Level { return s.cfg.Roles.Of(user.Role).Level }
 
-// Users lists the users whom the actor may see.
-func (s *Service) Users(ctx context.Context, by access.Actor, filter userdb.Filter, window store.Window) (page store.Page[View], err error) {
-	if err = access.Can(by, access.ReadUsers, access.Anything); err == nil && filter.Status != "" {
-		filter.Status, err = ParseUserStatus(filter.Status)
-	}
-	if err != nil {
-		return page, err
-	}
-	users, err := userdb.List(s.db.Read(ctx), by.Reach(), filter, window)
-	return store.MapPage(users, s.viewFor(by)), err
-}
+// AdminWork changes one user, for the admin as they are in this write. It may fill in details.
+type AdminWork func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error
 
-// User returns one user whom the actor may see.
-func (s *Service) User(ctx context.Context, by access.Actor, id store.ID) (View, error) {
-	user, err := access.TargetUser(s.db.Read(ctx), s.cfg.Roles, by, access.ReadUsers, id)
-	if err != nil {
-		return View{}, err
-	}
-	return s.viewFor(by)(user), nil
-}
-
-// SessionOwner returns a user whose sessions the actor may list.
-func (s *Service) SessionOwner(ctx context.Context, by access.Actor, id store.ID) (*userdb.User, error) {
-	return access.TargetUser(s.db.Read(ctx), s.cfg.Roles, by, access.ListUserSessions, id)
-}
-
-// EndSessions ends all of a user's sessions.
-func (s *Service) EndSessions(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, access.EndUserSessions, audit.SessionRevoke, id, func(tx *store.Tx, by access.Actor, _ *userdb.User, details audit.Details) error {
-		details["sessions"] = "all"
-		return sessiondb.EndAllOf(tx, id, "")
-	})
-	return err
-}
-
-// EndAllSessions ends the session of everyone whom the admin manages, but for the one that asks.
-func (s *Service) EndAllSessions(by access.Actor) error {
-	return by.Write(s.db, s.cfg.Roles, access.EndAllSessions, func(tx *store.Tx, by access.Actor) error {
-		byFirm, err := sessiondb.EndAllIn(tx, by.Reach(), by.Session.ID)
-		if err != nil {
+// Administer authorises, makes and audits an admin's change to one user. One who changes firm gets an entry in each.
+func (s *Service) Administer(by access.Actor, action access.Action, auditAs string, id store.ID, work AdminWork) (user *userdb.User, err error) {
+	err = by.Write(s.db, s.cfg.Roles, action, func(tx *store.Tx, by access.Actor) (err error) {
+		if user, err = access.TargetUser(tx.Reader, s.cfg.Roles, by, action, id); err != nil {
 			return err
 		}
-		record := func(firmID store.ID, ended int64) error {
-			details := audit.Details{"sessions": "everybody", "ended": ended}
-			return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, FirmID: firmID, Details: details})
+		event, formerFirm := audit.Event{Action: auditAs, By: by, User: user, Details: audit.Details{}}, user.FirmID
+		if err := work(tx, by, user, event.Details); err != nil {
+			return err
 		}
-		var total int64
-		for _, firm := range byFirm {
-			// Each firm's admins learn why a super admin's act signed their people out.
-			if total += firm.Sessions; firm.FirmID != 0 && firm.FirmID != by.User.FirmID {
-				if err := record(firm.FirmID, firm.Sessions); err != nil {
-					return err
-				}
+		if user.FirmID == formerFirm {
+			return s.audit.Record(tx, event)
+		}
+		event.Details["fromFirmId"], event.Details["toFirmId"] = formerFirm, user.FirmID
+		if user.FirmID != 0 {
+			if err := s.audit.Record(tx, event); err != nil || formerFirm == 0 {
+				return err
 			}
 		}
-		return record(by.User.FirmID, total)
+		// The user's new address or department is none of the former firm's business.
+		delete(event.Details, "changes")
+		event.FirmID = formerFirm
+		return s.audit.Record(tx, event)
 	})
-}
-
-// SetRole gives a user a role. A super admin who loses that level joins firmID, or the default firm.
-func (s *Service) SetRole(by access.Actor, id store.ID, name string, firmID store.ID) (*userdb.User, error) {
-	return s.administer(by, access.SetRole, audit.RoleChange, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
-		given, err := s.cfg.Roles.Find(name)
-		if err != nil {
-			return err
-		}
-		if err := access.Can(by, access.SetRole, access.OnLevel(given.Level)); err != nil {
-			return err
-		}
-		if firmID != 0 && user.FirmID != 0 && firmID != user.FirmID {
-			return fault.Input("firm_id counts here only for a super admin who loses that level; move a user with PATCH users/:id")
-		}
-		details["from"], details["to"] = s.cfg.Roles.Of(user.Role).Name, given.Name
-		return s.Change(tx, user, func() error {
-			user.Role = given.Key
-			return s.assignFirm(tx, by, user, cmp.Or(user.FirmID, firmID))
-		})
-	})
-}
-
-// SetStatus gives a user a status.
-func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*userdb.User, error) {
-	return s.administer(by, access.SetStatus, audit.StatusChange, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
-		return s.Change(tx, user, func() (err error) {
-			details["from"] = user.Status
-			user.Status, err = ParseUserStatus(status)
-			details["to"] = user.Status
-			return err
-		})
-	})
-}
-
-// Delete removes a user. Their audit entries stay.
-func (s *Service) Delete(by access.Actor, id store.ID) (*userdb.User, error) {
-	return s.administer(by, access.DeleteUser, audit.UserDelete, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
-		if err := s.refuseLosingLastSuperAdmin(tx, user); err != nil {
-			return err
-		}
-		details["username"], details["email"] = user.Username, user.Email
-		return grantdb.DeleteUser(tx, id)
-	})
-}
-
-// Unlock clears a user's lock and every count of their failures.
-func (s *Service) Unlock(by access.Actor, id store.ID) error {
-	_, err := s.administer(by, access.UnlockUser, audit.AccountUnlock, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
-		if err := userdb.SetStrikes(tx, user, user.Strikes.Cleared()); err != nil {
-			return err
-		}
-		if err := userdb.SetCodeStrikes(tx, user, user.CodeStrikes.Cleared()); err != nil {
-			return err
-		}
-		return devicedb.ClearStrikes(tx, id)
-	})
-	return err
+	return user, err
 }

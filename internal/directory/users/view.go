@@ -1,6 +1,7 @@
 package users
 
 import (
+	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
@@ -34,11 +35,11 @@ type Lockout struct {
 	LockUntil           store.Time `json:"lockUntil"`
 }
 
-// View returns a user as they see themselves.
-func (s *Service) View(u *userdb.User) View {
+// ViewOf returns a user as they see themselves.
+func ViewOf(roles role.Set, u *userdb.User) View {
 	view := View{
 		ID: u.ID, Username: u.Username, Fullname: u.Fullname, FirstName: u.FirstName, LastName: u.LastName,
-		Role: s.cfg.Roles.Of(u.Role).Name, Department: u.Department, EmployeeID: u.EmployeeID,
+		Role: roles.Of(u.Role).Name, Department: u.Department, EmployeeID: u.EmployeeID,
 		FirmID: u.FirmID, FirmName: u.FirmName, FirmCode: u.FirmCode, Status: u.Status,
 		MFAEnabled: u.HasSecondFactor(), EmailVerified: u.EmailVerified, LastLogin: u.LastLogin, CreatedAt: u.CreatedAt, CreatedBy: u.CreatedBy,
 	}
@@ -50,7 +51,7 @@ func (s *Service) View(u *userdb.User) View {
 
 // AdminView returns a user as an admin sees them. A lock that has run out does not show.
 func (s *Service) AdminView(u *userdb.User) View {
-	view := s.View(u)
+	view := ViewOf(s.cfg.Roles, u)
 	view.Lockout = &Lockout{}
 	if u.Strikes.LockUntil == 0 || u.Strikes.Locked(s.db.Now()) {
 		view.Lockout = &Lockout{FailedLoginAttempts: u.Strikes.Failures, LockUntil: u.Strikes.LockUntil}

@@ -4,6 +4,7 @@ package normalize
 
 import (
 	"net/mail"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -99,4 +100,12 @@ func Printable(text string, maxBytes int) string {
 		}
 		return r
 	}, strings.ToValidUTF8(text, "?"))
+}
+
+// OneOf returns the known word that text spells.
+func OneOf(field, text string, known ...string) (string, error) {
+	if word := Key(text); slices.Contains(known, word) {
+		return word, nil
+	}
+	return "", fault.Input("%s must be one of %s", field, strings.Join(known, ", "))
 }

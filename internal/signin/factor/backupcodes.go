@@ -1,4 +1,4 @@
-package mfa
+package factor
 
 import (
 	"context"
@@ -11,10 +11,10 @@ import (
 	"github.com/keyturn/keyturn/internal/store/factordb"
 )
 
-const (
-	backupCodeCount  = 10
-	backupCodeLength = 10
-)
+const backupCodeCount = 10
+
+// BackupCodeLength tells a backup code from a TOTP code.
+const BackupCodeLength = 10
 
 // backupAlphabet has no 0, 1, I or O, which are mistaken for each other on paper.
 var backupAlphabet = base32.NewEncoding("23456789ABCDEFGHJKLMNPQRSTUVWXYZ")
@@ -30,9 +30,9 @@ func (s *Service) NewBackupCodes(ctx context.Context) (BackupCodes, error) {
 	rand.Read(salt)
 	var set BackupCodes
 	for range backupCodeCount {
-		random := make([]byte, backupCodeLength)
+		random := make([]byte, BackupCodeLength)
 		rand.Read(random)
-		code := backupAlphabet.EncodeToString(random)[:backupCodeLength]
+		code := backupAlphabet.EncodeToString(random)[:BackupCodeLength]
 		hashed, err := s.hasher.WithSalt(ctx, code, salt)
 		if err != nil {
 			return BackupCodes{}, err
@@ -45,7 +45,7 @@ func (s *Service) NewBackupCodes(ctx context.Context) (BackupCodes, error) {
 // RenewBackupCodes replaces the actor's codes.
 func (s *Service) RenewBackupCodes(ctx context.Context, by access.Actor, typedPassword string) ([]string, error) {
 	if !by.User.HasSecondFactor() {
-		return nil, errNotOn
+		return nil, ErrNotOn
 	}
 	if err := s.passwords.RequirePasswordIfSet(ctx, by, audit.BackupCodesRenew, typedPassword); err != nil {
 		return nil, err
@@ -56,11 +56,11 @@ func (s *Service) RenewBackupCodes(ctx context.Context, by access.Actor, typedPa
 	}
 	return codes.Plain, by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		if !by.User.HasSecondFactor() {
-			return errNotOn
+			return ErrNotOn
 		}
 		if err := factordb.PutBackupCodes(tx, by.ID(), codes.Hashes); err != nil {
 			return err
 		}
-		return s.FactorsChanged(tx, audit.Event{Action: audit.BackupCodesRenew, By: by, User: by.User}, func() {})
+		return s.Changed(tx, audit.Event{Action: audit.BackupCodesRenew, By: by, User: by.User}, func() {})
 	})
 }

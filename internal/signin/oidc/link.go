@@ -7,12 +7,12 @@ import (
 	"slices"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/events/mail"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/challengedb"
 	"github.com/keyturn/keyturn/internal/store/identitydb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
@@ -110,7 +110,7 @@ func (s *Service) Unlink(ctx context.Context, by access.Actor, id int64, typedPa
 			return err
 		}
 		// A sign-in that the link has begun must not be finished without it.
-		if err := challengedb.DeleteAll(tx, by.ID()); err != nil {
+		if err := grants.End(tx, s.cfg.Roles, grants.Loss{Cause: grants.ProviderUnlinked, User: by.User}); err != nil {
 			return err
 		}
 		if err := s.outbox.Notify(tx, by.User, mail.ProviderChanged); err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/oauth2"
 
+	"github.com/keyturn/keyturn/internal/directory/signup"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/events/mail"
@@ -18,26 +19,29 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/limit"
+	"github.com/keyturn/keyturn/internal/signin"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
 // Service holds the rules of providers.
 type Service struct {
-	cfg        *config.Config
-	db         *store.DB
-	ceremonies *signedstate.Signer
-	passwords  *check.Checker
-	accounts   *users.Service
-	counters   *limit.Counters
-	audit      *audit.Log
-	outbox     *mail.Outbox
-	providers  map[string]*provider
+	cfg       *config.Config
+	db        *store.DB
+	states    *signedstate.Signer
+	passwords *check.Checker
+	accounts  *users.Service
+	signups   *signup.Service
+	gate      *signin.Gate
+	counters  *limit.Counters
+	audit     *audit.Log
+	outbox    *mail.Outbox
+	providers map[string]*provider
 }
 
 // New returns the service. It calls no provider until somebody wants to use it.
-func New(cfg *config.Config, db *store.DB, ceremonies *signedstate.Signer, passwords *check.Checker, accounts *users.Service, counters *limit.Counters, log *audit.Log, outbox *mail.Outbox) *Service {
-	s := &Service{cfg: cfg, db: db, ceremonies: ceremonies, passwords: passwords, accounts: accounts, counters: counters, audit: log, outbox: outbox, providers: map[string]*provider{}}
+func New(cfg *config.Config, db *store.DB, states *signedstate.Signer, passwords *check.Checker, accounts *users.Service, signups *signup.Service, gate *signin.Gate, counters *limit.Counters, log *audit.Log, outbox *mail.Outbox) *Service {
+	s := &Service{cfg: cfg, db: db, states: states, passwords: passwords, accounts: accounts, signups: signups, gate: gate, counters: counters, audit: log, outbox: outbox, providers: map[string]*provider{}}
 	for _, settings := range cfg.Providers {
 		s.providers[settings.ID] = newProvider(cfg, settings)
 	}

@@ -54,7 +54,7 @@ func (s *Service) Open(ctx context.Context, origin access.Origin, id string, hel
 	}
 	for _, text := range held {
 		r := &Return{service: s, provider: p, callback: callback}
-		r.ticket, err = s.ceremonies.Open(p.purpose(), text, &r.attempt)
+		r.ticket, err = s.states.Open(p.purpose(), text, &r.attempt)
 		if err != nil || subtle.ConstantTimeCompare([]byte(callback.State), []byte(r.attempt.Secrets.State)) != 1 {
 			continue
 		}
@@ -77,9 +77,6 @@ func (r *Return) Linking() bool { return r.attempt.LinkingSession != "" }
 
 // Next returns the checked address that the attempt was given, or "".
 func (r *Return) Next() string { return r.attempt.Next }
-
-// Remember reports whether the session's cookies should outlast the browser.
-func (r *Return) Remember() bool { return r.attempt.Remember }
 
 func (r *Return) refuse(ctx context.Context, by access.Actor, refusal *fault.Error) error {
 	event := audit.Event{Action: audit.Login, By: by, User: by.User, Details: audit.Details{"provider": r.provider.ID}}

@@ -5,18 +5,36 @@ import (
 	"errors"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/signup"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/signin"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/identitydb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// PrepareSignIn asks the provider who has come back, and signs them up if they are new and may.
+// SignIn signs in somebody who has come back from a provider.
+func (r *Return) SignIn(ctx context.Context, origin access.Origin) (*signin.Outcome, error) {
+	spend, err := r.prepareSignIn(ctx, origin)
+	if err != nil {
+		return nil, err
+	}
+	gate := r.service.gate
+	return gate.Write(ctx, func(tx *store.Tx) (*signin.Outcome, error) {
+		user, err := spend(tx)
+		if err != nil {
+			return nil, err
+		}
+		return gate.Admit(tx, origin, user, signin.Proof{Methods: []string{signin.ByProvider}, Remember: r.attempt.Remember})
+	})
+}
+
+// prepareSignIn asks the provider who has come back, and signs them up if they are new and may.
 // It returns the write that spends the attempt and finds their user, for the sign-in gate to run.
-func (r *Return) PrepareSignIn(ctx context.Context, origin access.Origin) (func(*store.Tx) (*userdb.User, error), error) {
+func (r *Return) prepareSignIn(ctx context.Context, origin access.Origin) (func(*store.Tx) (*userdb.User, error), error) {
 	if r.Linking() {
 		return nil, signedstate.ErrInvalid
 	}
@@ -53,7 +71,7 @@ func (r *Return) signUp(ctx context.Context, origin access.Origin, found profile
 	s, by, name := r.service, access.Stranger(origin), r.provider.Name
 	advice := "If you have an account, sign in another way and link " + name + " on its page"
 	if !s.cfg.SignupOpen {
-		return r.refuse(ctx, by, fault.New(fault.Forbidden, users.ErrSignupClosed.Code, "This "+name+" account is not linked to anyone here, and sign-up is closed. "+advice))
+		return r.refuse(ctx, by, fault.New(fault.Forbidden, signup.ErrClosed.Code, "This "+name+" account is not linked to anyone here, and sign-up is closed. "+advice))
 	}
 	found, err := r.provider.forSignUp(ctx, found)
 	if err != nil {
@@ -65,7 +83,7 @@ func (r *Return) signUp(ctx context.Context, origin access.Origin, found profile
 		return r.refuse(ctx, by, fault.New(fault.Forbidden, "provider_email_unverified", "This "+name+" account has no verified e-mail address to sign up with. "+advice))
 	}
 	names := users.Names{Fullname: new(tidy(found.fullname)), FirstName: new(tidy(found.firstName)), LastName: new(tidy(found.lastName))}
-	create, err := s.accounts.PrepareNewcomer(ctx, origin, users.Newcomer{Names: names, Email: email, FirmCode: r.attempt.FirmCode})
+	create, err := s.signups.PrepareNewcomer(ctx, origin, signup.Newcomer{Names: names, Email: email, FirmCode: r.attempt.FirmCode})
 	if err != nil {
 		return err
 	}

@@ -76,7 +76,7 @@ func (s *Service) start(ctx context.Context, p *provider, a attempt) (departure 
 	if a.LinkingSession != "" {
 		a.Secrets.State = linkStatePrefix + a.Secrets.State
 	}
-	if departure.Ceremony, err = s.ceremonies.Start(p.purpose(), a); err != nil {
+	if departure.Ceremony, err = s.states.Start(p.purpose(), a); err != nil {
 		return departure, err
 	}
 	if len(departure.Ceremony) > maxCeremonyBytes {

@@ -61,9 +61,9 @@ func (s *Service) BeginAssertion(ctx context.Context, use Use) (Options, error) 
 	if err != nil {
 		return Options{}, err
 	}
-	// Check looks the owner up afresh, so the list need not travel.
+	// verifySignature looks the owner up afresh, so the list need not travel.
 	state.AllowedCredentialIDs = nil
-	text, err := s.ceremonies.Start(use.purpose(), state)
+	text, err := s.states.Start(use.purpose(), state)
 	return Options{Ceremony: text, PublicKey: request.Response}, err
 }
 
@@ -75,8 +75,8 @@ type Assertion struct {
 	data    protocol.AuthenticatorData
 }
 
-// Check verifies a signature, which must not happen inside a write.
-func (s *Service) Check(ctx context.Context, origin access.Origin, use Use, answer Answer) (*Assertion, error) {
+// verifySignature verifies a signature, which must not happen inside a write.
+func (s *Service) verifySignature(ctx context.Context, origin access.Origin, use Use, answer Answer) (*Assertion, error) {
 	party, state, ticket, err := s.open(use.purpose(), answer)
 	if err != nil {
 		return nil, err
@@ -99,7 +99,7 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, use Use, answ
 	}
 	data := parsed.Response.AuthenticatorData
 	// The library refuses a changed backup flag, but password managers do change it when they start
-	// to sync, and it is signed by the same key. So it is given the new flags; Spend audits the change.
+	// to sync, and it is signed by the same key. So it is given the new flags; spend audits the change.
 	credential := webauthn.Credential{ID: parsed.RawID, PublicKey: decode(passkey.PublicKey), Flags: webauthn.NewCredentialFlags(data.Flags)}
 	state.UserID = decode(passkey.UserHandle)
 	if _, err := party.ValidateLogin(owner{failure.User, state.UserID, []webauthn.Credential{credential}}, state, parsed); err != nil {
@@ -108,8 +108,8 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, use Use, answ
 	return &Assertion{use: use, ticket: ticket, passkey: passkey, data: data}, nil
 }
 
-// Spend uses an assertion up, and returns the passkey's user as of this write.
-func (s *Service) Spend(tx *store.Tx, origin access.Origin, a *Assertion) (*userdb.User, error) {
+// spend uses an assertion up, and returns the passkey's user as of this write.
+func (s *Service) spend(tx *store.Tx, origin access.Origin, a *Assertion) (*userdb.User, error) {
 	var user *userdb.User
 	passkey, err := factordb.PasskeyByID(tx.Reader, a.passkey.UserID, a.passkey.ID)
 	if err == nil {

@@ -1,4 +1,5 @@
-// Package passkey holds the rules of passkeys: adding, naming and removing them, and checking what they sign.
+// Package passkey is signing in with a passkey, alone or as the second factor, and adding, naming and
+// removing one. The WebAuthn library is used nowhere else.
 package passkey
 
 import (
@@ -10,17 +11,17 @@ import (
 	"github.com/go-webauthn/webauthn/webauthn"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/password/check"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
-	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin"
+	"github.com/keyturn/keyturn/internal/signin/factor"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/challengedb"
-	"github.com/keyturn/keyturn/internal/store/devicedb"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
@@ -29,18 +30,19 @@ var errNoRelyingParty = fault.NotConfigured("Signing in with passkeys", "PUBLIC_
 
 // Service holds the rules of passkeys.
 type Service struct {
-	cfg        *config.Config
-	db         *store.DB
-	ceremonies *signedstate.Signer
-	passwords  *check.Checker
-	accounts   *users.Service
-	factors    *mfa.Service
-	audit      *audit.Log
+	cfg       *config.Config
+	db        *store.DB
+	states    *signedstate.Signer
+	passwords *check.Checker
+	accounts  *users.Service
+	factors   *factor.Service
+	gate      *signin.Gate
+	audit     *audit.Log
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, ceremonies *signedstate.Signer, passwords *check.Checker, accounts *users.Service, factors *mfa.Service, log *audit.Log) *Service {
-	return &Service{cfg: cfg, db: db, ceremonies: ceremonies, passwords: passwords, accounts: accounts, factors: factors, audit: log}
+func New(cfg *config.Config, db *store.DB, states *signedstate.Signer, passwords *check.Checker, accounts *users.Service, factors *factor.Service, gate *signin.Gate, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, states: states, passwords: passwords, accounts: accounts, factors: factors, gate: gate, audit: log}
 }
 
 // relyingParty returns an error that says what to set where passkeys cannot work.
@@ -84,7 +86,7 @@ func (s *Service) open(purpose string, answer Answer) (party *webauthn.WebAuthn,
 	if answer.Ceremony == "" {
 		return nil, state, ticket, fault.Input("ceremony is required")
 	}
-	ticket, err = s.ceremonies.Open(purpose, answer.Ceremony, &state)
+	ticket, err = s.states.Open(purpose, answer.Ceremony, &state)
 	return party, state, ticket, err
 }
 
@@ -146,18 +148,15 @@ func (s *Service) Remove(ctx context.Context, by access.Actor, id int64, typedPa
 			return err
 		}
 		if s.cfg.RequiresMFA(user.Role) && !user.HasTOTP && len(s.usable(left)) == 0 {
-			return mfa.ErrRequired
+			return factor.ErrRequired
 		}
 		if err := s.accounts.RefuseLosingLastWayIn(tx, user); err != nil {
 			return err
 		}
 		// A passkey is often removed because it was lost, so what it has vouched for goes with it.
-		if err := devicedb.DeleteAll(tx, user.ID); err != nil {
+		if err := grants.End(tx, s.cfg.Roles, grants.Loss{Cause: grants.FactorsChanged, User: user}); err != nil {
 			return err
 		}
-		if err := challengedb.DeleteAll(tx, user.ID); err != nil {
-			return err
-		}
-		return s.factors.FactorsChanged(tx, event(audit.PasskeyRemove, by, user, passkey), func() { user.HasPasskey = len(left) > 0 })
+		return s.factors.Changed(tx, event(audit.PasskeyRemove, by, user, passkey), func() { user.HasPasskey = len(left) > 0 })
 	})
 }

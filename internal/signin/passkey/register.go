@@ -14,7 +14,8 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
-	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin"
+	"github.com/keyturn/keyturn/internal/signin/factor"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -44,7 +45,7 @@ func registering(by access.Actor) string {
 }
 
 // BeginRegistration starts adding a passkey.
-func (s *Service) BeginRegistration(ctx context.Context, who mfa.Enrollee, typedPassword string) (Options, error) {
+func (s *Service) BeginRegistration(ctx context.Context, who signin.Enrollee, typedPassword string) (Options, error) {
 	party, err := s.relyingParty()
 	if err == nil && who.By.Session != nil {
 		err = s.passwords.RequirePasswordOrFreshSignIn(ctx, who.By, typedPassword)
@@ -63,7 +64,7 @@ func (s *Service) BeginRegistration(ctx context.Context, who mfa.Enrollee, typed
 	if err != nil {
 		return Options{}, err
 	}
-	text, err := s.ceremonies.Start(registering(who.By), state)
+	text, err := s.states.Start(registering(who.By), state)
 	return Options{Ceremony: text, PublicKey: creation.Response}, err
 }
 
@@ -74,7 +75,7 @@ type Added struct {
 }
 
 // Register finishes adding a passkey.
-func (s *Service) Register(ctx context.Context, who mfa.Enrollee, answer Answer, name string) (Added, error) {
+func (s *Service) Register(ctx context.Context, who signin.Enrollee, answer Answer, name string) (Added, error) {
 	party, state, ticket, err := s.open(registering(who.By), answer)
 	if err != nil {
 		return Added{}, err
@@ -90,7 +91,7 @@ func (s *Service) Register(ctx context.Context, who mfa.Enrollee, answer Answer,
 	if err != nil || len(credential.ID) == 0 || len(credential.PublicKey) > maxPublicKeyBytes {
 		return Added{}, s.audit.Refuse(ctx, audit.Event{Action: audit.PasskeyAdd, By: who.By, User: who.By.User}, errNotAccepted)
 	}
-	var codes mfa.BackupCodes
+	var codes factor.BackupCodes
 	if !who.By.User.HasSecondFactor() {
 		if codes, err = s.factors.NewBackupCodes(ctx); err != nil {
 			return Added{}, err
@@ -148,5 +149,5 @@ func (s *Service) add(tx *store.Tx, by access.Actor, user *userdb.User, passkey 
 	if err := factordb.CreatePasskey(tx, passkey); err != nil {
 		return err
 	}
-	return s.factors.FactorsChanged(tx, event(audit.PasskeyAdd, by, user, passkey), func() { user.HasPasskey = true })
+	return s.factors.Changed(tx, event(audit.PasskeyAdd, by, user, passkey), func() { user.HasPasskey = true })
 }

@@ -1,4 +1,6 @@
-package signin
+// Package passwordlogin is signing in with a name and password, and the step that replaces an expired
+// password. It compares no password itself: password/check does, and counts the failures.
+package passwordlogin
 
 import (
 	"context"
@@ -8,22 +10,39 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/password/check"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
-	"github.com/keyturn/keyturn/internal/signin/mfa"
+	"github.com/keyturn/keyturn/internal/signin"
+	"github.com/keyturn/keyturn/internal/signin/totp"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// Login is a sign-in by password. Code, if given, saves the second step.
-type Login struct {
+// Service holds the rules of signing in by password.
+type Service struct {
+	db        *store.DB
+	hasher    *password.Hasher
+	passwords *check.Checker
+	accounts  *users.Service
+	codes     *totp.Service
+	gate      *signin.Gate
+}
+
+// New returns the service.
+func New(db *store.DB, hasher *password.Hasher, passwords *check.Checker, accounts *users.Service, codes *totp.Service, gate *signin.Gate) *Service {
+	return &Service{db: db, hasher: hasher, passwords: passwords, accounts: accounts, codes: codes, gate: gate}
+}
+
+// Request is a sign-in by password. Code, if given, saves the second step.
+type Request struct {
 	Name, Password, Code  string
 	Remember, TrustDevice bool
 }
 
 // Login signs in by password.
-func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) (*Outcome, error) {
+func (s *Service) Login(ctx context.Context, origin access.Origin, login Request) (*signin.Outcome, error) {
 	// Clean lets through the invisible names that earlier versions gave out.
 	name, err := normalize.Clean("username or email", login.Name)
 	if err == nil && name == "" {
@@ -36,15 +55,15 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) 
 	if err != nil {
 		return nil, err
 	}
-	var code mfa.Code
+	var code totp.Code
 	withCode := checked.HasSecondFactor() && strings.TrimSpace(login.Code) != ""
 	if withCode {
-		if code, err = s.factors.Prepare(ctx, checked, login.Code); err != nil {
+		if code, err = s.codes.Prepare(ctx, checked, login.Code); err != nil {
 			return nil, err
 		}
 	}
 	upgraded := s.hasher.Upgrade(ctx, checked.PasswordHash, login.Password)
-	return s.Write(ctx, func(tx *store.Tx) (*Outcome, error) {
+	return s.gate.Write(ctx, func(tx *store.Tx) (*signin.Outcome, error) {
 		user, err := userdb.ByID(tx.Reader, store.Everything, checked.ID)
 		// The password may have been reset while it was being checked.
 		if errors.Is(err, store.ErrNotFound) || err == nil && user.PasswordVersion != checked.PasswordVersion {
@@ -53,20 +72,20 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Login) 
 		if err == nil && upgraded != "" {
 			err = userdb.UpgradeHash(tx, user, upgraded)
 		}
-		proof := Proof{Methods: []string{ByPassword}, Remember: login.Remember, TrustDevice: login.TrustDevice}
+		proof := signin.Proof{Methods: []string{signin.ByPassword}, Remember: login.Remember, TrustDevice: login.TrustDevice}
 		if err == nil && withCode {
-			err, proof = s.spendCode(tx, origin, user, code, audit.Login, check.ErrCredentials), proof.With(ByCode, SecondFactor)
+			err, proof = s.codes.Spend(tx, origin, user, code, audit.Login, check.ErrCredentials), proof.With(signin.ByCode, signin.SecondFactor)
 		}
 		if err != nil {
 			return nil, err
 		}
-		return s.Admit(tx, origin, user, proof)
+		return s.gate.Admit(tx, origin, user, proof)
 	})
 }
 
 // ChangePassword passes the step of a password that has expired or must be changed.
-func (s *Service) ChangePassword(ctx context.Context, origin access.Origin, tempToken string, change users.PasswordChange) (*Outcome, error) {
-	pending, err := s.Pending(s.db.Read(ctx), tempToken, StepNewPassword)
+func (s *Service) ChangePassword(ctx context.Context, origin access.Origin, tempToken string, change users.PasswordChange) (*signin.Outcome, error) {
+	pending, err := s.gate.Pending(s.db.Read(ctx), tempToken, signin.StepNewPassword)
 	if err != nil {
 		return nil, err
 	}
@@ -74,29 +93,14 @@ func (s *Service) ChangePassword(ctx context.Context, origin access.Origin, temp
 	if err != nil {
 		return nil, err
 	}
-	return s.Write(ctx, func(tx *store.Tx) (*Outcome, error) {
-		pending, err := s.Pending(tx.Reader, tempToken, StepNewPassword)
+	return s.gate.Write(ctx, func(tx *store.Tx) (*signin.Outcome, error) {
+		pending, err := s.gate.Pending(tx.Reader, tempToken, signin.StepNewPassword)
 		if err != nil {
 			return nil, err
 		}
 		if err := s.accounts.StoreOwnPassword(tx, access.Actor{Origin: origin, User: pending.User}, hash); err != nil {
 			return nil, err
 		}
-		return s.Resume(tx, origin, pending, pending.Proof)
-	})
-}
-
-// Setup signs in by a one-time link, setting the password on the way.
-func (s *Service) Setup(ctx context.Context, origin access.Origin, setup users.Setup, remember bool) (*Outcome, error) {
-	spendLink, err := s.accounts.PrepareSetup(ctx, origin, setup)
-	if err != nil {
-		return nil, err
-	}
-	return s.Write(ctx, func(tx *store.Tx) (*Outcome, error) {
-		user, err := spendLink(tx)
-		if err != nil {
-			return nil, err
-		}
-		return s.Admit(tx, origin, user, Proof{Methods: []string{ByLink}, Remember: remember})
+		return s.gate.Resume(tx, origin, pending, pending.Proof)
 	})
 }

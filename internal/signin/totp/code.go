@@ -1,4 +1,4 @@
-package mfa
+package totp
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/password/hash"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/signin/factor"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -30,14 +31,14 @@ type Code struct {
 
 // Kind returns "totp" or "backup_code".
 func (c Code) Kind() string {
-	if len(c.text) == backupCodeLength {
+	if len(c.text) == factor.BackupCodeLength {
 		return "backup_code"
 	}
 	return "totp"
 }
 
-// normalize undoes how people type codes: spaces, dashes, lower case and full-width digits.
-func normalize(typed string) (string, error) {
+// tidyCode undoes how people type codes: spaces, dashes, lower case and full-width digits.
+func tidyCode(typed string) (string, error) {
 	code := strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) || unicode.In(r, unicode.Dash, unicode.Cf) {
 			return -1
@@ -52,7 +53,7 @@ func normalize(typed string) (string, error) {
 
 // Prepare does the slow part of checking a code, which must not happen inside a write.
 func (s *Service) Prepare(ctx context.Context, user *userdb.User, typed string) (code Code, err error) {
-	if code.text, err = normalize(typed); err != nil || len(code.text) != backupCodeLength {
+	if code.text, err = tidyCode(typed); err != nil || len(code.text) != factor.BackupCodeLength {
 		return code, err
 	}
 	if err := checkCodeLock(user, s.db.Now()); err != nil {
@@ -70,22 +71,22 @@ func (s *Service) Prepare(ctx context.Context, user *userdb.User, typed string) 
 	return code, err
 }
 
-// Spend uses up a code of attempt's user. A wrong one is counted, is audited as attempt, and ends
+// spendCounted uses up a code of attempt's user. A wrong one is counted, is audited as attempt, and ends
 // the write with wrong.
-func (s *Service) Spend(tx *store.Tx, code Code, attempt audit.Event, wrong *fault.Error) error {
+func (s *Service) spendCounted(tx *store.Tx, code Code, attempt audit.Event, wrong *fault.Error) error {
 	user := attempt.User
 	return s.counted(tx, attempt, wrong, func() (bool, error) {
 		if code.backupHash != "" {
 			return factordb.SpendBackupCode(tx, user.ID, code.backupHash)
 		}
-		factor, err := factordb.TOTPOf(tx.Reader, user.ID)
+		stored, err := factordb.TOTPOf(tx.Reader, user.ID)
 		if errors.Is(err, store.ErrNotFound) || !user.HasTOTP {
 			return false, nil
 		}
 		if err != nil {
 			return false, err
 		}
-		step, ok, err := s.stepOf(factor, code.text, tx.Now)
+		step, ok, err := s.stepOf(stored, code.text, tx.Now)
 		if !ok {
 			return false, err
 		}
@@ -93,12 +94,12 @@ func (s *Service) Spend(tx *store.Tx, code Code, attempt audit.Event, wrong *fau
 	})
 }
 
-func (s *Service) stepOf(factor *factordb.TOTPFactor, code string, now store.Time) (int64, bool, error) {
-	secret, err := s.keys.Open(factor.UserID, factor.Sealed)
+func (s *Service) stepOf(stored *factordb.TOTPFactor, code string, now store.Time) (int64, bool, error) {
+	secret, err := s.keys.Open(stored.UserID, stored.Sealed)
 	if err != nil {
 		return 0, false, err
 	}
-	step, ok := matchingStep(string(secret), code, now, factor.LastStep)
+	step, ok := matchingStep(string(secret), code, now, stored.LastStep)
 	return step, ok, nil
 }
 

@@ -1,13 +1,14 @@
-package mfa
+package totp
 
 import (
 	"context"
 	"errors"
 	"time"
 
-	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/signin"
+	"github.com/keyturn/keyturn/internal/signin/factor"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -20,25 +21,8 @@ var (
 	errEnrolmentCode = fault.New(fault.Invalid, "invalid_code", "code is incorrect; check the authenticator app and its clock")
 )
 
-// Enrollee is somebody who may add a factor: a signed-in user, or one whose sign-in demands it.
-type Enrollee struct {
-	By access.Actor
-	// Current checks inside a write that they still may, and returns their user.
-	Current func(*store.Tx) (*userdb.User, error)
-	// Enrolled, if set, continues the write that turns the factor on.
-	Enrolled func(*store.Tx, *userdb.User) error
-}
-
-// SignedIn returns the enrollee for a signed-in user.
-func (s *Service) SignedIn(by access.Actor) Enrollee {
-	return Enrollee{By: by, Current: func(tx *store.Tx) (*userdb.User, error) {
-		current, err := by.StillCan(tx.Reader, tx.Now, s.cfg.Roles, access.UseOwnAccount)
-		return current.User, err
-	}}
-}
-
 // Begin makes a TOTP secret, which counts for nothing until Confirm.
-func (s *Service) Begin(ctx context.Context, who Enrollee, typedPassword string) (Secret, error) {
+func (s *Service) Begin(ctx context.Context, who signin.Enrollee, typedPassword string) (Secret, error) {
 	if who.By.User.HasTOTP {
 		return Secret{}, errAlreadyOn
 	}
@@ -63,7 +47,7 @@ func (s *Service) Begin(ctx context.Context, who Enrollee, typedPassword string)
 	})
 }
 
-func (s *Service) writeEnrolment(who Enrollee, work func(*store.Tx, *userdb.User) error) error {
+func (s *Service) writeEnrolment(who signin.Enrollee, work func(*store.Tx, *userdb.User) error) error {
 	return s.db.Write(func(tx *store.Tx) error {
 		user, err := who.Current(tx)
 		if err != nil {
@@ -77,49 +61,49 @@ func (s *Service) writeEnrolment(who Enrollee, work func(*store.Tx, *userdb.User
 }
 
 // Confirm turns TOTP on with the first code of the secret from Begin, and returns the backup codes.
-func (s *Service) Confirm(ctx context.Context, who Enrollee, typed string) ([]string, error) {
-	code, err := normalize(typed)
+func (s *Service) Confirm(ctx context.Context, who signin.Enrollee, typed string) ([]string, error) {
+	code, err := tidyCode(typed)
 	if err != nil {
 		return nil, err
 	}
 	// The code is judged first, so that a wrong one does not cost ten hashes.
-	var factor *factordb.TOTPFactor
+	var stored *factordb.TOTPFactor
 	err = s.writeEnrolment(who, func(tx *store.Tx, user *userdb.User) (err error) {
-		if factor, err = pendingFactor(tx, user); err != nil {
+		if stored, err = pendingFactor(tx, user); err != nil {
 			return err
 		}
 		return s.counted(tx, audit.Event{Action: audit.MFAEnable, By: who.By, User: user}, errEnrolmentCode, func() (ok bool, err error) {
-			factor.LastStep, ok, err = s.stepOf(factor, code, tx.Now)
+			stored.LastStep, ok, err = s.stepOf(stored, code, tx.Now)
 			return ok, err
 		})
 	})
 	if err != nil {
 		return nil, err
 	}
-	codes, err := s.NewBackupCodes(ctx)
+	codes, err := s.factors.NewBackupCodes(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return codes.Plain, s.writeEnrolment(who, func(tx *store.Tx, user *userdb.User) error { return s.enable(tx, who, user, factor, codes) })
+	return codes.Plain, s.writeEnrolment(who, func(tx *store.Tx, user *userdb.User) error { return s.enable(tx, who, user, stored, codes) })
 }
 
 func pendingFactor(tx *store.Tx, user *userdb.User) (*factordb.TOTPFactor, error) {
-	factor, err := factordb.TOTPOf(tx.Reader, user.ID)
-	if errors.Is(err, store.ErrNotFound) || err == nil && factor.ExpiresAt <= tx.Now {
+	stored, err := factordb.TOTPOf(tx.Reader, user.ID)
+	if errors.Is(err, store.ErrNotFound) || err == nil && stored.ExpiresAt <= tx.Now {
 		return nil, errNoEnrolment
 	}
-	return factor, err
+	return stored, err
 }
 
-func (s *Service) enable(tx *store.Tx, who Enrollee, user *userdb.User, factor *factordb.TOTPFactor, codes BackupCodes) error {
-	factor.ExpiresAt = 0
-	if err := factordb.PutTOTP(tx, factor); err != nil {
+func (s *Service) enable(tx *store.Tx, who signin.Enrollee, user *userdb.User, stored *factordb.TOTPFactor, codes factor.BackupCodes) error {
+	stored.ExpiresAt = 0
+	if err := factordb.PutTOTP(tx, stored); err != nil {
 		return err
 	}
 	if err := factordb.PutBackupCodes(tx, user.ID, codes.Hashes); err != nil {
 		return err
 	}
-	err := s.FactorsChanged(tx, audit.Event{Action: audit.MFAEnable, By: who.By, User: user}, func() { user.HasTOTP = true })
+	err := s.factors.Changed(tx, audit.Event{Action: audit.MFAEnable, By: who.By, User: user}, func() { user.HasTOTP = true })
 	if err != nil || who.Enrolled == nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package mfa
+package totp
 
 import (
 	"encoding/json"
@@ -47,7 +47,7 @@ func TestCodesAreReadAsPeopleTypeThem(t *testing.T) {
 		"481 516": "481516", " 481-516\n": "481516", "４８１５１６": "481516", "481\u00a0516\u200b": "481516",
 		"abcde fghj2": "ABCDEFGHJ2", "ABCDE–FGHJ2": "ABCDEFGHJ2",
 	} {
-		if got, err := normalize(typed); got != want || err != nil {
+		if got, err := tidyCode(typed); got != want || err != nil {
 			t.Errorf("%q: got %q, %v", typed, got, err)
 		}
 	}

@@ -68,8 +68,3 @@ func Touch(tx *store.Tx, id int64) error {
 func Delete(tx *store.Tx, userID store.ID, id int64) (bool, error) {
 	return queries.Affected(tx.ORM().Exec("DELETE FROM api_keys WHERE user_id = ? AND id = ?", userID, id))
 }
-
-// DeleteAll removes all of a user's keys.
-func DeleteAll(tx *store.Tx, userID store.ID) error {
-	return queries.Exec(tx, "DELETE FROM api_keys WHERE user_id = ?", userID)
-}

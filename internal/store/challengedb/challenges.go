@@ -37,8 +37,3 @@ func Create(tx *store.Tx, challenge *Challenge) error {
 func Spend(tx *store.Tx, tokenHash string) error {
 	return queries.Exec(tx, "DELETE FROM challenges WHERE token_hash = ?", tokenHash)
 }
-
-// DeleteAll removes a user's unfinished sign-ins.
-func DeleteAll(tx *store.Tx, userID store.ID) error {
-	return queries.Exec(tx, "DELETE FROM challenges WHERE user_id = ?", userID)
-}

@@ -69,12 +69,8 @@ func SpendBackupCode(tx *store.Tx, userID store.ID, hash string) (bool, error) {
 
 // DeleteAll removes every second factor of a user.
 func DeleteAll(tx *store.Tx, userID store.ID) error {
-	return DeleteOwned(tx, []string{"totp_factors", "passkeys", "backup_codes"}, "user_id = ?", userID)
-}
-
-func DeleteOwned(tx *store.Tx, tables []string, condition string, owner store.ID) error {
-	for _, table := range tables {
-		if err := queries.Exec(tx, "DELETE FROM "+table+" WHERE "+condition, owner); err != nil {
+	for _, table := range []string{"totp_factors", "passkeys", "backup_codes"} {
+		if err := queries.Exec(tx, "DELETE FROM "+table+" WHERE user_id = ?", userID); err != nil {
 			return err
 		}
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/feeddb"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
-	"github.com/keyturn/keyturn/internal/store/sequencedb"
 )
 
 // The statuses of a firm.
@@ -84,17 +83,4 @@ func Save(tx *store.Tx, firm *Firm) error {
 		return store.AsFault(err)
 	}
 	return feeddb.Announce(tx, feeddb.Change{Kind: feeddb.FirmEdited})
-}
-
-// Import stores firms under their own ids. Those without one, and all later firms, get ids above floor.
-func Import(tx *store.Tx, firms []*Firm, floor store.ID) error {
-	ids := make([]*store.ID, len(firms))
-	for i, firm := range firms {
-		ids[i] = &firm.ID
-	}
-	err := sequencedb.Reserve(tx, sequencedb.Firms, floor, ids...)
-	for i := 0; err == nil && i < len(firms); i++ {
-		err = Create(tx, firms[i])
-	}
-	return err
 }

@@ -1,7 +1,6 @@
 package userdb
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -9,23 +8,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
-	"github.com/keyturn/keyturn/internal/store/sequencedb"
 )
-
-// Import is ImportFirms for users, who also keep their times. It takes up to a few hundred.
-func Import(tx *store.Tx, users []*User, floor store.ID) error {
-	ids := make([]*store.ID, len(users))
-	for i, user := range users {
-		ids[i] = &user.ID
-		user.CreatedAt, user.PasswordChangedAt = cmp.Or(user.CreatedAt, tx.Now), cmp.Or(user.PasswordChangedAt, tx.Now)
-		user.ClaimsVersion = 1
-		user.deriveKeys()
-	}
-	if err := sequencedb.Reserve(tx, sequencedb.Users, floor, ids...); err != nil {
-		return err
-	}
-	return queries.Insert(tx, users)
-}
 
 const identifyingColumns = "id, username, username_key, email, email_key, fullname, firm_id, status, password_hash, created_at"
 

@@ -1,16 +1,26 @@
 package userdb
 
 import (
+	"cmp"
+
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/feeddb"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
 
-// Create stores a user and fills in the id.
-func Create(tx *store.Tx, user *User) error {
-	user.CreatedAt, user.ClaimsVersion = tx.Now, 1
-	user.deriveKeys()
-	return queries.Insert(tx, user)
+// Create stores up to a few hundred users, and fills in the ids and times that they lack.
+func Create(tx *store.Tx, users ...*User) error {
+	for _, user := range users {
+		user.CreatedAt, user.PasswordChangedAt = cmp.Or(user.CreatedAt, tx.Now), cmp.Or(user.PasswordChangedAt, tx.Now)
+		user.ClaimsVersion = 1
+		user.deriveKeys()
+	}
+	return queries.Insert(tx, users)
+}
+
+// Delete removes a user with all that is theirs, their audit entries aside.
+func Delete(tx *store.Tx, id store.ID) error {
+	return queries.Exec(tx, "DELETE FROM users WHERE id = ?", id)
 }
 
 // Save stores the edits made to a user since before was read in this transaction.

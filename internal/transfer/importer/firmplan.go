@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 
-	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
@@ -66,7 +66,7 @@ func draftFirm(described source.Firm) (*firmdb.Firm, error) {
 		status = firmdb.Approved
 	}
 	firm := &firmdb.Firm{ID: store.ID(described.ID)}
-	fields := users.FirmFields{Name: &name, Code: &described.Code, Description: &described.Description, Status: &status}
+	fields := firms.Fields{Name: &name, Code: &described.Code, Description: &described.Description, Status: &status}
 	if err := fields.Apply(firm); err != nil {
 		return nil, fault.Input("the firm's %v", err)
 	}

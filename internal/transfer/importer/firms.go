@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
@@ -37,10 +37,10 @@ func (r *run) importFirmTable(ctx context.Context) error {
 	if r.OnlyFirm {
 		return nil
 	}
-	for firms := range slices.Chunk(r.survey.file.Firms, batchSize) {
+	for batch := range slices.Chunk(r.survey.file.Firms, batchSize) {
 		var results []Result
 		err := r.step(ctx, func(db store.Reader) error {
-			for _, described := range firms {
+			for _, described := range batch {
 				c := candidate{Result: Result{Name: fmt.Sprintf("firm %d", described.ID)}}
 				if err := c.failOn(r.takeListedFirm(db, &c, described)); err != nil {
 					return err
@@ -106,7 +106,7 @@ func (r *run) join(db store.Reader, c *candidate, p firmMatch) (err error) {
 	if c.firm, err = draftFirm(p.described); err != nil {
 		return err
 	}
-	if c.firm.Code != users.DefaultFirmCode && normalize.Key(c.firm.Code) == users.DefaultFirmCode {
+	if c.firm.Code != firms.DefaultCode && normalize.Key(c.firm.Code) == firms.DefaultCode {
 		c.warn("the firm %q becomes the default firm, which later users without a firm join", c.firm.Code)
 	}
 	r.holders[c.firm] = p.described
@@ -128,7 +128,7 @@ func checkStatus(firm *firmdb.Firm, described source.Firm) error {
 	if described.Approved() {
 		return nil
 	}
-	status, err := users.ParseFirmStatus(described.Status)
+	status, err := firms.ParseStatus(described.Status)
 	if err != nil {
 		return fault.Input("the firm's %v", err)
 	}
@@ -139,12 +139,15 @@ func checkStatus(firm *firmdb.Firm, described source.Firm) error {
 }
 
 func (r *run) storeFirms(tx *store.Tx) error {
-	if err := firmdb.Import(tx, r.firms.unstored, r.survey.lastFirmID); err != nil {
+	ids := make([]*store.ID, len(r.firms.unstored))
+	for i, firm := range r.firms.unstored {
+		ids[i] = &firm.ID
+	}
+	if err := sequencedb.Reserve(tx, sequencedb.Firms, r.survey.lastFirmID, ids...); err != nil {
 		return err
 	}
 	for _, firm := range r.firms.unstored {
-		details := audit.Details{"name": firm.Name, "code": firm.Code, "status": firm.Status, "source": r.survey.Format}
-		if err := r.audit.Record(tx, audit.Event{Action: audit.FirmCreate, By: access.Operator, FirmID: firm.ID, Details: details}); err != nil {
+		if err := r.tenants.Add(tx, access.Operator, firm, audit.Details{"name": firm.Name, "source": r.survey.Format}); err != nil {
 			return err
 		}
 	}

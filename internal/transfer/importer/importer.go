@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
@@ -25,12 +26,13 @@ type Service struct {
 	db       *store.DB
 	keys     *keyring.Set
 	accounts *users.Service
+	tenants  *firms.Service
 	audit    *audit.Log
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, set *keyring.Set, accounts *users.Service, log *audit.Log) *Service {
-	return &Service{cfg: cfg, db: db, keys: set, accounts: accounts, audit: log}
+func New(cfg *config.Config, db *store.DB, set *keyring.Set, accounts *users.Service, tenants *firms.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, keys: set, accounts: accounts, tenants: tenants, audit: log}
 }
 
 // Options steer an import.

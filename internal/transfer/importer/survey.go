@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
@@ -50,7 +50,7 @@ func Examine(ctx context.Context, file *source.File) (Survey, error) {
 func (s *Survey) noteFirm(firm source.Firm) {
 	s.lastFirmID = max(s.lastFirmID, store.ID(firm.ID))
 	s.firms.add(firm)
-	if firm.Code != users.DefaultFirmCode && normalize.Key(firm.Code) == users.DefaultFirmCode {
+	if firm.Code != firms.DefaultCode && normalize.Key(firm.Code) == firms.DefaultCode {
 		s.likeDefault = firm.Code
 	}
 }

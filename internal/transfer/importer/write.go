@@ -2,70 +2,59 @@ package importer
 
 import (
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
-	"github.com/keyturn/keyturn/internal/store/firmdb"
-	"github.com/keyturn/keyturn/internal/store/linkdb"
-	"github.com/keyturn/keyturn/internal/store/userdb"
+	"github.com/keyturn/keyturn/internal/store/sequencedb"
 )
 
-func (r *run) store(tx *store.Tx, batch []*candidate) (err error) {
+func (r *run) store(tx *store.Tx, batch []*candidate) error {
 	if batch = accepted(batch); len(batch) == 0 {
 		return nil
 	}
 	if err := r.storeFirms(tx); err != nil {
 		return err
 	}
-	var defaultFirm *firmdb.Firm
-	users := make([]*userdb.User, len(batch))
+	ids, arrivals := make([]*store.ID, len(batch)), make([]users.Arrival, len(batch))
 	for i, c := range batch {
-		if c.firm == nil && !r.isSuperAdmin(c.user) {
-			if defaultFirm == nil {
-				if defaultFirm, err = r.accounts.DefaultFirm(tx, access.Operator); err != nil {
-					return err
-				}
-			}
-			c.firm = defaultFirm
-		}
-		c.user.SetFirm(c.firm)
-		users[i] = c.user
+		ids[i], arrivals[i] = &c.user.ID, users.Arrival{User: c.user, Firm: c.firm, Details: r.detailsOf(c)}
 	}
-	if err := userdb.Import(tx, users, r.survey.lastUserID); err != nil {
+	if err := sequencedb.Reserve(tx, sequencedb.Users, r.survey.lastUserID, ids...); err != nil {
+		return err
+	}
+	if err := r.accounts.Add(tx, access.Operator, audit.UserImport, arrivals...); err != nil {
 		return err
 	}
 	for _, c := range batch {
-		if err := r.finish(tx, c); err != nil {
+		if err := r.storeTOTP(tx, c); err != nil {
 			return err
 		}
+		if c.renumbered {
+			c.warn("the new id is %d", c.user.ID)
+		}
 	}
-	return linkdb.DeleteForFirstUser(tx)
+	return nil
 }
 
-// finish stores what had to wait for the user's id.
-func (r *run) finish(tx *store.Tx, c *candidate) error {
-	user := c.user
-	if user.HasTOTP {
-		sealed, err := r.keys.Seal(user.ID, []byte(c.row.TOTPSecret))
-		if err == nil {
-			err = factordb.PutTOTP(tx, &factordb.TOTPFactor{UserID: user.ID, Sealed: sealed})
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if c.renumbered {
-		c.warn("the new id is %d", user.ID)
-	}
-	details := audit.Details{
-		"username": user.Username, "role": r.cfg.Roles.Of(user.Role).Name, "status": user.Status,
-		"source": r.survey.Format, "fingerprint": c.fingerprint.String(),
-	}
+func (r *run) detailsOf(c *candidate) audit.Details {
+	details := audit.Details{"source": r.survey.Format, "fingerprint": c.fingerprint.String()}
 	if c.row.SourceID != "" {
 		details["sourceId"] = c.sourceID()
 	}
 	if c.losesFactor() {
 		details["secondFactorLost"] = true
 	}
-	return r.audit.Record(tx, audit.Event{Action: audit.UserImport, By: access.Operator, User: user, Details: details})
+	return details
+}
+
+func (r *run) storeTOTP(tx *store.Tx, c *candidate) error {
+	if !c.user.HasTOTP {
+		return nil
+	}
+	sealed, err := r.keys.Seal(c.user.ID, []byte(c.row.TOTPSecret))
+	if err != nil {
+		return err
+	}
+	return factordb.PutTOTP(tx, &factordb.TOTPFactor{UserID: c.user.ID, Sealed: sealed})
 }
