@@ -11,6 +11,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/app"
+	"github.com/keyturn/keyturn/internal/app/keyadmin"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
@@ -23,8 +24,11 @@ func keysCommand(c *cli) *cobra.Command {
 	return group("keys", "Rotate and retire keys", keysRotateCommand(c), keysPruneCommand(c), keysAbandonCommand(c))
 }
 
-func recordKeys(a *app.App, action string) keyring.Record {
+func recordKeys(a *app.App, action string) keyadmin.Record {
 	return func(tx *store.Tx, names []string) error {
+		if err := access.Can(access.Operator, access.ManageKeys, access.Anything); err != nil {
+			return err
+		}
 		return a.Audit.Record(tx, audit.Event{Action: action, By: access.Operator, Details: audit.Details{"keys": names}})
 	}
 }
@@ -39,7 +43,7 @@ func keysRotateCommand(c *cli) *cobra.Command {
 		Use: "rotate", Short: "Start using new keys; the old ones stay accepted", Args: cobra.NoArgs,
 		PreRunE: func(*cobra.Command, []string) error {
 			for _, short := range only {
-				if setting, ok := keySettings[short]; !ok && short != keyring.Signing {
+				if setting, ok := keySettings[short]; !ok && short != keyadmin.Signing {
 					return usagef("--only takes access, refresh, mfa, audit and signing")
 				} else if ok && !slices.Contains(settings, setting) {
 					settings = append(settings, setting)
@@ -49,8 +53,8 @@ func keysRotateCommand(c *cli) *cobra.Command {
 		},
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
 			rotated, err := rotateSecrets(a, settings, stage)
-			if err == nil && slices.Contains(only, keyring.Signing) && !stage && !a.Tokens.Shared() {
-				err = a.Tokens.RotatePairs(ctx, func(tx *store.Tx) error { return recordKeys(a, audit.KeysRotate)(tx, []string{keyring.Signing}) })
+			if err == nil && slices.Contains(only, keyadmin.Signing) && !stage && !a.Tokens.Shared() {
+				err = a.Tokens.RotatePairs(ctx, func(tx *store.Tx) error { return recordKeys(a, audit.KeysRotate)(tx, []string{keyadmin.Signing}) })
 				if rotated = true; err == nil {
 					fmt.Printf("Rotated the %s signing key. The new one was in the database already; after a leak, rotate twice.\n", a.Config.Tokens.Algorithm)
 				}
@@ -61,7 +65,7 @@ func keysRotateCommand(c *cli) *cobra.Command {
 			return err
 		}),
 	}
-	command.Flags().StringSliceVar(&only, "only", []string{"access", "refresh", "mfa", "audit", keyring.Signing}, "which keys to rotate")
+	command.Flags().StringSliceVar(&only, "only", []string{"access", "refresh", "mfa", "audit", keyadmin.Signing}, "which keys to rotate")
 	command.Flags().BoolVar(&stage, "stage", false, "only write the next keys, so that other services can be given them first")
 	return command
 }
@@ -71,7 +75,7 @@ func rotateSecrets(a *app.App, settings []string, stage bool) (bool, error) {
 	if stage {
 		action, report = audit.KeysStage, "Wrote %s_NEXT to %s.\n"
 	}
-	rotated, err := a.Keys.Rotate(settings, stage, recordKeys(a, action))
+	rotated, err := a.KeyAdmin.Rotate(settings, stage, recordKeys(a, action))
 	if err != nil {
 		return false, err
 	}
@@ -96,7 +100,7 @@ func keysPruneCommand(c *cli) *cobra.Command {
 	command := &cobra.Command{
 		Use: "prune", Short: "Re-encrypt under the current key, and drop the old keys that nothing needs", Args: cobra.NoArgs,
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
-			report, err := a.Keys.Prune(ctx, atOnce, recordKeys(a, audit.KeysPrune))
+			report, err := a.KeyAdmin.Prune(ctx, atOnce, recordKeys(a, audit.KeysPrune))
 			if err != nil {
 				return err
 			}

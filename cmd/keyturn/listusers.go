@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer"
@@ -22,6 +23,9 @@ func listUsersCommand(c *cli) *cobra.Command {
 	command := &cobra.Command{
 		Use: "list-users", Short: "List every user", Args: cobra.NoArgs,
 		RunE: c.withApp(mayCreate, func(ctx context.Context, a *app.App, _ []string) error {
+			if err := access.Can(access.Operator, access.ReadUsers, access.Anything); err != nil {
+				return err
+			}
 			write, out := writeUserTable, bufio.NewWriter(os.Stdout)
 			if asJSON {
 				write = writeUserJSON

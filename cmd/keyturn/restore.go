@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keyturn/keyturn/internal/app"
-	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/transfer/restore"
@@ -38,10 +37,10 @@ func restoreCommand(c *cli) *cobra.Command {
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			restored := audit.Restored{IDsAbove: store.ID(idsAbove)}
+			restored := restore.Origin{IDsAbove: store.ID(idsAbove)}
 			if finish {
 				return c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
-					found, err := a.Audit.TakeOver(ctx, restored)
+					found, err := restore.TakeOver(ctx, a.DB, a.Audit, restored)
 					if err == nil {
 						printTakeover(found, "")
 					}
@@ -66,7 +65,7 @@ func restoreCommand(c *cli) *cobra.Command {
 	return command
 }
 
-func restoreFile(ctx context.Context, cfg *config.Config, file string, force bool, restored audit.Restored) error {
+func restoreFile(ctx context.Context, cfg *config.Config, file string, force bool, restored restore.Origin) error {
 	pending, err := restore.Begin(ctx, file, cfg.DatabasePath, force)
 	if errors.Is(err, restore.ErrOccupied) {
 		return fmt.Errorf("%w; add --force to replace it", err)
@@ -77,11 +76,11 @@ func restoreFile(ctx context.Context, cfg *config.Config, file string, force boo
 	defer pending.Close()
 	draft := *cfg
 	draft.DatabasePath = pending.Draft
-	var found audit.Takeover
+	var found restore.Takeover
 	// Opening the draft migrates it and proves that the keys fit.
 	err = withDatabase(ctx, &draft, func(a *app.App) (err error) {
 		restored.File, restored.Replaced = filepath.Base(file), pending.Replaced(ctx)
-		found, err = a.Audit.TakeOver(ctx, restored)
+		found, err = restore.TakeOver(ctx, a.DB, a.Audit, restored)
 		return err
 	})
 	// An interruption looks like damage to what reads the replaced database.
@@ -97,7 +96,7 @@ func restoreFile(ctx context.Context, cfg *config.Config, file string, force boo
 	return nil
 }
 
-func printTakeover(f audit.Takeover, kept string) {
+func printTakeover(f restore.Takeover, kept string) {
 	if f.Chain.Valid {
 		fmt.Printf("The backup's audit chain is valid: %s.\n", counted(f.Chain.Entries, "entry", "entries"))
 	} else {

@@ -67,7 +67,11 @@ func serve(ctx context.Context, a *app.App, measured *metrics.Metrics) error {
 	var observe api.Observer
 	if a.Config.MetricsAddr != "" {
 		observe = measured.Request
-		measured.Watch(a)
+		sources := metrics.Sources{DB: a.DB, Audit: a.Audit, Hasher: a.Hasher, Feed: a.Sessions.Feed}
+		if a.Config.RedisURL != "" {
+			sources.Counters = a.Counters
+		}
+		measured.Watch(sources)
 		stopMetrics, err := serveMetrics(a.Config.MetricsAddr, measured)
 		if err != nil {
 			return err

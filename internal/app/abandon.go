@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/app/keyadmin"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
@@ -17,7 +18,10 @@ func AbandonKeys(ctx context.Context, cfg *config.Config) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	lost, err := keyring.Abandon(db, cfg, func(tx *store.Tx, remaining *keyring.Set, names []string) error {
+	lost, err := keyadmin.Abandon(db, cfg, func(tx *store.Tx, remaining *keyring.Set, names []string) error {
+		if err := access.Can(access.Operator, access.ManageKeys, access.Anything); err != nil {
+			return err
+		}
 		event := audit.Event{Action: audit.KeysAbandon, By: access.Operator, Details: audit.Details{"keys": names}}
 		return audit.New(cfg, db, remaining, nil).Record(tx, event)
 	})

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/keyturn/keyturn/internal/app/keyadmin"
 	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/directory/links"
 	"github.com/keyturn/keyturn/internal/directory/signup"
@@ -37,9 +38,10 @@ type App struct {
 	Config   *config.Config
 	DB       *store.DB
 	Keys     *keyring.Set
+	KeyAdmin *keyadmin.Admin
 	Counters *limit.Counters
 	Audit    *audit.Log
-	Outbox   *mail.Outbox
+	Mailer   *mail.Mailer
 	Hasher   *password.Hasher
 
 	Firms    *firms.Service
@@ -70,12 +72,13 @@ func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App,
 		return nil, err
 	}
 	a := &App{Config: cfg, DB: db, Hasher: password.NewHasher(cfg.Passwords)}
-	if a.Keys, err = keyring.Load(db, cfg); err != nil {
+	if a.KeyAdmin, err = keyadmin.Load(db, cfg); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	if a.Counters, err = limit.NewCounters(cfg.RedisURL); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
+	a.Keys = a.KeyAdmin.Keys
 	a.wire(cfg, db)
 	return a, nil
 }
@@ -83,12 +86,12 @@ func Open(ctx context.Context, cfg *config.Config, options store.Options) (*App,
 // wire makes the services, from the lowest floor up.
 func (a *App) wire(cfg *config.Config, db *store.DB) {
 	a.Audit = audit.New(cfg, db, a.Keys, a.Counters)
-	a.Outbox = mail.NewOutbox(cfg, db, a.Keys)
+	a.Mailer = mail.NewMailer(cfg, db, a.Keys)
 	passwords := check.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
 
 	a.Firms = firms.New(db, cfg.Roles, a.Audit)
-	a.Accounts = users.New(cfg, db, a.Hasher, passwords, a.Firms, a.Audit, a.Outbox)
-	a.Links = links.New(cfg, db, a.Hasher, a.Counters, a.Accounts, a.Audit, a.Outbox)
+	a.Accounts = users.New(cfg, db, a.Hasher, passwords, a.Firms, a.Audit, a.Mailer)
+	a.Links = links.New(cfg, db, a.Hasher, a.Counters, a.Accounts, a.Audit, a.Mailer)
 	a.Signups = signup.New(cfg, db, a.Hasher, a.Counters, a.Accounts, a.Firms, a.Links, a.Audit)
 
 	a.Tokens = token.NewIssuer(cfg, a.Keys, db)
@@ -98,12 +101,12 @@ func (a *App) wire(cfg *config.Config, db *store.DB) {
 	states := signedstate.NewSigner(db, a.Keys)
 	a.Devices = device.New(db, cfg.Roles, a.Audit)
 	a.Gate = signin.NewGate(cfg, db, a.Devices, a.Sessions, a.Audit)
-	a.Factors = factor.New(cfg, db, a.Hasher, passwords, a.Accounts, a.Audit, a.Outbox)
+	a.Factors = factor.New(cfg, db, a.Hasher, passwords, a.Accounts, a.Audit, a.Mailer)
 	a.TOTP = totp.New(cfg, db, a.Keys, a.Hasher, passwords, a.Accounts, a.Factors, a.Gate, a.Audit)
 	a.PasswordLogin = passwordlogin.New(db, a.Hasher, passwords, a.Accounts, a.TOTP, a.Gate)
 	a.SetupLink = setuplink.New(a.Links, a.Gate)
 	a.Passkeys = passkey.New(cfg, db, states, passwords, a.Accounts, a.Factors, a.Gate, a.Audit)
-	a.Providers = oidc.New(cfg, db, states, passwords, a.Accounts, a.Signups, a.Gate, a.Counters, a.Audit, a.Outbox)
+	a.Providers = oidc.New(cfg, db, states, passwords, a.Accounts, a.Signups, a.Gate, a.Counters, a.Audit, a.Mailer)
 }
 
 // Close finishes the waiting writes and disconnects.

@@ -29,10 +29,10 @@ func (a *App) Start(ctx context.Context) (stop func(), err error) {
 	for _, j := range []job{
 		{"follow the change feed", revocation.PollInterval, follower.CatchUp},
 		{"note that this node is serving", a.Sessions.HeartbeatInterval(), a.Sessions.Heartbeat},
-		{"reload keys.env", 250 * time.Millisecond, a.Keys.Reload},
+		{"reload keys.env", 250 * time.Millisecond, a.KeyAdmin.Reload},
 		{"reload the signing keys", 500 * time.Millisecond, a.Tokens.ReloadPairs},
 		{"reach Redis", time.Second, a.Counters.Reconnect},
-		{"deliver mail", 500 * time.Millisecond, a.Outbox.Deliver},
+		{"deliver mail", 500 * time.Millisecond, a.Mailer.Queue.Deliver},
 		{"purge expired rows", time.Minute, a.purge},
 		{"log the audit head", time.Minute, logHead},
 	} {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/keyturn/keyturn/internal/app/keyadmin"
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -17,5 +17,5 @@ func Database(cfg *config.Config) store.Options {
 // DiagnoseDatabase tries the configured database without making or migrating it. It describes
 // what it found, or says in its error what to change.
 func DiagnoseDatabase(ctx context.Context, cfg *config.Config) (summary string, err error) {
-	return store.Diagnose(ctx, Database(cfg), func(r store.Reader) error { return keyring.CheckFit(r, cfg, store.TimeOf(time.Now())) })
+	return store.Diagnose(ctx, Database(cfg), func(r store.Reader) error { return keyadmin.CheckFit(r, cfg, store.TimeOf(time.Now())) })
 }

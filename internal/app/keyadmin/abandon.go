@@ -1,25 +1,21 @@
-package keyring
+package keyadmin
 
 import (
 	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/keydb"
 )
 
 // Abandon gives up the keys that are lost, with the data that needs them, and makes new ones where
 // a setting has none. It returns the settings that had lost a key. Record is given the keys that remain.
-func Abandon(db *store.DB, cfg *config.Config, record func(tx *store.Tx, remaining *Set, names []string) error) ([]string, error) {
-	s := newSet(db, cfg)
+func Abandon(db *store.DB, cfg *config.Config, record func(tx *store.Tx, remaining *keyring.Set, names []string) error) ([]string, error) {
+	a := &Admin{Keys: keyring.NewSet(cfg), cfg: cfg, db: db}
 	var abandoned []string
-	err := s.edit(func(tx *store.Tx, file keyFile) error {
+	err := a.edit(func(tx *store.Tx, draft *keyring.Draft) error {
+		draft.GenerateAbsent()
 		for _, name := range config.SecretNames {
-			if s.inFile(name) && file[name] == "" {
-				file[name] = generateSecret()
-			}
-		}
-		rings := s.ringsFrom(file)
-		for _, name := range config.SecretNames {
-			gone, err := goneKeys(tx.Reader, name, rings[name])
+			gone, err := goneKeys(tx.Reader, name, draft.Ring(name))
 			for i := 0; err == nil && i < len(gone); i++ {
 				err = abandonKey(tx, name, gone[i])
 			}
@@ -33,8 +29,8 @@ func Abandon(db *store.DB, cfg *config.Config, record func(tx *store.Tx, remaini
 		if len(abandoned) == 0 {
 			return nil
 		}
-		s.loaded.Store(&snapshot{rings: rings})
-		return record(tx, s, abandoned)
+		draft.Adopt()
+		return record(tx, a.Keys, abandoned)
 	})
 	return abandoned, err
 }

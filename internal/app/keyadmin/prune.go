@@ -1,12 +1,12 @@
-package keyring
+package keyadmin
 
 import (
 	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/feeddb"
 	"github.com/keyturn/keyturn/internal/store/keydb"
@@ -31,27 +31,25 @@ const adoptionTime = 2 * time.Second
 // Prune encrypts everything under the current key, then removes from the file the old keys that
 // nothing needs. With atOnce, unexpired access tokens do not count as a need, and stop working;
 // so the signing keys that are out of use go too.
-func (s *Set) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, error) {
-	if file := s.loaded.Load().file; file != nil {
-		time.Sleep(min(adoptionTime-time.Since(file.ModTime()), adoptionTime))
-	}
-	err := keydb.Reseal(ctx, s.db, s.Current(config.MFAKey).ID, func(owner store.ID, sealed string) (string, error) {
-		plain, err := s.Open(owner, sealed)
+func (a *Admin) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, error) {
+	time.Sleep(min(adoptionTime-time.Since(a.Keys.WrittenAt()), adoptionTime))
+	err := keydb.Reseal(ctx, a.db, a.Keys.Current(config.MFAKey).ID, func(owner store.ID, sealed string) (string, error) {
+		plain, err := a.Keys.Open(owner, sealed)
 		if err != nil {
 			return "", err
 		}
-		return s.Seal(owner, plain)
+		return a.Keys.Seal(owner, plain)
 	})
 	if err != nil {
 		return nil, err
 	}
 	var report []OldKey
-	err = s.edit(func(tx *store.Tx, file keyFile) error {
+	err = a.edit(func(tx *store.Tx, draft *keyring.Draft) error {
 		var pruned []string
 		for _, name := range config.SecretNames {
-			old, err := s.pruneSetting(tx, file, name, atOnce)
+			old, err := pruneSetting(tx, draft, name, atOnce)
 			if err == nil {
-				err = s.forgetUnneeded(tx, name, old)
+				err = a.forgetUnneeded(tx, name, old)
 			}
 			if err != nil {
 				return err
@@ -61,7 +59,7 @@ func (s *Set) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, 
 			}
 		}
 		if atOnce {
-			deleted, err := keydb.DeleteUnusedSigningKeys(tx, s.algorithm)
+			deleted, err := keydb.DeleteUnusedSigningKeys(tx, a.cfg.Tokens.Algorithm)
 			if err != nil {
 				return err
 			}
@@ -77,38 +75,30 @@ func (s *Set) Prune(ctx context.Context, atOnce bool, record Record) ([]OldKey, 
 	return report, err
 }
 
-func (s *Set) pruneSetting(tx *store.Tx, file keyFile, name string, atOnce bool) ([]OldKey, error) {
-	var inFile, keep []string
-	if s.inFile(name) {
-		inFile = file.previous(name)
-	}
-	var report []OldKey
-	for i, secret := range slices.Concat(inFile, s.settings[name].Previous) {
-		old := OldKey{Setting: name, ID: newKey(secret).ID}
-		var err error
+func pruneSetting(tx *store.Tx, draft *keyring.Draft, name string, atOnce bool) (report []OldKey, err error) {
+	inFile, outside := draft.Previous(name)
+	for i, id := range slices.Concat(inFile, outside) {
+		old := OldKey{Setting: name, ID: id}
 		if old.NeededBy, err = neededBy(tx, old, atOnce); err != nil {
 			return nil, err
 		}
-		if old.Removed = old.NeededBy == "" && i < len(inFile); !old.Removed && i < len(inFile) {
-			keep = append(keep, secret)
+		if old.Removed = old.NeededBy == "" && i < len(inFile); old.Removed {
+			draft.DropPrevious(name, id)
 		}
 		report = append(report, old)
-	}
-	if len(keep) < len(inFile) {
-		file[name+previousSuffix] = strings.Join(keep, ",")
 	}
 	return report, nil
 }
 
 // forgetUnneeded drops the database's record of the old keys that nothing needs. While a key that
 // is gone stays on record, every start searches all the data for a use of it.
-func (s *Set) forgetUnneeded(tx *store.Tx, name string, judged []OldKey) error {
+func (a *Admin) forgetUnneeded(tx *store.Tx, name string, judged []OldKey) error {
 	known, err := keydb.Known(tx.Reader, name)
 	if err != nil {
 		return err
 	}
 	for _, id := range known {
-		keep := id == s.Current(name).ID
+		keep := id == a.Keys.Current(name).ID
 		if i := slices.IndexFunc(judged, func(old OldKey) bool { return old.ID == id }); i >= 0 {
 			keep = keep || judged[i].NeededBy != ""
 		} else if !keep {

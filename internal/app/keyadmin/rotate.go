@@ -1,10 +1,9 @@
-package keyring
+package keyadmin
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
+	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -20,24 +19,18 @@ type Rotation struct {
 
 // Rotate gives the named settings new keys and keeps the old ones accepted. With stage, it only
 // prepares the keys that the next rotation will use.
-func (s *Set) Rotate(names []string, stage bool, record Record) (Rotation, error) {
-	done := Rotation{Changed: slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !s.inFile(name) })}
+func (a *Admin) Rotate(names []string, stage bool, record Record) (Rotation, error) {
+	done := Rotation{Changed: slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !a.Keys.InFile(name) })}
 	if len(done.Changed) == 0 {
 		return done, nil
 	}
-	err := s.edit(func(tx *store.Tx, file keyFile) error {
+	err := a.edit(func(tx *store.Tx, draft *keyring.Draft) error {
 		for _, name := range done.Changed {
-			staged := file[name+nextSuffix]
-			next := cmp.Or(staged, generateSecret())
 			if stage {
-				file[name+nextSuffix] = next
-				continue
-			}
-			if staged != "" {
+				draft.Stage(name)
+			} else if draft.Rotate(name) {
 				done.WereStaged = append(done.WereStaged, name)
 			}
-			file[name+previousSuffix] = strings.Join(append([]string{file[name]}, file.previous(name)...), ",")
-			file[name], file[name+nextSuffix] = next, ""
 		}
 		return record(tx, done.Changed)
 	})

@@ -11,8 +11,11 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/events/revocation"
+	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/platform/limit"
+	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
 
@@ -60,16 +63,26 @@ func (m *Metrics) Batch(writes int, took time.Duration) {
 	m.batchDuration.Observe(took.Seconds())
 }
 
-// Watch adds the series that come from an app. Call it before serving.
-func (m *Metrics) Watch(a *app.App) {
-	m.watchAudit(a.Audit)
-	m.gauge("keyturn_hash_queue_length", "Password hashes waiting for a slot.", func() float64 { return float64(a.Hasher.Waiting()) })
-	m.gauge("keyturn_hash_slots", "Password hashes that can run at once.", func() float64 { return float64(a.Hasher.Slots()) })
-	m.gauge("keyturn_read_queue_length", "Lists, searches and exports waiting for their turn.", func() float64 { return float64(a.DB.WaitingReads()) })
-	m.gauge("keyturn_feed_lag_seconds", "Age of this node's view of the change feed.", func() float64 { return a.Sessions.Feed.Lag().Seconds() })
-	if a.Config.RedisURL != "" {
+// Sources is what a node's series are read from.
+type Sources struct {
+	DB     *store.DB
+	Audit  *audit.Log
+	Hasher *password.Hasher
+	Feed   *revocation.Follower
+	// Counters is nil without Redis.
+	Counters *limit.Counters
+}
+
+// Watch adds the series of an open database. Call it before serving.
+func (m *Metrics) Watch(from Sources) {
+	m.watchAudit(from.Audit)
+	m.gauge("keyturn_hash_queue_length", "Password hashes waiting for a slot.", func() float64 { return float64(from.Hasher.Waiting()) })
+	m.gauge("keyturn_hash_slots", "Password hashes that can run at once.", func() float64 { return float64(from.Hasher.Slots()) })
+	m.gauge("keyturn_read_queue_length", "Lists, searches and exports waiting for their turn.", func() float64 { return float64(from.DB.WaitingReads()) })
+	m.gauge("keyturn_feed_lag_seconds", "Age of this node's view of the change feed.", func() float64 { return from.Feed.Lag().Seconds() })
+	if from.Counters != nil {
 		m.gauge("keyturn_redis_up", "1 while attempts are limited through Redis, 0 while this node limits by itself.", func() float64 {
-			if a.Counters.Shared() {
+			if from.Counters.Shared() {
 				return 1
 			}
 			return 0

@@ -19,7 +19,7 @@ import (
 // ForgotPassword mails a reset link if the address belongs to somebody who may sign in.
 // Neither the answer nor its timing says whether it did.
 func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, email string) error {
-	if err := s.outbox.Require(); err != nil {
+	if err := s.mailer.Require(); err != nil {
 		return err
 	}
 	email, err := normalize.Email("email", email)

@@ -30,12 +30,12 @@ type Service struct {
 	counters *limit.Counters
 	accounts *users.Service
 	audit    *audit.Log
-	outbox   *mail.Outbox
+	mailer   *mail.Mailer
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, counters *limit.Counters, accounts *users.Service, log *audit.Log, outbox *mail.Outbox) *Service {
-	return &Service{cfg: cfg, db: db, hasher: hasher, counters: counters, accounts: accounts, audit: log, outbox: outbox}
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, counters *limit.Counters, accounts *users.Service, log *audit.Log, mailer *mail.Mailer) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, counters: counters, accounts: accounts, audit: log, mailer: mailer}
 }
 
 // ErrInvalid is the one answer to a link that is unknown, expired, spent or void.
@@ -83,7 +83,7 @@ func (s *Service) issueLink(tx *store.Tx, kind linkKind, user *userdb.User, issu
 	link := Link{URL: s.cfg.PublicURL + kind.page + "#" + text, ExpiresAt: tx.Now.Add(kind.lifetime)}
 	err := linkdb.Create(tx, &linkdb.Link{TokenHash: hash, Purpose: kind.purpose, UserID: user.ID, IssuerID: issuer, ExpiresAt: link.ExpiresAt})
 	if err == nil && kind.mail != "" {
-		err = s.outbox.SendLink(tx, user, kind.mail, link.URL, link.ExpiresAt)
+		err = s.mailer.SendLink(tx, user, kind.mail, link.URL, link.ExpiresAt)
 	}
 	return link, err
 }

@@ -16,7 +16,7 @@ import (
 
 // SendVerification mails the actor a link that verifies their address.
 func (s *Service) SendVerification(ctx context.Context, by access.Actor) error {
-	if err := s.outbox.Require(); err != nil {
+	if err := s.mailer.Require(); err != nil {
 		return err
 	}
 	if by.User.Email == "" {

@@ -94,7 +94,7 @@ func (s *Service) ReplacePassword(tx *store.Tx, user *userdb.User, hash string, 
 func (s *Service) setPassword(tx *store.Tx, loss grants.Loss, hash string, mustChange bool) error {
 	user := loss.User
 	if user.PasswordHash != "" {
-		if err := s.outbox.Notify(tx, user, mail.PasswordChanged); err != nil {
+		if err := s.mailer.Notify(tx, user, mail.PasswordChanged); err != nil {
 			return err
 		}
 	}
@@ -121,7 +121,7 @@ func (s *Service) ResetMFA(by access.Actor, id store.ID) error {
 // ClearFactors removes all of a user's second factors. The caller has decided that it may.
 func (s *Service) ClearFactors(tx *store.Tx, user *userdb.User) error {
 	if user.HasSecondFactor() {
-		if err := s.outbox.Notify(tx, user, mail.FactorChanged); err != nil {
+		if err := s.mailer.Notify(tx, user, mail.FactorChanged); err != nil {
 			return err
 		}
 	}

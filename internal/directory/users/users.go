@@ -24,12 +24,12 @@ type Service struct {
 	passwords *check.Checker
 	firms     *firms.Service
 	audit     *audit.Log
-	outbox    *mail.Outbox
+	mailer    *mail.Mailer
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, tenants *firms.Service, log *audit.Log, outbox *mail.Outbox) *Service {
-	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, firms: tenants, audit: log, outbox: outbox}
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, tenants *firms.Service, log *audit.Log, mailer *mail.Mailer) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, firms: tenants, audit: log, mailer: mailer}
 }
 
 func (s *Service) level(user *userdb.User) role.Level { return s.cfg.Roles.Of(user.Role).Level }

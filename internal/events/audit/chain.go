@@ -150,3 +150,11 @@ func (l *Log) walk(r store.Reader, last, want store.ChainLink) (Verdict, error) 
 	}
 	return Verdict{Valid: true, Entries: entries, Head: formatHead(last)}, nil
 }
+
+// EntryID returns the id of the entry that a head names, or zero.
+func EntryID(head string) (id int64) {
+	if parts := headShape.FindStringSubmatch(head); parts != nil {
+		id, _ = strconv.ParseInt(parts[1], 10, 64)
+	}
+	return id
+}

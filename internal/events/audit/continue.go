@@ -7,9 +7,9 @@ import (
 	"github.com/keyturn/keyturn/internal/store/keydb"
 )
 
-// continueFrom adds the entries with which a later copy of the database continues this chain, as far
+// ContinueFrom adds the entries with which a later copy of the database continues this chain, as far
 // as they can be read and are authentic. So a restore erases no history and reuses no entry's id.
-func (l *Log) continueFrom(later store.Reader) (added int, err error) {
+func (l *Log) ContinueFrom(later store.Reader) (added int, err error) {
 	for taken := chainBatch; taken == chainBatch && err == nil; added += taken {
 		err = l.db.Write(func(tx *store.Tx) (err error) {
 			taken, err = l.continueBatch(tx, later)

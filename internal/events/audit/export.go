@@ -6,10 +6,10 @@ import (
 	"encoding/json"
 	"io"
 	"strconv"
-	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/spreadsheet"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/auditdb"
 )
@@ -70,7 +70,8 @@ func writeCSV(w io.Writer, each entries) error {
 	err := each(func(e *auditdb.Entry) error {
 		return table.Write([]string{
 			strconv.FormatInt(e.ID, 10), e.UserID.String(), e.ActorID.String(), e.FirmID.String(),
-			asText(e.Action), asText(e.Status), asText(e.IP), asText(e.UserAgent), e.Timestamp.RFC3339(), asText(e.Details),
+			spreadsheet.Guard(e.Action), spreadsheet.Guard(e.Status), spreadsheet.Guard(e.IP),
+			spreadsheet.Guard(e.UserAgent), e.Timestamp.RFC3339(), spreadsheet.Guard(e.Details),
 		})
 	})
 	if err != nil {
@@ -78,12 +79,4 @@ func writeCSV(w io.Writer, each entries) error {
 	}
 	table.Flush()
 	return table.Error()
-}
-
-// asText keeps a spreadsheet from running a cell as a formula.
-func asText(cell string) string {
-	if trimmed := strings.TrimSpace(cell); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
-		return "'" + cell
-	}
-	return cell
 }

@@ -2,15 +2,17 @@ package mail
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"embed"
 	"encoding/json"
 	"fmt"
+
+	"github.com/keyturn/keyturn/internal/events/outbox"
+
 	htmltemplate "html/template"
+
 	texttemplate "text/template"
 
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/outboxdb"
 )
 
 var (
@@ -39,34 +41,26 @@ var wordings = map[Kind]wording{
 		"If you did not expect this, reset your password and tell your administrator at once."},
 }
 
-func (o *Outbox) compose(queued *outboxdb.Message) (*letter, error) {
-	plain, err := o.keys.Open(queued.UserID, queued.Sealed)
-	if err != nil {
-		return nil, err
-	}
+func (m *Mailer) compose(queued outbox.Message) (*letter, error) {
 	var c content
-	if err := json.Unmarshal(plain, &c); err != nil {
+	if err := json.Unmarshal(queued.Content, &c); err != nil {
 		return nil, err
 	}
-	words, known := wordings[Kind(queued.Kind)]
-	if !known {
-		return nil, fmt.Errorf("this version cannot write a mail of kind %q", queued.Kind)
-	}
+	words := wordings[Kind(queued.Kind)]
 	const minute = "2 January 2006, 15:04 UTC"
-	brand := o.cfg.Brand
+	brand := m.cfg.Brand
 	page := map[string]string{
 		"Brand": brand.Name, "Color": brand.Color.String(), "Ink": brand.Color.Ink().String(),
 		"Subject": fmt.Sprintf(words.subject, brand.Name), "Lead": fmt.Sprintf(words.lead, brand.Name),
 		"Action": words.action, "Closing": words.closing,
 		"Link": c.Link, "At": store.Time(c.At).Std().Format(minute), "Expires": queued.ExpiresAt.Std().Format(minute),
 	}
-	l, err := newLetter(o.cfg.Mail.From, c.To, page["Subject"])
+	l, err := newLetter(m.cfg.Mail.From, c.To, page["Subject"])
 	if err != nil {
 		return nil, err
 	}
 	// Both come from what is stored, so that a mailbox can tell a repeat from a new mail.
-	digest := sha256.Sum256(fmt.Appendf(nil, "%d %s %s", queued.ID, queued.Kind, plain))
-	l.SetMessageIDWithValue(fmt.Sprintf("%x@%s", digest[:16], cmp.Or(c.Domain, senderDomain(o.cfg.Mail.From))))
+	l.SetMessageIDWithValue(queued.ID + "@" + cmp.Or(c.Domain, senderDomain(m.cfg.Mail.From)))
 	l.SetDateWithValue(store.Time(c.At).Std())
 	return l, cmp.Or(l.SetBodyTextTemplate(textPart, page), l.AddAlternativeHTMLTemplate(htmlPart, page))
 }

@@ -1,16 +1,16 @@
-// Package mail sends e-mail through a durable outbox: a mail is stored with the change that causes
-// it, and delivered afterwards, so no request waits for a mail server.
+// Package mail words Keyturn's e-mails and speaks SMTP to the relay. A mail is put in the outbox with
+// the change that causes it; when it is tried, and tried again, is for events/outbox.
 package mail
 
 import (
 	"encoding/json"
 	"time"
 
+	"github.com/keyturn/keyturn/internal/events/outbox"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/outboxdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -29,24 +29,32 @@ const (
 
 const noticeLifetime = 72 * time.Hour
 
-// Outbox queues and delivers mail.
-type Outbox struct {
-	cfg  *config.Config
-	db   *store.DB
-	keys *keyring.Set
+// Mailer queues mail, and is the outbox's receiver of it.
+type Mailer struct {
+	// Queue must be delivered for any mail to leave.
+	Queue *outbox.Queue
 
+	cfg   *config.Config
 	relay *relay
-	round round
 }
 
-// NewOutbox returns the outbox. Without SMTP_URL it queues nothing.
-func NewOutbox(cfg *config.Config, db *store.DB, set *keyring.Set) *Outbox {
-	return &Outbox{cfg: cfg, db: db, keys: set, relay: newRelay(cfg.Mail)}
+// NewMailer returns the mailer. Without SMTP_URL it queues nothing.
+func NewMailer(cfg *config.Config, db *store.DB, set *keyring.Set) *Mailer {
+	m := &Mailer{cfg: cfg, relay: newRelay(cfg.Mail)}
+	receiver := outbox.Receiver{Noun: "mail"}
+	for kind := range wordings {
+		receiver.Kinds = append(receiver.Kinds, string(kind))
+	}
+	if cfg.Mail.Enabled() {
+		receiver.Send = m.send
+	}
+	m.Queue = outbox.NewQueue(db, set, receiver)
+	return m
 }
 
 // Require returns an error that says what to set, unless mail is configured.
-func (o *Outbox) Require() error {
-	if !o.cfg.Mail.Enabled() {
+func (m *Mailer) Require() error {
+	if !m.cfg.Mail.Enabled() {
 		return fault.NotConfigured("E-mail", "SMTP_URL and MAIL_FROM")
 	}
 	return nil
@@ -62,22 +70,18 @@ type content struct {
 }
 
 // Notify queues a notice to the user, if they have an address.
-func (o *Outbox) Notify(tx *store.Tx, user *userdb.User, kind Kind) error {
-	return o.SendLink(tx, user, kind, "", tx.Now.Add(noticeLifetime))
+func (m *Mailer) Notify(tx *store.Tx, user *userdb.User, kind Kind) error {
+	return m.SendLink(tx, user, kind, "", tx.Now.Add(noticeLifetime))
 }
 
 // SendLink queues a mail with a link. Delivery is given up when the link expires.
-func (o *Outbox) SendLink(tx *store.Tx, user *userdb.User, kind Kind, link string, expires store.Time) error {
-	if !o.cfg.Mail.Enabled() || user.Email == "" {
+func (m *Mailer) SendLink(tx *store.Tx, user *userdb.User, kind Kind, link string, expires store.Time) error {
+	if !m.cfg.Mail.Enabled() || user.Email == "" {
 		return nil
 	}
-	plain, err := json.Marshal(content{To: user.Email, Link: link, At: int64(tx.Now), Domain: senderDomain(o.cfg.Mail.From)})
+	plain, err := json.Marshal(content{To: user.Email, Link: link, At: int64(tx.Now), Domain: senderDomain(m.cfg.Mail.From)})
 	if err != nil {
 		return err
 	}
-	sealed, err := o.keys.Seal(user.ID, plain)
-	if err != nil {
-		return err
-	}
-	return outboxdb.Add(tx, &outboxdb.Message{UserID: user.ID, Kind: string(kind), Sealed: sealed, DueAt: tx.Now, ExpiresAt: expires})
+	return m.Queue.Add(tx, user.ID, string(kind), plain, expires)
 }

@@ -1,8 +1,7 @@
-package mail
+package outbox
 
 import (
 	"context"
-	"errors"
 	"sync"
 	"time"
 
@@ -11,12 +10,12 @@ import (
 )
 
 const (
-	// lease keeps other nodes off a mail that is being sent, and frees it if this one dies.
+	// lease keeps other nodes off a message that is being sent, and frees it if this one dies.
 	lease      = 30 * time.Second
 	renewEvery = 10 * time.Second
 
-	// usualBackoff is short, so that mail flows soon after the relay is mended.
-	// A mail that has failed for an hour at that pace waits longer.
+	// usualBackoff is short, so that messages flow soon after the receiver is mended.
+	// A message that has failed for an hour at that pace waits longer.
 	usualBackoff   = 20 * time.Second
 	usualAttempts  = int(time.Hour / usualBackoff)
 	longestBackoff = 5 * time.Minute
@@ -29,38 +28,29 @@ func backoff(failures int) time.Duration {
 	return min(time.Second<<min(failures, 8)/2, usualBackoff)
 }
 
-// patience is how long to wait for each answer before the message is sent. A new connection often
-// beats a stalled one and repeats nothing, so it only grows to the five minutes of RFC 5321 4.5.3.2.
-func patience(attempts int) time.Duration {
-	return min(time.Duration(attempts)*45*time.Second, 5*time.Minute)
-}
-
-// result is what an attempt showed of the relay: nothing, if the mail could not even be written.
 type result struct {
-	id                   int64
-	connected, lockedOut bool
+	id int64
+	Attempt
 }
 
-// attempt sends a claimed mail, and stores what came of it.
-func (o *Outbox) attempt(ctx context.Context, queued *outboxdb.Message) result {
-	ended := result{id: queued.ID}
-	release := o.hold(queued)
-	l, err := o.compose(queued)
+// attempt sends a claimed message, and stores what came of it.
+func (q *Queue) attempt(ctx context.Context, queued *outboxdb.Message) result {
+	release := q.hold(queued)
+	message, err := q.open(queued)
+	outcome := Attempt{Err: err}
 	if err == nil {
-		var c *connection
-		c, err = o.relay.connect(ctx, patience(queued.Attempts))
-		if ended.connected, ended.lockedOut = err == nil, err != nil; ended.connected {
-			defer c.leave()
-			err = c.send(l)
-		}
+		outcome = q.receiver.Send(ctx, message)
 	}
 	release()
-	o.settle(ctx, queued, err)
-	return ended
+	q.settle(ctx, queued, outcome)
+	if outcome.Close != nil {
+		outcome.Close()
+	}
+	return result{queued.ID, outcome}
 }
 
-// hold renews a mail's lease until release is called.
-func (o *Outbox) hold(queued *outboxdb.Message) (release func()) {
+// hold renews a message's lease until release is called.
+func (q *Queue) hold(queued *outboxdb.Message) (release func()) {
 	released := make(chan struct{})
 	var renewing sync.WaitGroup
 	renewing.Go(func() {
@@ -70,7 +60,7 @@ func (o *Outbox) hold(queued *outboxdb.Message) (release func()) {
 				return
 			case <-time.After(wait):
 			}
-			if wait = renewEvery; o.db.Write(func(tx *store.Tx) error { return outboxdb.Reschedule(tx, queued, tx.Now.Add(lease)) }) != nil {
+			if wait = renewEvery; q.db.Write(func(tx *store.Tx) error { return outboxdb.Reschedule(tx, queued, tx.Now.Add(lease)) }) != nil {
 				wait = time.Second
 			}
 		}
@@ -81,26 +71,26 @@ func (o *Outbox) hold(queued *outboxdb.Message) (release func()) {
 	}
 }
 
-// settle outlasts an outage of the database, after which a mail that was sent would otherwise go again.
-func (o *Outbox) settle(ctx context.Context, queued *outboxdb.Message, failure error) {
-	log := logFor(queued)
+// settle outlasts an outage of the database, after which a message that was sent would otherwise go again.
+func (q *Queue) settle(ctx context.Context, queued *outboxdb.Message, outcome Attempt) {
+	log, noun := q.logFor(queued), q.receiver.Noun
 	record := func(tx *store.Tx) error { return outboxdb.Delete(tx, queued.ID) }
 	switch {
-	case failure == nil:
-		log.Info("mail sent")
-	case errors.Is(failure, errRecipient):
-		log.Error("mail was given up: the server refused its recipient", "error", failure)
+	case outcome.Err == nil:
+		log.Info(noun + " sent")
+	case outcome.Hopeless:
+		log.Error(noun+" was given up: the server refused its recipient", "error", outcome.Err)
 	case ctx.Err() != nil:
-		log.Warn("mail was cut off by the stop, and will be tried again")
+		log.Warn(noun + " was cut off by the stop, and will be tried again")
 		record = func(tx *store.Tx) error { return outboxdb.Reschedule(tx, queued, tx.Now) }
 	default:
-		log.Warn("mail could not be sent, and will be tried again", "error", failure)
+		log.Warn(noun+" could not be sent, and will be tried again", "error", outcome.Err)
 		record = func(tx *store.Tx) error { return outboxdb.Reschedule(tx, queued, tx.Now.Add(backoff(queued.Attempts))) }
 	}
-	for err := o.db.Write(record); err != nil; err = o.db.Write(record) {
+	for err := q.db.Write(record); err != nil; err = q.db.Write(record) {
 		select {
 		case <-ctx.Done():
-			log.Error("what became of a mail could not be stored, so it may be sent again", "error", err)
+			log.Error("what became of a "+noun+" could not be stored, so it may be sent again", "error", err)
 			return
 		case <-time.After(time.Second):
 		}

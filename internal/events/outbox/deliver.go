@@ -1,4 +1,4 @@
-package mail
+package outbox
 
 import (
 	"context"
@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// headStart is how long a mail has the relay to itself. So a quick relay sees one connection,
-	// as some demand, and a slow one holds up the next mail no longer than this.
+	// headStart is how long a message has the receiver to itself. So a quick receiver sees one connection,
+	// as some demand, and a slow one holds up the next message no longer than this.
 	headStart  = time.Second
 	maxSending = 32
 	sweepEvery = 5 * time.Second
@@ -24,22 +24,22 @@ const (
 type round struct {
 	hastened bool
 	sweepAt  time.Time
-	// While the relay lets nobody in, one mail tries for all, so a long queue is no flood of failed sign-ins.
+	// While the receiver lets nobody in, one message tries for all, so a long queue is no flood of failed sign-ins.
 	lockouts int
 	resumeAt time.Time
 }
 
-// Deliver sends the mail that is due, and returns when none is under way; only one call may run at a time.
-// A mail leaves the outbox only once a server has taken it, its address is refused or it has expired,
+// Deliver sends the messages that are due, and returns when none is under way; only one call may run at a time.
+// A message leaves the outbox only once the receiver has taken it, its recipient is refused or it has expired,
 // so a crash can repeat one but not lose it.
-func (o *Outbox) Deliver(ctx context.Context) (err error) {
+func (q *Queue) Deliver(ctx context.Context) (err error) {
 	sending, results := map[int64]bool{}, make(chan result)
 	for {
 		if ctx.Err() == nil && len(sending) < maxSending {
 			var queued *outboxdb.Message
-			if queued, err = o.next(ctx, slices.Collect(maps.Keys(sending))); queued != nil {
+			if queued, err = q.next(ctx, slices.Collect(maps.Keys(sending))); queued != nil {
 				sending[queued.ID] = true
-				go func() { results <- o.attempt(ctx, queued) }()
+				go func() { results <- q.attempt(ctx, queued) }()
 			}
 		}
 		if len(sending) == 0 {
@@ -48,7 +48,7 @@ func (o *Outbox) Deliver(ctx context.Context) (err error) {
 		select {
 		case ended := <-results:
 			delete(sending, ended.id)
-			o.round.note(ended)
+			q.round.note(ended)
 		case <-time.After(headStart):
 		}
 	}
@@ -56,30 +56,30 @@ func (o *Outbox) Deliver(ctx context.Context) (err error) {
 
 func (r *round) note(ended result) {
 	switch {
-	case ended.connected:
+	case ended.Reached:
 		r.lockouts, r.resumeAt = 0, time.Time{}
-	case ended.lockedOut:
+	case ended.Unreachable:
 		r.lockouts++
 		r.resumeAt = time.Now().Add(min(backoff(r.lockouts), usualBackoff))
 	}
 }
 
-// next claims the next mail to send, or returns nil.
-func (o *Outbox) next(ctx context.Context, sending []int64) (queued *outboxdb.Message, err error) {
-	if err := o.sweep(ctx); err != nil || !o.cfg.Mail.Enabled() || time.Now().Before(o.round.resumeAt) {
+// next claims the next message to send, or returns nil.
+func (q *Queue) next(ctx context.Context, sending []int64) (queued *outboxdb.Message, err error) {
+	if err := q.sweep(ctx); err != nil || q.receiver.Send == nil || time.Now().Before(q.round.resumeAt) {
 		return nil, err
 	}
-	if !o.round.hastened {
+	if !q.round.hastened {
 		// A start may bring new settings, which end the reason for a long wait. No lease is that long.
-		if err := o.db.Write(func(tx *store.Tx) error { return outboxdb.Hasten(tx, tx.Now.Add(lease+renewEvery)) }); err != nil {
+		if err := q.db.Write(func(tx *store.Tx) error { return outboxdb.Hasten(tx, q.receiver.Kinds, tx.Now.Add(lease+renewEvery)) }); err != nil {
 			return nil, err
 		}
-		o.round.hastened = true
+		q.round.hastened = true
 	}
 	// Looking first keeps an empty outbox from taking the write lock.
-	if _, err = outboxdb.NextDue(o.db.Read(ctx), o.db.Now(), sending); err == nil {
-		err = o.db.Write(func(tx *store.Tx) (err error) {
-			if queued, err = outboxdb.NextDue(tx.Reader, tx.Now, sending); err != nil {
+	if _, err = outboxdb.NextDue(q.db.Read(ctx), q.receiver.Kinds, q.db.Now(), sending); err == nil {
+		err = q.db.Write(func(tx *store.Tx) (err error) {
+			if queued, err = outboxdb.NextDue(tx.Reader, q.receiver.Kinds, tx.Now, sending); err != nil {
 				return err
 			}
 			return outboxdb.Claim(tx, queued, tx.Now.Add(lease))
@@ -94,22 +94,24 @@ func (o *Outbox) next(ctx context.Context, sending []int64) (queued *outboxdb.Me
 	return queued, nil
 }
 
-// sweep logs and removes the mail that has expired, also after SMTP_URL has been taken away.
-func (o *Outbox) sweep(ctx context.Context) error {
-	for time.Now().After(o.round.sweepAt) {
-		expired, err := outboxdb.Expired(o.db.Read(ctx), o.db.Now())
+// sweep logs and removes the messages that have expired, also when the receiver is no longer configured.
+func (q *Queue) sweep(ctx context.Context) error {
+	for time.Now().After(q.round.sweepAt) {
+		expired, err := outboxdb.Expired(q.db.Read(ctx), q.receiver.Kinds, q.db.Now())
 		if err != nil {
 			return err
 		}
 		if len(expired) == 0 {
-			o.round.sweepAt = time.Now().Add(sweepEvery)
+			q.round.sweepAt = time.Now().Add(sweepEvery)
 			return nil
 		}
-		err = o.db.Write(func(tx *store.Tx) error {
+		err = q.db.Write(func(tx *store.Tx) error {
 			// Read again, since another node may have been first.
-			expired, err := outboxdb.Expired(tx.Reader, tx.Now)
+			expired, err := outboxdb.Expired(tx.Reader, q.receiver.Kinds, tx.Now)
 			for i := 0; err == nil && i < len(expired); i++ {
-				tx.AfterCommit(func() { logFor(&expired[i]).Error("mail was given up: it expired before a server took it") })
+				tx.AfterCommit(func() {
+					q.logFor(&expired[i]).Error(q.receiver.Noun + " was given up: it expired before a server took it")
+				})
 				err = outboxdb.Delete(tx, expired[i].ID)
 			}
 			return err
@@ -121,6 +123,6 @@ func (o *Outbox) sweep(ctx context.Context) error {
 	return nil
 }
 
-func logFor(queued *outboxdb.Message) *slog.Logger {
-	return slog.With("mail", queued.ID, "kind", queued.Kind, "userId", queued.UserID, "attempt", queued.Attempts)
+func (q *Queue) logFor(queued *outboxdb.Message) *slog.Logger {
+	return slog.With(q.receiver.Noun, queued.ID, "kind", queued.Kind, "userId", queued.UserID, "attempt", queued.Attempts)
 }

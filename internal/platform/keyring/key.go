@@ -1,5 +1,6 @@
-// Package keyring holds the four secrets, apart from the data that they protect.
-// Each has a current key and any number of others that are still accepted.
+// Package keyring holds the four secrets, apart from the data that they protect. Each has a current key
+// and any number of others that are still accepted. It knows no database: whether keys fit the stored
+// data is for app/keyadmin.
 package keyring
 
 import (

@@ -56,8 +56,8 @@ func (f keyFile) review(path string) (warnings []string, err error) {
 
 // Peek returns a setting's keys, the current one first, without the database and without making any.
 func Peek(cfg *config.Config, name string) ([]*Key, error) {
-	s := newSet(nil, cfg)
-	if !s.inFile(name) {
+	s := NewSet(cfg)
+	if !s.InFile(name) {
 		return s.ringsFrom(nil)[name], nil
 	}
 	file, err := readKeyFile(s.path)

@@ -10,12 +10,11 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/store"
 )
 
 // Seal encrypts with AES-256-GCM under MFA_ENCRYPTION_KEY, as "KEYID.CIPHERTEXT". The value opens
-// only for the same owner, so it cannot be copied to another user's row; zero means no user.
-func (s *Set) Seal(owner store.ID, plain []byte) (string, error) {
+// only for the same owner, so it cannot be copied to another user's row.
+func (s *Set) Seal(owner fmt.Stringer, plain []byte) (string, error) {
 	key := s.Current(config.MFAKey)
 	aead, err := key.aead()
 	if err != nil {
@@ -25,7 +24,7 @@ func (s *Set) Seal(owner store.ID, plain []byte) (string, error) {
 }
 
 // Open undoes Seal.
-func (s *Set) Open(owner store.ID, sealed string) ([]byte, error) {
+func (s *Set) Open(owner fmt.Stringer, sealed string) ([]byte, error) {
 	id, encoded, _ := strings.Cut(sealed, ".")
 	key := s.Find(config.MFAKey, id)
 	if key == nil {

@@ -1,25 +1,21 @@
 package keyring
 
 import (
-	"context"
 	"iter"
 	"os"
 	"path/filepath"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/store"
 )
 
-// Set is the keys of all four settings. It follows changes to keys.env through Reload.
+// Set is the keys of all four settings. They change when a Draft is adopted.
 type Set struct {
-	db       *store.DB
 	settings map[string]config.Secret
 	path     string
 	loaded   atomic.Pointer[snapshot]
-	// algorithm is the one that signs access tokens.
-	algorithm string
 }
 
 // snapshot is the keys as of one version of the file, each setting's current key first.
@@ -29,34 +25,20 @@ type snapshot struct {
 	version uint64
 }
 
-func newSet(db *store.DB, cfg *config.Config) *Set {
-	return &Set{db: db, settings: cfg.Secrets, path: FilePath(cfg), algorithm: cfg.Tokens.Algorithm}
-}
+// NewSet returns a set that holds no key until a Draft is adopted.
+func NewSet(cfg *config.Config) *Set { return &Set{settings: cfg.Secrets, path: FilePath(cfg)} }
 
 // FilePath is where generated keys are kept.
 func FilePath(cfg *config.Config) string { return filepath.Join(cfg.DataDir, "keys.env") }
 
-// Load returns the keys for a database, making those that it has never had. It fails, with advice,
-// rather than start with keys that do not fit the stored data.
-func Load(db *store.DB, cfg *config.Config) (*Set, error) {
-	s := newSet(db, cfg)
-	return s, s.edit(func(tx *store.Tx, file keyFile) error {
-		absent, err := s.absent(tx.Reader, file)
-		for _, name := range absent {
-			file[name] = generateSecret()
-		}
-		return err
-	})
-}
-
-// inFile reports whether a setting's key is in keys.env, which it is unless the operator set it.
-func (s *Set) inFile(name string) bool { return s.settings[name].Current == "" }
+// InFile reports whether a setting's key is in keys.env, which it is unless the operator set it.
+func (s *Set) InFile(name string) bool { return s.settings[name].Current == "" }
 
 func (s *Set) ringsFrom(file keyFile) map[string][]*Key {
 	rings := map[string][]*Key{}
 	for name, setting := range s.settings {
 		secrets := []string{setting.Current}
-		if s.inFile(name) {
+		if s.InFile(name) {
 			secrets = file.secrets(name)
 		}
 		for _, secret := range slices.Concat(secrets, setting.Previous) {
@@ -78,7 +60,7 @@ func (s *Set) Accepted(name string) iter.Seq[*Key] {
 				return
 			}
 		}
-		if !s.inFile(name) || !s.fileChanged() {
+		if !s.InFile(name) || !s.FileChanged() {
 			return
 		}
 		file, _ := readKeyFile(s.path)
@@ -103,16 +85,17 @@ func (s *Set) Find(name, id string) *Key {
 // Version changes whenever the keys may have.
 func (s *Set) Version() uint64 { return s.loaded.Load().version }
 
-func (s *Set) fileChanged() bool {
+// FileChanged reports whether keys.env is no longer the one whose keys were adopted.
+func (s *Set) FileChanged() bool {
 	was := s.loaded.Load().file
 	now, err := os.Stat(s.path)
 	return err == nil && (was == nil || !os.SameFile(was, now) || !was.ModTime().Equal(now.ModTime()))
 }
 
-// Reload adopts a changed keys.env, unless it lacks a key that is needed.
-func (s *Set) Reload(context.Context) error {
-	if !s.fileChanged() {
-		return nil
+// WrittenAt returns when the adopted keys.env was written, or the zero time if there is none.
+func (s *Set) WrittenAt() time.Time {
+	if file := s.loaded.Load().file; file != nil {
+		return file.ModTime()
 	}
-	return s.edit(func(*store.Tx, keyFile) error { return nil })
+	return time.Time{}
 }

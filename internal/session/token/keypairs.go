@@ -114,7 +114,7 @@ func (i *Issuer) generatePair(state string) (*keydb.SigningKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	sealed, err := i.keys.Seal(0, encoded)
+	sealed, err := i.keys.Seal(store.ID(0), encoded)
 	return &keydb.SigningKey{ID: opaque.NewID(), Algorithm: i.settings.Algorithm, State: state, Sealed: sealed}, err
 }
 
@@ -142,7 +142,7 @@ func (i *Issuer) ReloadPairs(ctx context.Context) error {
 	}
 	next := &keyPairs{version: loaded.version + 1}
 	for _, key := range stored {
-		encoded, err := i.keys.Open(0, key.Sealed)
+		encoded, err := i.keys.Open(store.ID(0), key.Sealed)
 		if err != nil {
 			return err
 		}

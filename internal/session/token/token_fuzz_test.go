@@ -13,8 +13,8 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
+	"github.com/keyturn/keyturn/internal/app/keyadmin"
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -37,10 +37,11 @@ func fuzzIssuer(f *testing.F) *Issuer {
 		f.Fatal(err)
 	}
 	f.Cleanup(func() { db.Close() })
-	set, err := keyring.Load(db, cfg)
+	loaded, err := keyadmin.Load(db, cfg)
 	if err != nil {
 		f.Fatal(err)
 	}
+	set := loaded.Keys
 	return NewIssuer(cfg, set, db)
 }
 

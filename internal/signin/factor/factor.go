@@ -31,12 +31,12 @@ type Service struct {
 	passwords *check.Checker
 	accounts  *users.Service
 	audit     *audit.Log
-	outbox    *mail.Outbox
+	mailer    *mail.Mailer
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, accounts *users.Service, log *audit.Log, outbox *mail.Outbox) *Service {
-	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, accounts: accounts, audit: log, outbox: outbox}
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, accounts *users.Service, log *audit.Log, mailer *mail.Mailer) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, accounts: accounts, audit: log, mailer: mailer}
 }
 
 // Status is the state of a user's second factors.
@@ -63,7 +63,7 @@ func (s *Service) Changed(tx *store.Tx, event audit.Event, edit func()) error {
 			return err
 		}
 	}
-	if err := s.outbox.Notify(tx, user, mail.FactorChanged); err != nil {
+	if err := s.mailer.Notify(tx, user, mail.FactorChanged); err != nil {
 		return err
 	}
 	return s.audit.Record(tx, event)

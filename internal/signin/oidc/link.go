@@ -34,7 +34,7 @@ func (r *Return) Link(ctx context.Context, by access.Actor) error {
 		if err := r.link(tx, by, by.User, found); err != nil {
 			return err
 		}
-		return s.outbox.Notify(tx, by.User, mail.ProviderChanged)
+		return s.mailer.Notify(tx, by.User, mail.ProviderChanged)
 	})
 }
 
@@ -113,7 +113,7 @@ func (s *Service) Unlink(ctx context.Context, by access.Actor, id int64, typedPa
 		if err := grants.End(tx, s.cfg.Roles, grants.Loss{Cause: grants.ProviderUnlinked, User: by.User}); err != nil {
 			return err
 		}
-		if err := s.outbox.Notify(tx, by.User, mail.ProviderChanged); err != nil {
+		if err := s.mailer.Notify(tx, by.User, mail.ProviderChanged); err != nil {
 			return err
 		}
 		return s.record(tx, audit.ProviderUnlink, by, by.User, &own[i])

@@ -35,13 +35,13 @@ type Service struct {
 	gate      *signin.Gate
 	counters  *limit.Counters
 	audit     *audit.Log
-	outbox    *mail.Outbox
+	mailer    *mail.Mailer
 	providers map[string]*provider
 }
 
 // New returns the service. It calls no provider until somebody wants to use it.
-func New(cfg *config.Config, db *store.DB, states *signedstate.Signer, passwords *check.Checker, accounts *users.Service, signups *signup.Service, gate *signin.Gate, counters *limit.Counters, log *audit.Log, outbox *mail.Outbox) *Service {
-	s := &Service{cfg: cfg, db: db, states: states, passwords: passwords, accounts: accounts, signups: signups, gate: gate, counters: counters, audit: log, outbox: outbox, providers: map[string]*provider{}}
+func New(cfg *config.Config, db *store.DB, states *signedstate.Signer, passwords *check.Checker, accounts *users.Service, signups *signup.Service, gate *signin.Gate, counters *limit.Counters, log *audit.Log, mailer *mail.Mailer) *Service {
+	s := &Service{cfg: cfg, db: db, states: states, passwords: passwords, accounts: accounts, signups: signups, gate: gate, counters: counters, audit: log, mailer: mailer, providers: map[string]*provider{}}
 	for _, settings := range cfg.Providers {
 		s.providers[settings.ID] = newProvider(cfg, settings)
 	}

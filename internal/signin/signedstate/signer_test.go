@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/keyturn/keyturn/internal/app/keyadmin"
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/purge"
@@ -28,7 +28,7 @@ func newSigner(t *testing.T) (signer *signedstate.Signer, db *store.DB, advance 
 	now := func() time.Time { return start.Add(time.Duration(ahead.Load())) }
 	db = must(store.Open(t.Context(), store.Options{Path: filepath.Join(dir, "keyturn.db"), Now: now}))
 	t.Cleanup(func() { db.Close() })
-	set := must(keyring.Load(db, must(config.From(map[string]string{"DATA_DIR": dir}))))
+	set := must(keyadmin.Load(db, must(config.From(map[string]string{"DATA_DIR": dir})))).Keys
 	return signedstate.NewSigner(db, set), db, func(d time.Duration) { ahead.Add(int64(d)) }
 }
 

@@ -2,8 +2,6 @@
 package outboxdb
 
 import (
-	"log/slog"
-
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
@@ -24,52 +22,46 @@ func (Message) TableName() string { return "queued_mails" }
 
 const maxPerUser = 100
 
-// Add stores a mail. One user's pile up no further: beyond the limit their oldest goes, which is logged.
-func Add(tx *store.Tx, mail *Message) error {
-	dropped, err := queries.DeleteAllButNewest(tx, "queued_mails", "id", "id", mail.UserID, maxPerUser-1)
-	if err != nil {
-		return err
+// Add stores a message. One user's pile up no further: beyond the limit their oldest are dropped.
+func Add(tx *store.Tx, message *Message) (dropped int64, err error) {
+	if dropped, err = queries.DeleteAllButNewest(tx, "queued_mails", "id", "id", message.UserID, maxPerUser-1); err != nil {
+		return 0, err
 	}
-	if dropped > 0 {
-		tx.AfterCommit(func() {
-			slog.Warn("mail was given up: newer mail for the same user has filled their share of the outbox", "userId", mail.UserID)
-		})
-	}
-	return queries.Insert(tx, mail)
+	return dropped, queries.Insert(tx, message)
 }
 
-// NextDue returns the due mail that expires first, other than those with the given ids. So a reset
+// NextDue returns the due message that expires first, other than those with the given ids. So a reset
 // link, which somebody is waiting for, overtakes a heap of invitations.
-func NextDue(r store.Reader, now store.Time, except []int64) (*Message, error) {
-	due := r.ORM().Where("due_at <= ? AND expires_at > ?", now, now)
+func NextDue(r store.Reader, kinds []string, now store.Time, except []int64) (*Message, error) {
+	due := r.ORM().Where("kind IN ? AND due_at <= ? AND expires_at > ?", kinds, now, now)
 	if len(except) > 0 {
 		due = due.Where("id NOT IN ?", except)
 	}
 	return queries.One[Message](due.Order("expires_at, id"))
 }
 
-// Expired returns a batch of the mail that has expired and that no node is sending.
-func Expired(r store.Reader, now store.Time) ([]Message, error) {
-	return queries.All[Message](r.ORM().Where("due_at <= ? AND expires_at <= ?", now, now).Limit(queries.BatchSize))
+// Expired returns a batch of the messages that have expired and that no node is sending.
+func Expired(r store.Reader, kinds []string, now store.Time) ([]Message, error) {
+	return queries.All[Message](r.ORM().Where("kind IN ? AND due_at <= ? AND expires_at <= ?", kinds, now, now).Limit(queries.BatchSize))
 }
 
-// Claim counts an attempt at a mail, and keeps other nodes off it until then.
-func Claim(tx *store.Tx, mail *Message, until store.Time) error {
-	mail.Attempts++
-	return queries.Exec(tx, "UPDATE queued_mails SET attempts = ?, due_at = ? WHERE id = ?", mail.Attempts, until, mail.ID)
+// Claim counts an attempt at a message, and keeps other nodes off it until then.
+func Claim(tx *store.Tx, message *Message, until store.Time) error {
+	message.Attempts++
+	return queries.Exec(tx, "UPDATE queued_mails SET attempts = ?, due_at = ? WHERE id = ?", message.Attempts, until, message.ID)
 }
 
-// Reschedule sets when a claimed mail is due, unless another node has claimed it since.
-func Reschedule(tx *store.Tx, mail *Message, due store.Time) error {
-	return queries.Exec(tx, "UPDATE queued_mails SET due_at = ? WHERE id = ? AND attempts = ?", due, mail.ID, mail.Attempts)
+// Reschedule sets when a claimed message is due, unless another node has claimed it since.
+func Reschedule(tx *store.Tx, message *Message, due store.Time) error {
+	return queries.Exec(tx, "UPDATE queued_mails SET due_at = ? WHERE id = ? AND attempts = ?", due, message.ID, message.Attempts)
 }
 
-// Hasten makes the mail that is due after the given time due now.
-func Hasten(tx *store.Tx, after store.Time) error {
-	return queries.Exec(tx, "UPDATE queued_mails SET due_at = ? WHERE due_at > ?", tx.Now, after)
+// Hasten makes the messages that are due after the given time due now.
+func Hasten(tx *store.Tx, kinds []string, after store.Time) error {
+	return queries.Exec(tx, "UPDATE queued_mails SET due_at = ? WHERE kind IN ? AND due_at > ?", tx.Now, kinds, after)
 }
 
-// Delete takes a mail out of the outbox.
+// Delete takes a message out of the outbox.
 func Delete(tx *store.Tx, id int64) error {
 	return queries.Exec(tx, "DELETE FROM queued_mails WHERE id = ?", id)
 }

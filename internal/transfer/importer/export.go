@@ -12,11 +12,11 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/spreadsheet"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
-	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
 // ExportOptions steer an export.
@@ -140,7 +140,7 @@ func csvList(out io.Writer, header []field) (write func([]field) error, end func
 func cellOf(value any) string {
 	switch t, isTime := value.(store.Time); {
 	case !isTime:
-		return source.GuardCell(fmt.Sprint(value))
+		return spreadsheet.Guard(fmt.Sprint(value))
 	case t != 0:
 		return t.RFC3339()
 	}

@@ -1,21 +1,21 @@
-package audit
+package restore
 
 import (
 	"context"
 	"encoding/json"
 	"errors"
 	"math"
-	"strconv"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/auditdb"
 	"github.com/keyturn/keyturn/internal/store/restoredb"
 )
 
-// Restored describes the backup that this log's database has just been made from.
-type Restored struct {
+// Origin describes the backup that a database has just been made from.
+type Origin struct {
 	// File is empty if another tool did the restore.
 	File string
 	// Replaced reads the database that the backup replaces, if there is one that opens.
@@ -27,7 +27,7 @@ type Restored struct {
 // Takeover is what a restore learnt from the backup and from the database that it replaces.
 type Takeover struct {
 	// Chain is the verdict on the backup's own entries.
-	Chain        Verdict
+	Chain        audit.Verdict
 	LaterEntries int
 	// EntriesLeft says that the replaced database has entries which could not be kept.
 	EntriesLeft bool
@@ -39,26 +39,29 @@ type Takeover struct {
 	AllRevoked bool
 }
 
-// TakeOver readies a restored database, which this log must be on, and records the restore. No id is
+// TakeOver readies a restored database, which log must be on, and records the restore. No id is
 // given out twice, and whatever the replaced database shows to be revoked stays so.
-func (l *Log) TakeOver(ctx context.Context, restored Restored) (found Takeover, err error) {
-	if found.Chain, err = l.Verify(ctx, access.Operator, ""); err != nil {
+func TakeOver(ctx context.Context, db *store.DB, log *audit.Log, restored Origin) (found Takeover, err error) {
+	if found.Chain, err = log.Verify(ctx, access.Operator, ""); err != nil {
 		return found, err
 	}
-	backupHead, err := l.Head()
+	backupHead, err := log.Head()
 	if err != nil {
 		return found, err
 	}
-	backupTime, err := restoredb.LastWritten(l.db.Read(ctx))
+	backupTime, err := restoredb.LastWritten(db.Read(ctx))
 	if err != nil {
 		return found, err
 	}
 	if restored.Replaced != nil {
-		if found.LaterEntries, err = l.continueFrom(*restored.Replaced); err != nil {
+		if found.LaterEntries, err = log.ContinueFrom(*restored.Replaced); err != nil {
 			return found, err
 		}
 	}
-	err = l.db.Write(func(tx *store.Tx) error {
+	err = db.Write(func(tx *store.Tx) error {
+		if err := access.Can(access.Operator, access.ManageDatabase, access.Anything); err != nil {
+			return err
+		}
 		if err := found.skipUsedIDs(tx, restored, backupTime); err != nil {
 			return err
 		}
@@ -71,16 +74,16 @@ func (l *Log) TakeOver(ctx context.Context, restored Restored) (found Takeover, 
 		if err := restoredb.SkipAuditIDs(tx, restored.Replaced, entriesPerID*found.Gap); err != nil {
 			return err
 		}
-		details := Details{"backupHead": backupHead, "laterEntries": found.LaterEntries, "idsSkipped": found.Gap, "revoked": found.Revoked}
+		details := audit.Details{"backupHead": backupHead, "laterEntries": found.LaterEntries, "idsSkipped": found.Gap, "revoked": found.Revoked}
 		if restored.File != "" {
 			details["file"] = restored.File
 		}
-		return l.Record(tx, Event{Action: DatabaseRestore, By: access.Operator, Details: details})
+		return log.Record(tx, audit.Event{Action: audit.DatabaseRestore, By: access.Operator, Details: details})
 	})
 	return found, err
 }
 
-func (found *Takeover) skipUsedIDs(tx *store.Tx, restored Restored, backupTime store.Time) error {
+func (found *Takeover) skipUsedIDs(tx *store.Tx, restored Origin, backupTime store.Time) error {
 	end, err := auditdb.ChainEnd(tx)
 	if err != nil {
 		return err
@@ -128,12 +131,12 @@ func (found *Takeover) keepRevoked(tx *store.Tx, replaced store.Reader, backupHe
 // olderBackupRestored returns the time of the oldest backup that is older than the one with this head
 // and has been restored since, or zero.
 func olderBackupRestored(r store.Reader, head string) (store.Time, error) {
-	own := entryID(head)
+	own := audit.EntryID(head)
 	oldest := own
-	err := auditdb.EachWithAction(r, DatabaseRestore, 0, func(entry *auditdb.Entry) {
+	err := auditdb.EachWithAction(r, audit.DatabaseRestore, 0, func(entry *auditdb.Entry) {
 		var details struct{ BackupHead string }
 		if entry.ID > own && json.Unmarshal([]byte(entry.Details), &details) == nil {
-			oldest = min(oldest, entryID(details.BackupHead))
+			oldest = min(oldest, audit.EntryID(details.BackupHead))
 		}
 	})
 	if err != nil || oldest == own {
@@ -147,11 +150,4 @@ func olderBackupRestored(r store.Reader, head string) (store.Time, error) {
 		return 1, nil // its time is unknown, so nothing is known to have been in it
 	}
 	return last[0].Timestamp, nil
-}
-
-func entryID(head string) (id int64) {
-	if parts := headShape.FindStringSubmatch(head); parts != nil {
-		id, _ = strconv.ParseInt(parts[1], 10, 64)
-	}
-	return id
 }

@@ -5,9 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/keyturn/keyturn/internal/platform/spreadsheet"
 )
 
 const maxLinesAboveHeader = 50
@@ -100,7 +101,7 @@ func (l csvLayout) row(line int, cells []string) *row {
 	r := newRow(line)
 	for i, cell := range cells {
 		if i < len(l.keys) && l.keys[i] != "" {
-			r.set(l.keys[i], unguardCell(cell))
+			r.set(l.keys[i], spreadsheet.Unguard(cell))
 		} else if strings.TrimSpace(cell) != "" && i >= l.width() {
 			r.fail("the row has more cells than the header; put quotes around a value that holds %q", l.separator)
 		}
@@ -124,21 +125,4 @@ func (l csvLayout) width() int {
 		n--
 	}
 	return n
-}
-
-var formulaStart = regexp.MustCompile(`^'*[=+\-@]`)
-
-// GuardCell keeps a spreadsheet from running text as a formula. Reading the cell back undoes it.
-func GuardCell(text string) string {
-	if formulaStart.MatchString(text) {
-		return "'" + text
-	}
-	return text
-}
-
-func unguardCell(cell string) string {
-	if text, ok := strings.CutPrefix(cell, "'"); ok && formulaStart.MatchString(text) {
-		return text
-	}
-	return cell
 }

@@ -89,14 +89,6 @@ func TestAnAccentFarDownDecidesTheEncoding(t *testing.T) {
 	}
 }
 
-func TestGuardedCellsReadBack(t *testing.T) {
-	for _, text := range []string{"=1+1", "'=1", "''@x", "-", "'t Hooft", "plain"} {
-		if guarded := GuardCell(text); strings.ContainsAny(guarded[:1], "=+-@") || unguardCell(guarded) != text {
-			t.Errorf("%q became %q and then %q", text, guarded, unguardCell(guarded))
-		}
-	}
-}
-
 func FuzzImportFile(f *testing.F) {
 	for _, file := range []string{"list.csv", "supabase.csv", "clerk.csv", "auth0.json", "auth0.ndjson", "keycloak.json", "firebase.json"} {
 		f.Add(sample(f, file))
