@@ -4,15 +4,18 @@ import (
 	"context"
 	"net/http"
 	"time"
+
+	"github.com/keyturn/keyturn/api/call"
+	"github.com/keyturn/keyturn/internal/store"
 )
 
 const readyLimit = 2 * time.Second
 
-func (s *server) healthRoutes() {
-	s.mount(http.MethodGet, "/healthz", func(c *call) error { return c.ok(fields{"status": "alive"}, nil) })
-	s.mount(http.MethodGet, "/readyz", func(c *call) error {
-		ctx, cancel := context.WithTimeout(c.ctx, readyLimit)
+func addHealthRoutes(router *call.Router, db *store.DB) {
+	router.Handle(http.MethodGet, "/healthz", func(c *call.Call) error { return c.OK(call.Fields{"status": "alive"}, nil) })
+	router.Handle(http.MethodGet, "/readyz", func(c *call.Call) error {
+		ctx, cancel := context.WithTimeout(c.Ctx, readyLimit)
 		defer cancel()
-		return c.ok(fields{"status": "ready"}, c.DB.Ready(ctx))
+		return c.OK(call.Fields{"status": "ready"}, db.Ready(ctx))
 	})
 }

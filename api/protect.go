@@ -3,12 +3,12 @@ package api
 import (
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/gin-contrib/cors"
 	"github.com/gin-gonic/gin"
 
+	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 )
@@ -33,9 +33,9 @@ var (
 // protect returns the middleware that sets the security headers, answers CORS, and refuses
 // oversized headers and cross-site writes.
 func (s *server) protect() (gin.HandlerFunc, error) {
-	allowed := s.Config.CORSOrigins
+	allowed := s.cfg.CORSOrigins
 	crossOrigin := http.NewCrossOriginProtection()
-	for _, origin := range append([]string{s.Config.PublicOrigin}, allowed...) {
+	for _, origin := range append([]string{s.cfg.PublicOrigin}, allowed...) {
 		if err := crossOrigin.AddTrustedOrigin(origin); err != nil {
 			return nil, err
 		}
@@ -44,7 +44,7 @@ func (s *server) protect() (gin.HandlerFunc, error) {
 		// Other origins never reach it, since it would refuse them without a body, reads included.
 		AllowOriginFunc:  func(string) bool { return true },
 		AllowMethods:     []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete},
-		ExposeHeaders:    []string{"Date", "Retry-After", "Content-Disposition", "WWW-Authenticate", requestIDHeader},
+		ExposeHeaders:    []string{"Date", "Retry-After", "Content-Disposition", "WWW-Authenticate", call.RequestIDHeader},
 		AllowCredentials: true,
 		MaxAge:           2 * time.Hour,
 	})
@@ -52,7 +52,7 @@ func (s *server) protect() (gin.HandlerFunc, error) {
 		r, header := g.Request, g.Writer.Header()
 		header["X-Content-Type-Options"], header["Content-Security-Policy"] = noSniff, noContent
 		header["Referrer-Policy"], header["Cache-Control"] = sameOrigin, noStore
-		if s.overHTTPS(r) {
+		if s.router.OverHTTPS(r) {
 			header["Strict-Transport-Security"] = httpsOnly
 		}
 		if len(allowed) > 0 {
@@ -70,9 +70,9 @@ func (s *server) protect() (gin.HandlerFunc, error) {
 		switch {
 		case g.IsAborted():
 		case headersTooLarge(r):
-			writeError(g, http.StatusRequestHeaderFieldsTooLarge, "headers_too_large", "The request's headers must be at most 32 KiB and 256 lines")
+			call.WriteError(g, http.StatusRequestHeaderFieldsTooLarge, "headers_too_large", "The request's headers must be at most 32 KiB and 256 lines")
 		case crossOrigin.Check(r) != nil:
-			s.newCall(g).fail(errCrossSite)
+			s.router.NewCall(g).Fail(errCrossSite)
 		case listed && config.IsAppOrigin(origin):
 			// An installed app is on another site than any server, and web views keep no cookies of other
 			// sites. From here on it counts as the native client that it is, and gets its tokens in bodies.
@@ -91,8 +91,4 @@ func headersTooLarge(r *http.Request) bool {
 		}
 	}
 	return size > MaxHeaderBytes || lines > maxHeaderLines
-}
-
-func (s *server) overHTTPS(r *http.Request) bool {
-	return strings.HasPrefix(s.Config.PublicURL, "https:") || s.clients.forwardedHTTPS(r)
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/gin-gonic/gin"
+
+	"github.com/keyturn/keyturn/api/call"
 )
 
 // underPublicPath serves the routes with and without the path of PUBLIC_URL before them, since
@@ -24,7 +26,7 @@ func withPublicPath(engine *gin.Engine, escaped string) (http.Handler, error) {
 	base, err := url.PathUnescape(escaped)
 	handler := &underPublicPath{engine: engine, base: base, readable: map[string]bool{}}
 	for _, route := range engine.Routes() {
-		if route.Method == http.MethodGet && !strings.HasPrefix(route.Path, prefix) {
+		if route.Method == http.MethodGet && !strings.HasPrefix(route.Path, call.Prefix) {
 			handler.readable[route.Path] = true
 		}
 	}
@@ -48,9 +50,9 @@ func (u *underPublicPath) routeOf(method, path string) string {
 	if !found || rest != "" && rest[0] != '/' {
 		return path
 	}
-	restIsRoute := strings.HasPrefix(rest, prefix) || u.readable[rest] && (method == http.MethodGet || method == http.MethodHead)
+	restIsRoute := strings.HasPrefix(rest, call.Prefix) || u.readable[rest] && (method == http.MethodGet || method == http.MethodHead)
 	switch {
-	case !restIsRoute && (strings.HasPrefix(path, prefix) || u.readable[path]):
+	case !restIsRoute && (strings.HasPrefix(path, call.Prefix) || u.readable[path]):
 		return path
 	case rest == "":
 		return "/"

@@ -1,8 +1,11 @@
-// Package api is Keyturn's HTTP interface. A handler reads the request, calls a rule and writes
-// the answer; the rules themselves are in internal.
+// Package api is Keyturn's HTTP interface: the router, the middleware that every request passes, and the
+// wiring of routes to services. Handlers are in the folders below, and rules in internal.
 package api
 
 import (
+	"github.com/keyturn/keyturn/api/call"
+	"github.com/keyturn/keyturn/internal/platform/config"
+
 	_ "embed"
 	"net/http"
 	"time"
@@ -13,8 +16,6 @@ import (
 	"github.com/keyturn/keyturn/internal/app"
 )
 
-const prefix = "/api/auth/"
-
 //go:embed openapi.yaml
 var description []byte
 
@@ -22,9 +23,9 @@ var description []byte
 type Observer func(method, route string, status int, took time.Duration)
 
 type server struct {
-	*app.App
+	cfg     *config.Config
 	engine  *gin.Engine
-	clients *clientResolver
+	router  *call.Router
 	observe Observer
 }
 
@@ -39,7 +40,8 @@ func New(a *app.App, observe Observer) (http.Handler, error) {
 
 func newEngine(a *app.App, observe Observer) (*gin.Engine, error) {
 	gin.SetMode(gin.ReleaseMode)
-	s := &server{App: a, engine: gin.New(), clients: &clientResolver{proxies: a.Config.TrustedProxies}, observe: observe}
+	engine := gin.New()
+	s := &server{cfg: a.Config, engine: engine, router: call.NewRouter(engine, a.Config, a.Sessions, a.APIKeys, a.Audit), observe: observe}
 	s.engine.RedirectTrailingSlash = false
 	s.engine.HandleMethodNotAllowed = true
 	if err := s.engine.SetTrustedProxies(nil); err != nil {
@@ -50,63 +52,17 @@ func newEngine(a *app.App, observe Observer) (*gin.Engine, error) {
 		return nil, err
 	}
 	s.engine.Use(s.track, protect)
-	s.engine.NoRoute(func(g *gin.Context) { writeError(g, http.StatusNotFound, "not_found", "No such route") })
+	s.engine.NoRoute(func(g *gin.Context) { call.WriteError(g, http.StatusNotFound, "not_found", "No such route") })
 	s.engine.NoMethod(func(g *gin.Context) {
-		writeError(g, http.StatusMethodNotAllowed, "method_not_allowed", "This route does not take that method")
+		call.WriteError(g, http.StatusMethodNotAllowed, "method_not_allowed", "This route does not take that method")
 	})
 
-	s.signInRoutes()
-	s.sessionRoutes()
-	s.userRoutes()
-	s.firmRoutes()
-	s.auditRoutes()
-	s.mfaRoutes()
-	s.passkeyRoutes()
-	s.providerRoutes()
-	s.linkRoutes()
-	s.serviceRoutes()
-	s.apiKeyRoutes()
-	s.healthRoutes()
+	addRoutes(s.router, a)
 	return s.engine, s.pageRoutes()
 }
 
-// handler answers a request, or returns the error to answer with.
-type handler func(*call) error
-
-// route adds a route under /api/auth that takes JSON.
-func (s *server) route(method, path string, handle handler) {
-	s.mount(method, prefix+path, func(c *call) error {
-		if err := c.readJSON(); err != nil {
-			return err
-		}
-		return handle(c)
-	})
-}
-
-// takesHEAD lists the API's routes that answer a HEAD. Any other may spend a refresh token or start a long read.
-var takesHEAD = map[string]bool{
-	"/healthz": true, "/readyz": true, "/.well-known/jwks.json": true,
-	prefix + "verify": true, prefix + "providers": true, prefix + "me": true, prefix + "session": true,
-}
-
-func (s *server) mount(method, path string, handle handler) {
-	if method == http.MethodGet && takesHEAD[path] {
-		s.mount(http.MethodHead, path, func(c *call) error {
-			// Whoever sends a HEAD may well keep no cookie of its answer.
-			c.request.URL.RawQuery = "rotate=false&" + c.request.URL.RawQuery
-			return handle(c)
-		})
-	}
-	s.engine.Handle(method, path, func(g *gin.Context) {
-		c := s.newCall(g)
-		if err := handle(c); err != nil {
-			c.fail(err)
-		}
-	})
-}
-
 func (s *server) pageRoutes() error {
-	pages, err := web.Routes(s.Config)
+	pages, err := web.Routes(s.cfg)
 	if err != nil {
 		return err
 	}

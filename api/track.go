@@ -12,18 +12,15 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/platform/logging"
 )
 
-const requestIDHeader = "X-Request-Id"
-
 // quietRoutes carry nearly all traffic, so their successes are logged only at the debug level.
 var quietRoutes = map[string]bool{
-	prefix + "me": true, prefix + "refresh": true, prefix + "session": true, prefix + "verify": true,
-	prefix + "revocations": true, prefix + "introspect": true, "/healthz": true, "/readyz": true,
+	call.Prefix + "me": true, call.Prefix + "refresh": true, call.Prefix + "session": true, call.Prefix + "verify": true,
+	call.Prefix + "revocations": true, call.Prefix + "introspect": true, "/healthz": true, "/readyz": true,
 }
-
-func requestID(g *gin.Context) string { return g.Writer.Header()[requestIDHeader][0] }
 
 // track gives a request its id, survives a handler's panic, and logs the outcome. It logs the
 // route's pattern and never the URL, a header or the body, any of which may hold a secret.
@@ -32,7 +29,7 @@ func (s *server) track(g *gin.Context) {
 	var random [8]byte
 	binary.BigEndian.PutUint64(random[:], rand.Uint64())
 	id := hex.EncodeToString(random[:])
-	g.Writer.Header()[requestIDHeader] = []string{id}
+	g.Writer.Header()[call.RequestIDHeader] = []string{id}
 	defer func() {
 		cause := recover()
 		if cause == http.ErrAbortHandler { //nolint:errorlint // net/http compares it the same way
@@ -40,7 +37,7 @@ func (s *server) track(g *gin.Context) {
 		}
 		if cause != nil {
 			slog.Error("a handler panicked", "requestId", id, "panic", fmt.Sprint(cause), "stack", string(debug.Stack()))
-			writeInternalError(g)
+			call.WriteInternalError(g)
 		}
 		s.report(g, id, time.Since(started))
 	}()
@@ -63,6 +60,6 @@ func (s *server) report(g *gin.Context, id string, took time.Duration) {
 	}
 	if slog.Default().Enabled(r.Context(), level) {
 		slog.Log(logging.WithRequestID(r.Context(), id), level, "request", "method", method, "route", route,
-			"status", status, "ms", float64(took.Microseconds())/1000, "ip", s.clients.address(r))
+			"status", status, "ms", float64(took.Microseconds())/1000, "ip", s.router.ClientAddress(r))
 	}
 }

@@ -1,4 +1,4 @@
-package api
+package auth
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
@@ -17,44 +18,44 @@ import (
 
 // forwardAuth tells a proxy who a request is from. It neither sets nor clears cookies: proxies
 // drop those of this answer, and a rotation that the browser never saw would look like theft.
-func forwardAuth(c *call) error {
-	q := c.query()
-	if q.err != nil {
-		return q.err
+func forwardAuth(c *call.Call) error {
+	q := c.Query()
+	if q.Err != nil {
+		return q.Err
 	}
 	// Any other value may be the visitor's own, since some proxies pass their query on.
-	redirect := slices.Contains(q.all("redirect"), "true")
-	err := c.identifyForProxy()
+	redirect := slices.Contains(q.All("redirect"), "true")
+	err := identifyForProxy(c)
 	if err == nil {
-		err = c.by.Meets(access.Conditions{Roles: q.all("role"), Departments: q.all("department"), FirmIDs: q.all("firm_id"), Scopes: q.all("scope")})
+		err = c.By.Meets(access.Conditions{Roles: q.All("role"), Departments: q.All("department"), FirmIDs: q.All("firm_id"), Scopes: q.All("scope")})
 	}
-	if redirect && fault.IsKind(err, fault.Unauthenticated) && isNavigation(c.request) {
-		c.auditRefusal(err)
-		c.g.Header("Location", c.signInPage())
-		c.g.Status(http.StatusFound)
+	if redirect && fault.IsKind(err, fault.Unauthenticated) && isNavigation(c.Request) {
+		c.AuditRefusal(err)
+		c.Gin.Header("Location", signInPage(c))
+		c.Gin.Status(http.StatusFound)
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	user := c.by.User
-	header := c.g.Writer.Header()
+	user := c.By.User
+	header := c.Gin.Writer.Header()
 	header.Set("X-Auth-User-Id", user.ID.String())
 	header.Set("X-Auth-Username", user.Username)
 	header.Set("X-Auth-Email", user.Email)
 	header.Set("X-Auth-Role", c.Config.Roles.Of(user.Role).Name)
 	header.Set("X-Auth-Firm-Id", user.FirmID.String())
-	return c.done("Signed in", nil)
+	return c.Done("Signed in", nil)
 }
 
 // identifyForProxy lets the cookies speak when the bearer token is the application's own. One that
 // Keyturn issued decides alone, even when it is dead: the application may believe what it is passed.
-func (c *call) identifyForProxy() error {
-	err := c.identify(c.peek)
-	if bearer, named := c.bearer(); !named || strings.HasPrefix(bearer, apikey.Prefix) || !errors.Is(err, token.ErrInvalid) {
+func identifyForProxy(c *call.Call) error {
+	err := c.Identify(c.Peek)
+	if bearer, named := c.Bearer(); !named || strings.HasPrefix(bearer, apikey.Prefix) || !errors.Is(err, token.ErrInvalid) {
 		return err
 	}
-	if byCookies := c.identifyByCookies(c.peek); !errors.Is(byCookies, session.ErrNotSignedIn) {
+	if byCookies := c.IdentifyByCookies(c.Peek); !errors.Is(byCookies, session.ErrNotSignedIn) {
 		return byCookies
 	}
 	return err
@@ -66,8 +67,8 @@ func isNavigation(r *http.Request) bool {
 }
 
 // signInPage leads back to the address that the proxy names. The page decides whether that is allowed.
-func (c *call) signInPage() string {
-	page, header := c.Config.PublicURL+"/login", c.request.Header
+func signInPage(c *call.Call) string {
+	page, header := c.Config.PublicURL+"/login", c.Request.Header
 	if host := header.Get("X-Forwarded-Host"); host != "" {
 		page += "?next=" + url.QueryEscape(cmp.Or(header.Get("X-Forwarded-Proto"), "https")+"://"+host+header.Get("X-Forwarded-Uri"))
 	}

@@ -1,4 +1,4 @@
-package api
+package auth
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 )
 
@@ -23,36 +24,36 @@ const (
 )
 
 // plainAttemptName has a prefix that keeps a sibling host from planting an attempt of its own.
-func (c *call) plainAttemptName() string {
-	if c.secureCookies() {
+func plainAttemptName(c *call.Call) string {
+	if c.SecureCookies() {
 		return "__Host-" + c.Config.Cookies.ProviderName
 	}
 	return c.Config.Cookies.ProviderName
 }
 
-func (c *call) ownAttemptName(attempt string) string {
+func ownAttemptName(c *call.Call, attempt string) string {
 	sum := sha256.Sum256([]byte(attempt))
-	return fmt.Sprintf("%s.%x", c.plainAttemptName(), sum[:6])
+	return fmt.Sprintf("%s.%x", plainAttemptName(c), sum[:6])
 }
 
 // setAttemptCookie ties an attempt to the browser. It ignores COOKIE_DOMAIN.
-func (c *call) setAttemptCookie(name, value string, lifetime time.Duration) {
-	http.SetCookie(c.g.Writer, &http.Cookie{
+func setAttemptCookie(c *call.Call, name, value string, lifetime time.Duration) {
+	http.SetCookie(c.Gin.Writer, &http.Cookie{
 		Name: name, Value: value, Path: "/", HttpOnly: true, SameSite: c.Config.Cookies.SameSite,
-		MaxAge: int(lifetime / time.Second), Secure: c.secureCookies(),
+		MaxAge: int(lifetime / time.Second), Secure: c.SecureCookies(),
 	})
 }
 
 // heldAttempts returns the attempts in the request's cookies, newest first.
-func (c *call) heldAttempts() []string {
-	plain := c.plainAttemptName()
-	held := c.cookies(plain)
+func heldAttempts(c *call.Call) []string {
+	plain := plainAttemptName(c)
+	held := c.Cookies(plain)
 	// Two cookies of one name mean that another host has set one.
 	if len(held) > 1 {
 		return nil
 	}
-	for _, cookie := range c.request.Cookies() {
-		if strings.HasPrefix(cookie.Name, plain) && cookie.Name == c.ownAttemptName(cookie.Value) && !slices.Contains(held, cookie.Value) {
+	for _, cookie := range c.Request.Cookies() {
+		if strings.HasPrefix(cookie.Name, plain) && cookie.Name == ownAttemptName(c, cookie.Value) && !slices.Contains(held, cookie.Value) {
 			held = append(held, cookie.Value)
 		}
 	}
@@ -65,22 +66,22 @@ func (c *call) heldAttempts() []string {
 }
 
 // holdAttempt gives the browser a new attempt, and drops the oldest of those that no longer fit.
-func (c *call) holdAttempt(attempt string) {
+func holdAttempt(c *call.Call, attempt string) {
 	size := len(attempt)
-	c.setAttemptCookie(c.plainAttemptName(), attempt, signedstate.Lifetime)
+	setAttemptCookie(c, plainAttemptName(c), attempt, signedstate.Lifetime)
 	if len(attempt) <= maxCopiedBytes {
 		size += len(attempt)
-		c.setAttemptCookie(c.ownAttemptName(attempt), attempt, signedstate.Lifetime)
+		setAttemptCookie(c, ownAttemptName(c, attempt), attempt, signedstate.Lifetime)
 	}
-	for i, earlier := range c.heldAttempts() {
-		name := c.ownAttemptName(earlier)
+	for i, earlier := range heldAttempts(c) {
+		name := ownAttemptName(c, earlier)
 		size += len(earlier)
-		fits, hasCookie := i+1 < maxAttempts && size <= maxAttemptBytes, c.cookies(name) != nil
+		fits, hasCookie := i+1 < maxAttempts && size <= maxAttemptBytes, c.Cookies(name) != nil
 		switch {
 		case fits && !hasCookie:
-			c.setAttemptCookie(name, earlier, signedstate.Lifetime)
+			setAttemptCookie(c, name, earlier, signedstate.Lifetime)
 		case !fits && hasCookie:
-			c.setAttemptCookie(name, "", expired)
+			setAttemptCookie(c, name, "", call.Expired)
 		}
 	}
 }

@@ -1,67 +1,58 @@
-package api
+package auth
 
 import (
-	"cmp"
-	"encoding/json"
 	"strings"
 
+	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/session/token"
 )
 
-// bodyToken ignores a value that is not text, which scripts send when they have no token.
-func (c *call) bodyToken(names ...string) string {
-	return *cmp.Or(read(&c.body, "", func(raw json.RawMessage) (string, bool) {
-		text, _ := decodeAs[string](raw)
-		return text, true
-	}, names...), new(""))
-}
-
-func refresh(c *call) error {
-	tokens, inBody := c.cookies(c.Config.Cookies.RefreshName), c.bodyToken("refreshToken")
-	if c.body.err != nil {
-		return c.body.err
+func (h SessionRoutes) refresh(c *call.Call) error {
+	tokens, inBody := c.Cookies(c.Config.Cookies.RefreshName), c.Body.TextOrNone("refreshToken")
+	if c.Body.Err != nil {
+		return c.Body.Err
 	}
-	requestKey, err := c.idempotencyKey()
+	requestKey, err := idempotencyKey(c)
 	if err != nil {
 		return err
 	}
 	if _, shaped := token.ParseRefresh(inBody); shaped || tokens == nil && inBody != "" {
 		tokens = append([]string{inBody}, tokens...)
 	}
-	issued, err := c.Sessions.Refresh(c.ctx, session.Client{Origin: c.by.Origin, RequestKey: requestKey}, tokens)
+	issued, err := h.Sessions.Refresh(c.Ctx, session.Client{Origin: c.By.Origin, RequestKey: requestKey}, tokens)
 	if err != nil {
-		return c.clearIfRefused(err)
+		return c.ClearIfRefused(err)
 	}
-	c.setSessionCookies(issued)
-	answer := fields{"message": "Token refreshed successfully"}
-	c.addTokens(answer, issued, issued.Replaces == inBody)
-	return c.ok(answer, nil)
+	c.SetSessionCookies(issued)
+	answer := call.Fields{"message": "Token refreshed successfully"}
+	addTokens(c, answer, issued, issued.Replaces == inBody)
+	return c.OK(answer, nil)
 }
 
 // idempotencyKey takes the key bare, or in the quotes that the header's draft asks for.
-func (c *call) idempotencyKey() (string, error) {
+func idempotencyKey(c *call.Call) (string, error) {
 	const maxBytes = 255
-	key := strings.Trim(c.request.Header.Get("Idempotency-Key"), `"`)
+	key := strings.Trim(c.Request.Header.Get("Idempotency-Key"), `"`)
 	if len(key) > maxBytes {
 		return "", fault.Input("Idempotency-Key must be at most %d bytes", maxBytes)
 	}
 	return key, nil
 }
 
-func logout(c *call) error {
-	bearer, _ := c.bearer()
+func (h SessionRoutes) logout(c *call.Call) error {
+	bearer, _ := c.Bearer()
 	tokens := []string{bearer}
 	// Every spelling counts, even where two disagree: each token sent is to be ended.
 	for _, name := range []string{"refreshToken", "refresh_token", "accessToken", "access_token", "token"} {
-		if text, ok := decodeAs[string](c.body.values[name]); ok {
+		if text := c.Body.ExactText(name); text != "" {
 			tokens = append(tokens, text)
 		}
 	}
-	err := c.Sessions.Logout(c.ctx, c.by.Origin, append(tokens, c.cookieTokens()...))
+	err := h.Sessions.Logout(c.Ctx, c.By.Origin, append(tokens, c.CookieTokens()...))
 	if err == nil {
-		c.clearSessionCookies()
+		c.ClearSessionCookies()
 	}
-	return c.done("Logged out successfully", err)
+	return c.Done("Logged out successfully", err)
 }

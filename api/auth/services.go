@@ -1,4 +1,4 @@
-package api
+package auth
 
 import (
 	"net/http"
@@ -6,31 +6,42 @@ import (
 	"strings"
 	"time"
 
+	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/session/apikey"
+	"github.com/keyturn/keyturn/internal/session/token"
+	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 const maxWaitSeconds = 25
 
-func (s *server) serviceRoutes() {
+// ServiceRoutes holds the routes of other services and proxies.
+type ServiceRoutes struct {
+	APIKeys  *apikey.Service
+	DB       *store.DB
+	Sessions *session.Service
+	Tokens   *token.Issuer
+}
+
+// AddTo adds the routes.
+func (h ServiceRoutes) AddTo(r *call.Router) {
 	// A proxy may pass on the headers of a body that it does not send.
-	s.mount(http.MethodGet, prefix+"verify", forwardAuth)
-	s.route(http.MethodGet, "revocations", serviceOnly(access.FollowRevocations, revocations))
-	s.mount(http.MethodPost, prefix+"introspect", serviceOnly(access.IntrospectTokens, introspect))
-	s.mount(http.MethodGet, "/.well-known/jwks.json", func(c *call) error {
-		c.g.Header("Cache-Control", "public, max-age=300")
-		return c.send(http.StatusOK, c.Tokens.PublicKeys())
+	r.Handle(http.MethodGet, call.Prefix+"verify", forwardAuth)
+	r.JSON(http.MethodGet, "revocations", h.serviceOnly(access.FollowRevocations, h.revocations))
+	r.Handle(http.MethodPost, call.Prefix+"introspect", h.serviceOnly(access.IntrospectTokens, h.introspect))
+	r.Handle(http.MethodGet, "/.well-known/jwks.json", func(c *call.Call) error {
+		c.Gin.Header("Cache-Control", "public, max-age=300")
+		return c.Send(http.StatusOK, h.Tokens.PublicKeys())
 	})
 }
 
-var errNotAService = fault.New(fault.Unauthenticated, "invalid_token", "This route needs a service proof or an API key as the bearer token")
-
 // serviceOnly wraps a route that takes proof of the shared secret, or an API key that can do this.
-func serviceOnly(action access.Action, handle handler) handler {
-	return func(c *call) error {
-		if err := c.admitService(action); err != nil {
+func (h ServiceRoutes) serviceOnly(action access.Action, handle call.Handler) call.Handler {
+	return func(c *call.Call) error {
+		if err := h.admitService(c, action); err != nil {
 			return err
 		}
 		return handle(c)
@@ -38,35 +49,35 @@ func serviceOnly(action access.Action, handle handler) handler {
 }
 
 // admitService identifies a service by its bearer token, and asks whether it can do this.
-func (c *call) admitService(action access.Action) error {
-	bearer, _ := c.bearer()
+func (h ServiceRoutes) admitService(c *call.Call, action access.Action) error {
+	bearer, _ := c.Bearer()
 	if strings.HasPrefix(bearer, apikey.Prefix) {
-		if err := c.identify(nil); err != nil {
+		if err := c.Identify(nil); err != nil {
 			return err
 		}
-	} else if c.by.HoldsSecret = c.Tokens.IsServiceProof(bearer, c.DB.Now()); !c.by.HoldsSecret {
-		return errNotAService
+	} else if c.By.HoldsSecret = h.Tokens.IsServiceProof(bearer, h.DB.Now()); !c.By.HoldsSecret {
+		return call.ErrNotAService
 	}
-	return access.Can(c.by, action, access.Anything)
+	return access.Can(c.By, action, access.Anything)
 }
 
-func revocations(c *call) error {
-	q := c.query()
-	cursor, limit, wait := q.text("cursor"), q.number("limit", maxLimit, 1, maxLimit), q.number("wait", 0, 0, maxWaitSeconds)
-	if q.err != nil {
-		return q.err
+func (h ServiceRoutes) revocations(c *call.Call) error {
+	q := c.Query()
+	cursor, limit, wait := q.Text("cursor"), q.Number("limit", call.MaxLimit, 1, call.MaxLimit), q.Number("wait", 0, 0, maxWaitSeconds)
+	if q.Err != nil {
+		return q.Err
 	}
-	page, err := c.Sessions.Feed.Revocations(c.ctx, cursor, int(limit), time.Duration(wait)*time.Second)
+	page, err := h.Sessions.Feed.Revocations(c.Ctx, cursor, int(limit), time.Duration(wait)*time.Second)
 	// The key may have been revoked during the wait.
-	if err == nil && wait > 0 && c.by.Key != nil {
-		err = c.admitService(access.FollowRevocations)
+	if err == nil && wait > 0 && c.By.Key != nil {
+		err = h.admitService(c, access.FollowRevocations)
 	}
-	return c.ok(fields{"revocations": page.Revocations, "nextCursor": page.NextCursor, "more": page.More, "reset": page.Reset}, err)
+	return c.OK(call.Fields{"revocations": page.Revocations, "nextCursor": page.NextCursor, "more": page.More, "reset": page.Reset}, err)
 }
 
 // introspect follows RFC 7662. It describes the user as they are now, not as the token has them.
-func introspect(c *call) error {
-	raw, err := c.readBody("application/x-www-form-urlencoded")
+func (h ServiceRoutes) introspect(c *call.Call) error {
+	raw, err := c.ReadBody("application/x-www-form-urlencoded")
 	if err != nil {
 		return err
 	}
@@ -74,13 +85,13 @@ func introspect(c *call) error {
 	if err != nil || form.Get("token") == "" {
 		return fault.Input("token is required, form-encoded")
 	}
-	describe := c.describeAccessToken
+	describe := h.describeAccessToken
 	if strings.HasPrefix(form.Get("token"), apikey.Prefix) {
-		describe = c.describeAPIKey
+		describe = h.describeAPIKey
 	}
-	user, answer, err := describe(form.Get("token"))
+	user, answer, err := describe(c, form.Get("token"))
 	if fault.IsKind(err, fault.Unauthenticated) {
-		return c.ok(fields{"active": false}, nil)
+		return c.OK(call.Fields{"active": false}, nil)
 	}
 	if err != nil {
 		return err
@@ -88,15 +99,15 @@ func introspect(c *call) error {
 	answer["active"], answer["iss"], answer["sub"], answer["id"] = true, c.Config.Tokens.Issuer, user.ID.String(), user.ID
 	answer["username"], answer["email"], answer["role"] = user.Username, user.Email, c.Config.Roles.Of(user.Role).Name
 	answer["firm_id"], answer["department"] = user.FirmID, user.Department
-	return c.ok(answer, nil)
+	return c.OK(answer, nil)
 }
 
-func (c *call) describeAccessToken(text string) (*userdb.User, fields, error) {
-	active, claims, err := c.Sessions.Inspect(c.ctx, text)
+func (h ServiceRoutes) describeAccessToken(c *call.Call, text string) (*userdb.User, call.Fields, error) {
+	active, claims, err := h.Sessions.Inspect(c.Ctx, text)
 	if err != nil {
 		return nil, nil, err
 	}
-	answer := fields{
+	answer := call.Fields{
 		"token_type": "access_token", "sid": active.ID, "ver": active.User.ClaimsVersion, "amr": claims.Methods,
 		"jti": claims.ID, "iat": claims.IssuedAt, "exp": claims.ExpiresAt,
 	}
@@ -106,12 +117,12 @@ func (c *call) describeAccessToken(text string) (*userdb.User, fields, error) {
 	return &active.User, answer, nil
 }
 
-func (c *call) describeAPIKey(text string) (*userdb.User, fields, error) {
-	owner, err := c.APIKeys.Check(c.ctx, c.by.Origin, text)
+func (h ServiceRoutes) describeAPIKey(c *call.Call, text string) (*userdb.User, call.Fields, error) {
+	owner, err := h.APIKeys.Check(c.Ctx, c.By.Origin, text)
 	if err != nil {
 		return nil, nil, err
 	}
-	answer := fields{"token_type": "api_key", "scope": strings.Join(owner.Key.Scopes, " "), "iat": owner.Key.CreatedAt.Std().Unix()}
+	answer := call.Fields{"token_type": "api_key", "scope": strings.Join(owner.Key.Scopes, " "), "iat": owner.Key.CreatedAt.Std().Unix()}
 	if owner.Key.ExpiresAt != 0 {
 		answer["exp"] = owner.Key.ExpiresAt.Std().Unix()
 	}

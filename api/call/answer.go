@@ -1,4 +1,4 @@
-package api
+package call
 
 import (
 	"encoding/json"
@@ -18,8 +18,8 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-// fields is the content of a JSON answer.
-type fields map[string]any
+// Fields is the content of a JSON answer.
+type Fields map[string]any
 
 var jsonType = []string{"application/json; charset=utf-8"}
 
@@ -29,50 +29,55 @@ func writeEncoded(g *gin.Context, status int, encoded []byte) {
 	_, _ = g.Writer.Write(encoded)
 }
 
-func (c *call) send(status int, answer any) error {
+// Send answers with any JSON.
+func (c *Call) Send(status int, answer any) error {
 	encoded, err := json.Marshal(answer)
 	if err == nil {
-		writeEncoded(c.g, status, encoded)
+		writeEncoded(c.Gin, status, encoded)
 	}
 	return err
 }
 
-// answer sends a success, unless err says that there was none.
-func (c *call) answer(status int, answer fields, err error) error {
+// Answer sends a success, unless err says that there was none.
+func (c *Call) Answer(status int, answer Fields, err error) error {
 	if err != nil {
 		return err
 	}
 	answer["success"] = true
-	return c.send(status, answer)
+	return c.Send(status, answer)
 }
 
-func (c *call) ok(answer fields, err error) error { return c.answer(http.StatusOK, answer, err) }
+// OK is Answer with status 200.
+func (c *Call) OK(answer Fields, err error) error { return c.Answer(http.StatusOK, answer, err) }
 
-func (c *call) done(message string, err error) error { return c.ok(fields{"message": message}, err) }
+// Done is OK with only a message.
+func (c *Call) Done(message string, err error) error { return c.OK(Fields{"message": message}, err) }
 
-// list answers with the page that read returns for the request's window.
-func list[T any](c *call, name string, q *query, read func(store.Window) (store.Page[T], error)) error {
-	window := q.window()
-	if q.err != nil {
-		return q.err
+// List answers with the page that read returns for the request's window.
+func List[T any](c *Call, name string, q *Query, read func(store.Window) (store.Page[T], error)) error {
+	window := q.Window()
+	if q.Err != nil {
+		return q.Err
 	}
 	page, err := read(window)
-	answer := fields{name: page.Items, "total": page.Total, "totalCapped": page.TotalCapped, "nextCursor": nil}
+	answer := Fields{name: page.Items, "total": page.Total, "totalCapped": page.TotalCapped, "nextCursor": nil}
 	if page.NextCursor != "" {
 		answer["nextCursor"] = page.NextCursor
 	}
-	return c.ok(answer, err)
+	return c.OK(answer, err)
 }
 
-func writeError(g *gin.Context, status int, code, message string) {
-	encoded, _ := json.Marshal(fields{"success": false, "error": message, "message": message, "code": code})
+// WriteError answers in the shape of every error.
+func WriteError(g *gin.Context, status int, code, message string) {
+	encoded, _ := json.Marshal(Fields{"success": false, "error": message, "message": message, "code": code})
 	g.Abort()
 	g.Header("Content-Length", strconv.Itoa(len(encoded)))
 	writeEncoded(g, status, encoded)
 }
 
-func writeInternalError(g *gin.Context) {
-	writeError(g, http.StatusInternalServerError, "internal_error", "Something went wrong on the server")
+// WriteInternalError answers without saying what went wrong.
+func WriteInternalError(g *gin.Context) {
+	WriteError(g, http.StatusInternalServerError, "internal_error", "Something went wrong on the server")
 }
 
 var statuses = map[fault.Kind]int{
@@ -87,32 +92,32 @@ var statuses = map[fault.Kind]int{
 	fault.Unavailable:      http.StatusServiceUnavailable,
 }
 
-// fail is the one place where an error becomes a status.
-func (c *call) fail(err error) {
+// Fail is the one place where an error becomes a status.
+func (c *Call) Fail(err error) {
 	known := fault.From(err)
-	if (known == nil || known.Cause != nil) && c.ctx.Err() == nil {
-		slog.ErrorContext(c.ctx, "a request failed", "route", c.g.FullPath(), "error", err)
+	if (known == nil || known.Cause != nil) && c.Ctx.Err() == nil {
+		slog.ErrorContext(c.Ctx, "a request failed", "route", c.Gin.FullPath(), "error", err)
 	}
 	if known == nil {
-		writeInternalError(c.g)
+		WriteInternalError(c.Gin)
 		return
 	}
-	c.auditRefusal(err)
+	c.AuditRefusal(err)
 	c.challenge(known)
 	if known.RetryAfter > 0 {
-		c.g.Header("Retry-After", strconv.Itoa(int((known.RetryAfter+time.Second-1)/time.Second)))
+		c.Gin.Header("Retry-After", strconv.Itoa(int((known.RetryAfter+time.Second-1)/time.Second)))
 	}
 	if known.Kind == fault.TooLarge {
-		c.g.Header("Connection", "close")
+		c.Gin.Header("Connection", "close")
 		defer c.linger()
 	}
-	writeError(c.g, statuses[known.Kind], known.Code, known.Message)
+	WriteError(c.Gin, statuses[known.Kind], known.Code, known.Message)
 }
 
-// auditRefusal records the refusals that no rule has, so that a new route cannot forget to.
+// AuditRefusal records the refusals that no rule has, so that a new route cannot forget to.
 // Not being signed in, and an access token's ordinary expiry, are not refusals of anything.
-func (c *call) auditRefusal(err error) {
-	refusal, event := fault.From(err), audit.Event{By: c.by, User: c.by.User, Action: audit.AccessDenied}
+func (c *Call) AuditRefusal(err error) {
+	refusal, event := fault.From(err), audit.Event{By: c.By, User: c.By.User, Action: audit.AccessDenied}
 	if concerning, ok := errors.AsType[audit.Concerning](err); ok {
 		event.User = concerning.User
 	}
@@ -126,8 +131,11 @@ func (c *call) auditRefusal(err error) {
 	case kind != fault.Forbidden && kind != fault.NotFound && kind != fault.Conflict:
 		return
 	}
-	if route := c.g.FullPath(); route != "" {
-		event.Details = audit.Details{"route": c.request.Method + " " + route}
+	if route := c.Gin.FullPath(); route != "" {
+		event.Details = audit.Details{"route": c.Request.Method + " " + route}
 	}
-	_ = c.Audit.Refuse(c.ctx, event, refusal)
+	_ = c.router.audit.Refuse(c.Ctx, event, refusal)
 }
+
+// SendEncoded answers with JSON that is encoded already.
+func (c *Call) SendEncoded(status int, encoded []byte) { writeEncoded(c.Gin, status, encoded) }

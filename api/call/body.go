@@ -1,4 +1,4 @@
-package api
+package call
 
 import (
 	"bytes"
@@ -23,16 +23,16 @@ var (
 	errNotJSON      = fault.New(fault.Invalid, "invalid_json", "The request body must be one JSON object, in UTF-8")
 )
 
-// readBody returns the request's body, which must have this media type unless it is empty.
-func (c *call) readBody(mediaType string) ([]byte, error) {
-	r := c.request
+// ReadBody returns the request's body, which must have this media type unless it is empty.
+func (c *Call) ReadBody(mediaType string) ([]byte, error) {
+	r := c.Request
 	if r.ContentLength == 0 {
 		return nil, nil
 	}
 	if r.ContentLength > maxBodyBytes {
 		return nil, errBodyTooLarge
 	}
-	raw, err := io.ReadAll(http.MaxBytesReader(c.g.Writer, r.Body, maxBodyBytes))
+	raw, err := io.ReadAll(http.MaxBytesReader(c.Gin.Writer, r.Body, maxBodyBytes))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return nil, errBodyTooLarge
 	}
@@ -49,21 +49,21 @@ func (c *call) readBody(mediaType string) ([]byte, error) {
 
 // linger sends the answer to a body that is too large, then discards a bounded part of the rest.
 // Closing at once would reset the connection under a client that reads only after it has sent all.
-func (c *call) linger() {
+func (c *Call) linger() {
 	const maxBytes, maxTime = 8 << 20, time.Second
-	connection := http.NewResponseController(c.g.Writer)
+	connection := http.NewResponseController(c.Gin.Writer)
 	if connection.EnableFullDuplex() == nil && connection.Flush() == nil && connection.SetReadDeadline(time.Now().Add(maxTime)) == nil {
-		_, _ = io.CopyN(io.Discard, c.request.Body, maxBytes)
+		_, _ = io.CopyN(io.Discard, c.Request.Body, maxBytes)
 	}
 }
 
-func (c *call) readJSON() error {
-	raw, err := c.readBody("application/json")
-	if len(raw) > 0 && (!utf8.Valid(raw) || json.Unmarshal(raw, &c.body.values) != nil) {
+func (c *Call) readJSON() error {
+	raw, err := c.ReadBody("application/json")
+	if len(raw) > 0 && (!utf8.Valid(raw) || json.Unmarshal(raw, &c.Body.values) != nil) {
 		return errNotJSON
 	}
 	// The parsed keys stay in memory while the request waits for a hash.
-	if len(c.body.values) > maxBodyKeys {
+	if len(c.Body.values) > maxBodyKeys {
 		return fault.Input("The request body must have at most %d keys", maxBodyKeys)
 	}
 	return err

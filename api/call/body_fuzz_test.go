@@ -1,14 +1,11 @@
-package api
+package call
 
 import (
 	"encoding/json"
 	"net/http"
 	"net/http/httptest"
-	"net/url"
 	"strings"
 	"testing"
-	"time"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/gin-gonic/gin"
@@ -16,11 +13,11 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 )
 
-func parsedBody(text string) (*body, error) {
+func parsedBody(text string) (*Body, error) {
 	g, _ := gin.CreateTestContext(httptest.NewRecorder())
-	c := &call{g: g, request: httptest.NewRequest(http.MethodPost, "/", strings.NewReader(text))}
-	c.request.Header.Set("Content-Type", "application/json")
-	return &c.body, c.readJSON()
+	c := &Call{Gin: g, Request: httptest.NewRequest(http.MethodPost, "/", strings.NewReader(text))}
+	c.Request.Header.Set("Content-Type", "application/json")
+	return &c.Body, c.readJSON()
 }
 
 func wantClientsFault(t *testing.T, err error) {
@@ -44,20 +41,20 @@ func FuzzBody(f *testing.F) {
 		if wantClientsFault(t, err); err != nil {
 			return
 		}
-		got := b.text("temp_token")
+		got := b.Text("temp_token")
 		var plain map[string]any
 		if json.Unmarshal([]byte(text), &plain) == nil {
 			want, sound := textUnderBothSpellings(plain["temp_token"], plain["tempToken"])
-			if sound != (b.err == nil) || sound && got != want {
-				t.Fatalf("got %q and %v, want %q and sound: %t", got, b.err, want, sound)
+			if sound != (b.Err == nil) || sound && got != want {
+				t.Fatalf("got %q and %v, want %q and sound: %t", got, b.Err, want, sound)
 			}
 		}
-		id, expires, scopes := b.id("firm_id"), b.time("expiresAt"), []string{}
-		b.code("totp_code", "code")
-		b.flag("remember", true)
-		b.structured("scopes", "a list", &scopes)
+		id, expires, scopes := b.ID("firm_id"), b.Time("expiresAt"), []string{}
+		b.Code("totp_code", "code")
+		b.Flag("remember", true)
+		b.Structured("scopes", "a list", &scopes)
 		// A time of zero would mean "never expires".
-		if wantClientsFault(t, b.err); b.err == nil && (id != nil && *id < 0 || b.text("expiresAt") != "" && expires <= 0) {
+		if wantClientsFault(t, b.Err); b.Err == nil && (id != nil && *id < 0 || b.Text("expiresAt") != "" && expires <= 0) {
 			t.Fatalf("accepted the id %v and the time %d", id, expires)
 		}
 	})
@@ -83,46 +80,8 @@ func FuzzPasswordArrivesUnchanged(f *testing.F) {
 			t.Skip()
 		}
 		b, err := parsedBody(string(encoded))
-		if got := b.text("new_password"); err != nil || b.err != nil || got != password {
-			t.Fatalf("got %q, %v, %v", got, err, b.err)
-		}
-	})
-}
-
-func FuzzQuery(f *testing.F) {
-	for _, raw := range []string{
-		"limit=1000&offset=5", "limit=1001", "limit=-1", "firm_id=3&firmId=4", "firm_id=0", "action=%zz", "action=a;b", "action=a%0Ab",
-		"from=2030-01-31&to=2030-01-31", "from=2030-01-31T12:00:00+02:00", "to=0000-01-01T00:00:00Z", "ip=::FFFF:1.2.3.4",
-	} {
-		f.Add(raw)
-	}
-	f.Fuzz(func(t *testing.T, raw string) {
-		q := (&call{request: &http.Request{URL: &url.URL{RawQuery: raw}}}).query()
-		window, filter := q.window(), q.auditFilter()
-		if wantClientsFault(t, q.err); q.err != nil {
-			return
-		}
-		if window.Limit < 1 || window.Limit > 1000 || window.Offset < 0 {
-			t.Fatalf("accepted %+v", window)
-		}
-		if text := filter.Action + filter.Status + filter.IP + window.Cursor; !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl) {
-			t.Fatalf("accepted %q, which PostgreSQL may refuse", text)
-		}
-		// A condition that was dropped would widen the answer.
-		values, err := url.ParseQuery(raw)
-		if err != nil {
-			t.Fatalf("accepted a query that net/url refuses: %v", err)
-		}
-		for name, applied := range map[string]bool{
-			"firm_id": filter.FirmID > 0, "firmId": filter.FirmID > 0, "user_id": filter.UserID > 0,
-			"action": filter.Action != "", "ip": filter.IP != "", "from": filter.From > 0, "to": filter.To > 0,
-		} {
-			if !applied && strings.TrimSpace(strings.Join(values[name], "")) != "" {
-				t.Fatalf("%s was dropped", name)
-			}
-		}
-		if day, err := time.Parse(time.DateOnly, values.Get("to")); err == nil && day.Year() > 1970 && filter.To.Std().Add(time.Millisecond) != day.AddDate(0, 0, 1) {
-			t.Fatalf("to=%s ends at %s", values.Get("to"), filter.To.RFC3339())
+		if got := b.Text("new_password"); err != nil || b.Err != nil || got != password {
+			t.Fatalf("got %q, %v, %v", got, err, b.Err)
 		}
 	})
 }

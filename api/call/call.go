@@ -1,4 +1,6 @@
-package api
+// Package call is one request as a handler sees it: who sent it, its body, query and cookies, and the
+// one place where an error becomes a status. It has no route of its own.
+package call
 
 import (
 	"context"
@@ -18,50 +20,53 @@ import (
 
 const maxUserAgent = 512
 
-// call is one request to the API.
-type call struct {
-	*server
-	g       *gin.Context
-	request *http.Request
-	ctx     context.Context
-	body    body
-	// by has only an Origin until the request is authenticated.
-	by access.Actor
-	// active is the session of a signed-in request; refreshed says that its tokens were just renewed.
-	active    *session.Active
-	refreshed bool
+// Call is one request to the API.
+type Call struct {
+	Config  *config.Config
+	Gin     *gin.Context
+	Request *http.Request
+	Ctx     context.Context
+	Body    Body
+	// By has only an Origin until the request is authenticated.
+	By access.Actor
+	// Session is the session of a signed-in request; Refreshed says that its tokens were just renewed.
+	Session   *session.Active
+	Refreshed bool
+
+	router *Router
 }
 
-func (s *server) newCall(g *gin.Context) *call {
+// NewCall begins a request that is not yet authenticated.
+func (s *Router) NewCall(g *gin.Context) *Call {
 	r := g.Request
-	c := &call{server: s, g: g, request: r, ctx: logging.WithRequestID(r.Context(), requestID(g))}
-	c.by.IP, c.by.UserAgent = s.clients.address(r), normalize.Printable(r.UserAgent(), maxUserAgent)
+	c := &Call{Config: s.cfg, router: s, Gin: g, Request: r, Ctx: logging.WithRequestID(r.Context(), requestID(g))}
+	c.By.IP, c.By.UserAgent = s.clients.address(r), normalize.Printable(r.UserAgent(), maxUserAgent)
 	// A device that was trusted before EXPIRY_COOKIE_NAME was set has the default name.
-	if devices := append(c.cookies(s.Config.Cookies.DeviceName), c.cookies(config.DefaultDeviceCookie)...); len(devices) > 0 {
-		c.by.Device = devices[0]
+	if devices := append(c.Cookies(s.cfg.Cookies.DeviceName), c.Cookies(config.DefaultDeviceCookie)...); len(devices) > 0 {
+		c.By.Device = devices[0]
 	}
-	c.hashFor(c.by.Network)
+	c.hashFor(c.By.Network)
 	return c
 }
 
 // hashFor says in whose turn the request's passwords are hashed. A GET hashes none, and is spared the cost.
-func (c *call) hashFor(caller func() string) {
-	if c.request.Method != http.MethodGet {
-		c.ctx = password.ForCaller(c.ctx, caller())
+func (c *Call) hashFor(caller func() string) {
+	if c.Request.Method != http.MethodGet {
+		c.Ctx = password.ForCaller(c.Ctx, caller())
 	}
 }
 
-// id returns the path's :id. What is not an id becomes one that nothing has, so that the rules
+// ID returns the path's :id. What is not an id becomes one that nothing has, so that the rules
 // refuse an unauthorised caller before they say "not found".
-func (c *call) id() store.ID {
-	id, err := strconv.ParseUint(c.g.Param("id"), 10, 63)
+func (c *Call) ID() store.ID {
+	id, err := strconv.ParseUint(c.Gin.Param("id"), 10, 63)
 	if err != nil || id == 0 {
 		return -1
 	}
 	return store.ID(id)
 }
 
-// fromBrowser reports whether a page's script could be reading the answer.
-func (c *call) fromBrowser() bool {
-	return c.request.Header["Origin"] != nil || c.request.Header["Sec-Fetch-Site"] != nil
+// FromBrowser reports whether a page's script could be reading the answer.
+func (c *Call) FromBrowser() bool {
+	return c.Request.Header["Origin"] != nil || c.Request.Header["Sec-Fetch-Site"] != nil
 }

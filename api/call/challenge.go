@@ -1,4 +1,4 @@
-package api
+package call
 
 import (
 	"errors"
@@ -16,22 +16,25 @@ var tokenRefusals = []error{
 }
 
 // challenge gives a refusal its WWW-Authenticate header (RFC 9110 15.5.2, RFC 6750 3).
-func (c *call) challenge(refusal *fault.Error) {
+func (c *Call) challenge(refusal *fault.Error) {
 	switch {
 	case errors.Is(refusal, access.ErrKeyNotAllowed):
-		c.g.Header("WWW-Authenticate", `Bearer error="insufficient_scope"`)
+		c.Gin.Header("WWW-Authenticate", `Bearer error="insufficient_scope"`)
 	case refusal.Kind != fault.Unauthenticated:
 	case c.sentToken(refusal) && slices.ContainsFunc(tokenRefusals, refusal.Is):
-		c.g.Header("WWW-Authenticate", `Bearer error="invalid_token"`)
+		c.Gin.Header("WWW-Authenticate", `Bearer error="invalid_token"`)
 	default:
-		c.g.Header("WWW-Authenticate", "Bearer")
+		c.Gin.Header("WWW-Authenticate", "Bearer")
 	}
 }
 
 // sentToken is false where a missing bearer token is refused under the code of a bad one.
-func (c *call) sentToken(refusal *fault.Error) bool {
-	if bearer, named := c.bearer(); named {
+func (c *Call) sentToken(refusal *fault.Error) bool {
+	if bearer, named := c.Bearer(); named {
 		return bearer != ""
 	}
-	return refusal != errNotAService
+	return refusal != ErrNotAService
 }
+
+// ErrNotAService refuses a request to a route for services that comes with no proof of being one.
+var ErrNotAService = fault.New(fault.Unauthenticated, "invalid_token", "This route needs a service proof or an API key as the bearer token")

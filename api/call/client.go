@@ -1,4 +1,4 @@
-package api
+package call
 
 import (
 	"log/slog"
@@ -21,7 +21,7 @@ func (c *clientResolver) trusts(address netip.Addr) bool {
 
 // address reads X-Forwarded-For from the right, since only what trusted proxies appended is true.
 func (c *clientResolver) address(r *http.Request) string {
-	client, _ := parseAddress(r.RemoteAddr)
+	client, _ := ParseAddress(r.RemoteAddr)
 	forwarded := r.Header["X-Forwarded-For"]
 	if len(forwarded) == 0 {
 		return client.String()
@@ -33,7 +33,7 @@ func (c *clientResolver) address(r *http.Request) string {
 	}
 	hops := strings.Split(strings.Join(forwarded, ","), ",")
 	for i := len(hops) - 1; i >= 0 && c.trusts(client); i-- {
-		hop, ok := parseAddress(strings.TrimSpace(hops[i]))
+		hop, ok := ParseAddress(strings.TrimSpace(hops[i]))
 		if !ok {
 			break
 		}
@@ -42,8 +42,8 @@ func (c *clientResolver) address(r *http.Request) string {
 	return client.String()
 }
 
-// parseAddress takes an address with or without a port, and gives it one spelling.
-func parseAddress(text string) (netip.Addr, bool) {
+// ParseAddress takes an address with or without a port, and gives it one spelling.
+func ParseAddress(text string) (netip.Addr, bool) {
 	withPort, err := netip.ParseAddrPort(text)
 	address := withPort.Addr()
 	if err != nil {
@@ -56,6 +56,6 @@ func (c *clientResolver) forwardedHTTPS(r *http.Request) bool {
 	if len(c.proxies) == 0 {
 		return false
 	}
-	peer, _ := parseAddress(r.RemoteAddr)
+	peer, _ := ParseAddress(r.RemoteAddr)
 	return c.trusts(peer) && strings.HasPrefix(strings.ToLower(r.Header.Get("X-Forwarded-Proto")), "https")
 }

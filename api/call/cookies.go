@@ -1,6 +1,7 @@
-package api
+package call
 
 import (
+	"log/slog"
 	"net/http"
 	"strconv"
 	"strings"
@@ -9,10 +10,10 @@ import (
 	"github.com/keyturn/keyturn/internal/session"
 )
 
-// cookies returns every value sent under a name: a browser sends one for each path and domain.
-func (c *call) cookies(name string) []string {
+// Cookies returns every value sent under a name: a browser sends one for each path and domain.
+func (c *Call) Cookies(name string) []string {
 	var values []string
-	for _, line := range c.request.Header["Cookie"] {
+	for _, line := range c.Request.Header["Cookie"] {
 		// Most requests lack most cookies, and parsing costs more than looking.
 		if !strings.Contains(line, name) {
 			continue
@@ -29,49 +30,62 @@ func (c *call) cookies(name string) []string {
 // The two lifetimes that are not a duration.
 const (
 	untilBrowserCloses time.Duration = 0
-	expired            time.Duration = -time.Second
+	Expired            time.Duration = -time.Second
 )
 
-func (c *call) setCookie(name, value string, lifetime time.Duration) {
+// SetCookie sets a cookie with the attributes of the session cookies.
+func (c *Call) SetCookie(name, value string, lifetime time.Duration) {
 	settings := &c.Config.Cookies
-	http.SetCookie(c.g.Writer, &http.Cookie{
+	http.SetCookie(c.Gin.Writer, &http.Cookie{
 		Name: name, Value: value, Path: "/", Domain: settings.Domain, SameSite: settings.SameSite,
 		MaxAge:   int(lifetime.Round(time.Second) / time.Second),
 		HttpOnly: name != settings.ExpiryName,
-		Secure:   c.secureCookies(),
+		Secure:   c.SecureCookies(),
 	})
 }
 
-func (c *call) secureCookies() bool {
+// SecureCookies reports whether cookies get the Secure attribute.
+func (c *Call) SecureCookies() bool {
 	mode := c.Config.Cookies.Secure
-	return mode == "true" || mode == "auto" && (c.Config.Production || c.overHTTPS(c.request))
+	return mode == "true" || mode == "auto" && (c.Config.Production || c.router.OverHTTPS(c.Request))
 }
 
-// setSessionCookies replaces any that the answer has so far.
-func (c *call) setSessionCookies(issued *session.Tokens) {
+// SetSessionCookies replaces any that the answer has so far.
+func (c *Call) SetSessionCookies(issued *session.Tokens) {
 	accessLife, sessionLife := untilBrowserCloses, untilBrowserCloses
 	if issued.Session.Remember {
 		sessionLife = max(issued.Session.ExpiresAt.Sub(issued.IssuedAt), time.Second)
 		accessLife = min(issued.AccessLifetime, sessionLife)
 	}
-	delete(c.g.Writer.Header(), "Set-Cookie")
-	c.setCookie(c.Config.Cookies.AccessName, issued.AccessToken, accessLife)
-	c.setCookie(c.Config.Cookies.RefreshName, issued.RefreshToken, sessionLife)
-	c.setCookie(c.Config.Cookies.ExpiryName, strconv.FormatInt(int64(issued.AccessExpires), 10), sessionLife)
+	delete(c.Gin.Writer.Header(), "Set-Cookie")
+	c.SetCookie(c.Config.Cookies.AccessName, issued.AccessToken, accessLife)
+	c.SetCookie(c.Config.Cookies.RefreshName, issued.RefreshToken, sessionLife)
+	c.SetCookie(c.Config.Cookies.ExpiryName, strconv.FormatInt(int64(issued.AccessExpires), 10), sessionLife)
 }
 
-func (c *call) sessionCookieNames() []string {
+func (c *Call) sessionCookieNames() []string {
 	return []string{c.Config.Cookies.AccessName, c.Config.Cookies.RefreshName, c.Config.Cookies.ExpiryName}
 }
 
-func (c *call) clearSessionCookies() {
-	delete(c.g.Writer.Header(), "Set-Cookie")
+// ClearSessionCookies replaces any cookies that the answer has so far.
+func (c *Call) ClearSessionCookies() {
+	delete(c.Gin.Writer.Header(), "Set-Cookie")
 	for _, name := range c.sessionCookieNames() {
-		c.setCookie(name, "", expired)
+		c.SetCookie(name, "", Expired)
 	}
 }
 
-// cookieTokens returns the access and refresh tokens in the request's cookies.
-func (c *call) cookieTokens() []string {
-	return append(c.cookies(c.Config.Cookies.RefreshName), c.cookies(c.Config.Cookies.AccessName)...)
+// CookieTokens returns the access and refresh tokens in the request's cookies.
+func (c *Call) CookieTokens() []string {
+	return append(c.Cookies(c.Config.Cookies.RefreshName), c.Cookies(c.Config.Cookies.AccessName)...)
+}
+
+// Supersede ends the session whose cookies are being overwritten, where those were its only tokens.
+func (c *Call) Supersede(issued *session.Tokens) {
+	if !c.FromBrowser() || c.Config.Tokens.InBody == "always" {
+		return
+	}
+	if err := c.router.sessions.Supersede(c.Ctx, c.By.Origin, issued.Session, c.CookieTokens()); err != nil {
+		slog.WarnContext(c.Ctx, "the browser's earlier session could not be ended", "error", err)
+	}
 }

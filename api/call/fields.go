@@ -1,4 +1,4 @@
-package api
+package call
 
 import (
 	"cmp"
@@ -13,16 +13,17 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 )
 
-// body reads the fields of a JSON object. It keeps the first fault in err, which a handler checks
+// Body reads the fields of a JSON object. It keeps the first fault in Err, which a handler checks
 // once it has read them all. Null counts as absent, unless a method says otherwise.
-type body struct {
+type Body struct {
 	values map[string]json.RawMessage
-	err    error
+	Err    error
 }
 
-func (b *body) reject(format string, args ...any) {
-	if b.err == nil {
-		b.err = fault.Input(format, args...)
+// Reject notes a fault, unless there is one already.
+func (b *Body) Reject(format string, args ...any) {
+	if b.Err == nil {
+		b.Err = fault.Input(format, args...)
 	}
 }
 
@@ -46,7 +47,7 @@ func respell(name string) string {
 }
 
 // read returns a field under any of its names, in either spelling; nil if it is absent.
-func read[T comparable](b *body, kind string, decode func(json.RawMessage) (T, bool), names ...string) *T {
+func read[T comparable](b *Body, kind string, decode func(json.RawMessage) (T, bool), names ...string) *T {
 	if len(b.values) == 0 {
 		return nil
 	}
@@ -60,9 +61,9 @@ func read[T comparable](b *body, kind string, decode func(json.RawMessage) (T, b
 			}
 			value, ok := decode(raw)
 			if !ok {
-				b.reject("%s must be %s", key, kind)
+				b.Reject("%s must be %s", key, kind)
 			} else if found != nil && *found != value {
-				b.reject("%s and %s disagree", foundAs, key)
+				b.Reject("%s and %s disagree", foundAs, key)
 			}
 			found, foundAs = &value, key
 		}
@@ -75,28 +76,31 @@ func decodeAs[T any](raw json.RawMessage) (value T, ok bool) {
 	return value, ok
 }
 
-func (b *body) isNull(name string) bool {
+func (b *Body) isNull(name string) bool {
 	return string(b.values[name]) == "null" || string(b.values[respell(name)]) == "null"
 }
 
-// optional returns nil for a field that is absent.
-func (b *body) optional(names ...string) *string {
+// Optional returns nil for a field that is absent.
+func (b *Body) Optional(names ...string) *string {
 	return read(b, "a string", decodeAs[string], names...)
 }
 
-func (b *body) text(names ...string) string { return *cmp.Or(b.optional(names...), new("")) }
+// Text returns "" for what is absent.
+func (b *Body) Text(names ...string) string { return *cmp.Or(b.Optional(names...), new("")) }
 
-// edit is optional for a field that null empties.
-func (b *body) edit(names ...string) *string { return b.orEmptied(b.optional(names...), names...) }
+// Edit is Optional for a field that null empties.
+func (b *Body) Edit(names ...string) *string { return b.orEmptied(b.Optional(names...), names...) }
 
-// label is edit for a code or number that is kept as text, and that applications send as either.
-func (b *body) label(name string) *string {
-	return b.orEmptied(read(b, "a string or a number", decodeLabel, name), name)
+// Label is Edit for a code or number that is kept as text, and that applications send as either.
+func (b *Body) Label(name string) *string {
+	return b.orEmptied(read(b, "a string or a number", DecodeLabel, name), name)
 }
 
-func (b *body) labelText(name string) string { return *cmp.Or(b.label(name), new("")) }
+// LabelText is Label with "" for an absent field.
+func (b *Body) LabelText(name string) string { return *cmp.Or(b.Label(name), new("")) }
 
-func decodeLabel(raw json.RawMessage) (string, bool) {
+// DecodeLabel takes a string, or a number as it is written.
+func DecodeLabel(raw json.RawMessage) (string, bool) {
 	if text, ok := decodeAs[string](raw); ok {
 		return text, true
 	}
@@ -104,27 +108,28 @@ func decodeLabel(raw json.RawMessage) (string, bool) {
 	return number.String(), ok
 }
 
-func (b *body) orEmptied(value *string, names ...string) *string {
+func (b *Body) orEmptied(value *string, names ...string) *string {
 	if value == nil && slices.ContainsFunc(names, b.isNull) {
 		return new("")
 	}
 	return value
 }
 
-func (b *body) flag(name string, fallback bool) bool {
+// Flag reads a boolean.
+func (b *Body) Flag(name string, fallback bool) bool {
 	return *cmp.Or(read(b, "true or false", decodeAs[bool], name), &fallback)
 }
 
-// looseFlag also takes what forms and SQL make of a boolean, and returns nil for an absent one.
-func (b *body) looseFlag(name string) *bool {
+// LooseFlag also takes what forms and SQL make of a boolean, and returns nil for an absent one.
+func (b *Body) LooseFlag(name string) *bool {
 	return read(b, "true or false", func(raw json.RawMessage) (bool, bool) {
 		value, err := strconv.ParseBool(strings.Trim(string(raw), `"`))
 		return value, err == nil
 	}, name)
 }
 
-// code also takes a number, which has lost its leading zeros.
-func (b *body) code(names ...string) string {
+// Code also takes a number, which has lost its leading zeros.
+func (b *Body) Code(names ...string) string {
 	decode := func(raw json.RawMessage) (string, bool) {
 		if number, ok := decodeAs[uint64](raw); ok {
 			return fmt.Sprintf("%06d", number), true
@@ -134,8 +139,8 @@ func (b *body) code(names ...string) string {
 	return *cmp.Or(read(b, "a string", decode, names...), new(""))
 }
 
-// id returns nil for an absent field, and zero for null or "". Forms send numbers as strings.
-func (b *body) id(name string) *store.ID {
+// ID returns nil for an absent field, and zero for null or "". Forms send numbers as strings.
+func (b *Body) ID(name string) *store.ID {
 	decode := func(raw json.RawMessage) (store.ID, bool) {
 		text := strings.Trim(string(raw), `"`)
 		id, err := strconv.ParseUint(text, 10, 63)
@@ -147,20 +152,38 @@ func (b *body) id(name string) *store.ID {
 	return new(store.ID(0))
 }
 
-func (b *body) time(name string) store.Time {
-	text := b.text(name)
+// Time returns zero for an absent field.
+func (b *Body) Time(name string) store.Time {
+	text := b.Text(name)
 	if text == "" {
 		return 0
 	}
 	at, _, ok := parseTime(text)
 	if !ok {
-		b.reject("%s must be a time in RFC 3339, such as 2030-01-31T12:00:00Z", name)
+		b.Reject("%s must be a time in RFC 3339, such as 2030-01-31T12:00:00Z", name)
 	}
 	return at
 }
 
-// structured reads a list or an object into value, and reports whether it was there.
-func (b *body) structured(name, kind string, value any) bool {
+// Structured reads a list or an object into value, and reports whether it was there.
+func (b *Body) Structured(name, kind string, value any) bool {
 	decode := func(raw json.RawMessage) (string, bool) { return string(raw), json.Unmarshal(raw, value) == nil }
 	return read(b, kind, decode, name) != nil
+}
+
+// TextOrNone ignores a value that is not text, which scripts send when they have nothing to give.
+func (b *Body) TextOrNone(name string) string {
+	return *cmp.Or(read(b, "", func(raw json.RawMessage) (string, bool) {
+		text, _ := decodeAs[string](raw)
+		return text, true
+	}, name), new(""))
+}
+
+// Raw returns a field as it was sent, under exactly this name.
+func (b *Body) Raw(name string) json.RawMessage { return b.values[name] }
+
+// ExactText is TextOrNone under exactly this name, whatever another spelling holds.
+func (b *Body) ExactText(name string) string {
+	text, _ := decodeAs[string](b.values[name])
+	return text
 }

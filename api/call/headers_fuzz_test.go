@@ -1,4 +1,4 @@
-package api
+package call
 
 import (
 	"net/http"
@@ -9,7 +9,7 @@ import (
 )
 
 func cookiesIn(name string, lines ...string) []string {
-	return (&call{request: &http.Request{Header: http.Header{"Cookie": lines}}}).cookies(name)
+	return (&Call{Request: &http.Request{Header: http.Header{"Cookie": lines}}}).Cookies(name)
 }
 
 func FuzzCookies(f *testing.F) {

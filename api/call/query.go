@@ -1,4 +1,4 @@
-package api
+package call
 
 import (
 	"math"
@@ -15,41 +15,46 @@ import (
 
 const (
 	defaultLimit = 50
-	maxLimit     = 1000
+	MaxLimit     = 1000
 )
 
-// query reads the query string. Like body, it keeps the first fault in err.
-type query struct {
+// Query reads the query string. Like body, it keeps the first fault in Err.
+type Query struct {
 	values url.Values
-	err    error
+	Err    error
 }
 
-func (c *call) query() *query {
-	q := &query{}
+// Query reads the request's query string.
+func (c *Call) Query() *Query { return ParseQuery(c.Request.URL.RawQuery) }
+
+// ParseQuery reads a query string.
+func ParseQuery(raw string) *Query {
+	q := &Query{}
 	var err error
 	// A pair that was silently dropped could be a condition that the caller relies on.
-	if q.values, err = url.ParseQuery(c.request.URL.RawQuery); err != nil {
+	if q.values, err = url.ParseQuery(raw); err != nil {
 		q.reject(fault.Input("The query string is not properly encoded"))
 	}
 	return q
 }
 
-func (q *query) reject(err error) {
-	if q.err == nil {
-		q.err = err
+func (q *Query) reject(err error) {
+	if q.Err == nil {
+		q.Err = err
 	}
 }
 
-// all returns every value of a parameter, under either spelling.
-func (q *query) all(name string) []string {
+// All returns every value of a parameter, under either spelling.
+func (q *Query) All(name string) []string {
 	if other := respell(name); other != name {
 		return slices.Concat(q.values[name], q.values[other])
 	}
 	return q.values[name]
 }
 
-func (q *query) text(name string) string {
-	values := slices.Compact(slices.Clone(q.all(name)))
+// Text returns "" for what is absent.
+func (q *Query) Text(name string) string {
+	values := slices.Compact(slices.Clone(q.All(name)))
 	if len(values) == 0 {
 		return ""
 	}
@@ -61,8 +66,9 @@ func (q *query) text(name string) string {
 	return text
 }
 
-func (q *query) number(name string, fallback, least, most int64) int64 {
-	text := q.text(name)
+// Number reads a whole number within bounds.
+func (q *Query) Number(name string, fallback, least, most int64) int64 {
+	text := q.Text(name)
 	if text == "" {
 		return fallback
 	}
@@ -74,13 +80,14 @@ func (q *query) number(name string, fallback, least, most int64) int64 {
 	return number
 }
 
-func (q *query) id(name string) store.ID { return store.ID(q.number(name, 0, 1, math.MaxInt64)) }
+// ID returns zero for an absent parameter.
+func (q *Query) ID(name string) store.ID { return store.ID(q.Number(name, 0, 1, math.MaxInt64)) }
 
-// period reads from and to, which are both inclusive: a date as to means the end of that day.
-func (q *query) period() (from, to store.Time) {
+// Period reads from and to, which are both inclusive: a date as to means the end of that day.
+func (q *Query) Period() (from, to store.Time) {
 	bound := func(name string, dayOffset time.Duration) store.Time {
 		// An offset's unencoded plus sign arrives as a space.
-		text := strings.ReplaceAll(q.text(name), " ", "+")
+		text := strings.ReplaceAll(q.Text(name), " ", "+")
 		if text == "" {
 			return 0
 		}
@@ -105,10 +112,11 @@ func parseTime(text string) (at store.Time, wholeDay, ok bool) {
 	return max(store.TimeOf(parsed), 1), wholeDay, err == nil
 }
 
-func (q *query) window() store.Window {
+// Window reads which page of a list is wanted.
+func (q *Query) Window() store.Window {
 	return store.Window{
-		Limit:  int(q.number("limit", defaultLimit, 1, maxLimit)),
-		Offset: int(q.number("offset", 0, 0, math.MaxInt32)),
-		Cursor: q.text("cursor"),
+		Limit:  int(q.Number("limit", defaultLimit, 1, MaxLimit)),
+		Offset: int(q.Number("offset", 0, 0, math.MaxInt32)),
+		Cursor: q.Text("cursor"),
 	}
 }

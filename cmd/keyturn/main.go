@@ -1,4 +1,5 @@
-// Command keyturn is the Keyturn authentication service and its administration commands.
+// Command keyturn is the Keyturn authentication service and its administration commands. Each command has a
+// file, which reads flags, calls a rule and prints the result; the rules are in internal.
 package main
 
 import (

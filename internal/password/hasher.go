@@ -1,5 +1,6 @@
-// Package password decides which passwords may be chosen, and runs every slow hash in a fixed
-// number of slots so that a flood of sign-ins has a memory ceiling.
+// Package password decides which passwords may be chosen, and runs every slow hash in a fixed number of
+// slots so that a flood of sign-ins has a memory ceiling. It knows no user: comparing a typed password with
+// an account's is for password/check.
 package password
 
 import (

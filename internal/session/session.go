@@ -1,4 +1,5 @@
-// Package session opens, checks, rotates and ends sessions.
+// Package session opens, checks, rotates and ends sessions. It holds the rules of rotation and this node's
+// cache of sessions. It checks no proof of who somebody is: only the gate in signin may have it open one.
 package session
 
 import (

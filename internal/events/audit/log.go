@@ -1,4 +1,6 @@
-// Package audit keeps the log of what happened: a chain in which each entry vouches for the one before.
+// Package audit keeps the log of what happened: a chain in which each entry vouches for the one before. It
+// writes, searches, exports, verifies and prunes entries. What is worth an entry is for the rule that makes
+// the change, and no entry may hold a secret.
 package audit
 
 import (

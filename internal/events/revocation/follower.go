@@ -1,4 +1,5 @@
-// Package revocation follows the table of changes: for this node's cache, and for other services.
+// Package revocation follows the table of changes: for this node's cache, and for other services. It adds
+// no row to that table, and ends nothing.
 package revocation
 
 import (

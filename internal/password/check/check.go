@@ -1,5 +1,5 @@
-// Package check is the only place where a password is checked, so that every check is counted,
-// limited and audited alike.
+// Package check is the only place where a password is checked, so that every check is counted, limited and
+// audited alike. It sets no password and opens no session.
 package check
 
 import (

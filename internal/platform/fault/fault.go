@@ -1,5 +1,5 @@
-// Package fault defines the errors that callers may be shown: each has a kind,
-// a stable code and a sentence that is safe to send to a client.
+// Package fault defines the errors that callers may be shown: each has a kind, a stable code and a sentence
+// that is safe to send to a client. It knows no HTTP status: api/call chooses that by the kind.
 package fault
 
 import (

@@ -1,4 +1,5 @@
-// Package limit counts events in fixed windows, and lets attempts on one key take turns.
+// Package limit counts events in fixed windows, and lets attempts on one key take turns. Counts live in
+// memory or in Redis. What is limited, and how strictly, is for the caller.
 package limit
 
 import (

@@ -1,4 +1,5 @@
-// Package logging writes the program's log: JSON lines that carry the id of the request they concern.
+// Package logging writes the program's log: JSON lines that carry the id of the request they concern. It
+// filters nothing, so no caller may hand it a secret.
 package logging
 
 import (

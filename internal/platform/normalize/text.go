@@ -1,5 +1,5 @@
-// Package normalize cleans and compares the short texts that identify things:
-// usernames, addresses, codes and names.
+// Package normalize cleans and compares the short texts that identify things: usernames, addresses, codes
+// and names. It looks nothing up: whether a name is taken is for directory.
 package normalize
 
 import (

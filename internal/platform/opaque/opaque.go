@@ -1,4 +1,5 @@
-// Package opaque makes random ids and tokens that say nothing, and the hashes under which tokens are stored.
+// Package opaque makes random ids and tokens that say nothing, and the hashes under which tokens are
+// stored. It stores none, and signs nothing.
 package opaque
 
 import (

@@ -1,4 +1,5 @@
-// Package apikey holds the rules of API keys, with which scripts act for a user within scopes.
+// Package apikey holds the rules of API keys, with which scripts act for a user within scopes. What each
+// scope allows is for access, and what ends a key is for directory/grants.
 package apikey
 
 import (

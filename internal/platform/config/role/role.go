@@ -1,4 +1,5 @@
-// Package role maps role names to the four levels of authority.
+// Package role maps role names to the four levels of authority. It lives beside the settings because ROLES
+// defines it. What a level may do is for access.
 package role
 
 import (

@@ -1,0 +1,100 @@
+package auth
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strconv"
+
+	"github.com/keyturn/keyturn/api/call"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/session"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
+)
+
+// SessionRoutes holds the routes of the signed-in user and their sessions.
+type SessionRoutes struct {
+	Accounts *users.Service
+	Sessions *session.Service
+}
+
+// AddTo adds the routes.
+func (h SessionRoutes) AddTo(r *call.Router) {
+	r.JSON(http.MethodGet, "me", call.SignedIn(me))
+	r.JSON(http.MethodPatch, "me", call.SignedIn(h.rename))
+	r.JSON(http.MethodGet, "session", sessionState)
+	r.JSON(http.MethodPost, "extend", sessionState)
+	r.JSON(http.MethodGet, "sessions", call.SignedIn(func(c *call.Call) error { return h.listSessions(c, c.By.User) }))
+	r.JSON(http.MethodDelete, "sessions", call.SignedIn(func(c *call.Call) error { return c.Done("Other sessions ended", h.Sessions.EndOthers(c.By)) }))
+	r.JSON(http.MethodDelete, "sessions/:id", call.SignedIn(h.endSession))
+	r.JSON(http.MethodPost, "refresh", h.refresh)
+	r.JSON(http.MethodPost, "logout", h.logout)
+	r.JSON(http.MethodGet, "users/:id/sessions", call.SignedIn(h.listUserSessions))
+}
+
+// sendUser answers with the signed-in user, whose JSON is kept with the session, and one flag.
+func sendUser(c *call.Call, flag string, value bool) error {
+	user := c.Session.EncodedUser.Load()
+	if user == nil {
+		encoded, err := json.Marshal(users.ViewOf(c.Config.Roles, c.By.User))
+		if err != nil {
+			return err
+		}
+		user = &encoded
+		c.Session.EncodedUser.Store(user)
+	}
+	c.SendEncoded(http.StatusOK, slices.Concat([]byte(`{"success":true,"`+flag+`":`+strconv.FormatBool(value)+`,"user":`), *user, []byte("}")))
+	return nil
+}
+
+func me(c *call.Call) error { return sendUser(c, "tokenRefreshed", c.Refreshed) }
+
+func (h SessionRoutes) rename(c *call.Call) error {
+	edit, err := readUserEdit(&c.Body)
+	if err != nil {
+		return err
+	}
+	user, err := h.Accounts.Rename(c.By, edit)
+	if err != nil {
+		return err
+	}
+	return c.OK(call.Fields{"user": users.ViewOf(c.Config.Roles, user)}, nil)
+}
+
+// sessionState is 200 for anyone, but a storage fault stays a 503: "not valid" would sign people out.
+func sessionState(c *call.Call) error {
+	err := c.Authenticate()
+	if fault.IsKind(err, fault.Unauthenticated) {
+		c.AuditRefusal(err)
+		err = nil
+	}
+	if err != nil || c.By.Session == nil {
+		return c.OK(call.Fields{"valid": false}, err)
+	}
+	return sendUser(c, "valid", true)
+}
+
+func (h SessionRoutes) listSessions(c *call.Call, user *userdb.User) error {
+	return call.List(c, "sessions", c.Query(), func(window store.Window) (store.Page[session.View], error) {
+		return h.Sessions.List(c.Ctx, c.By, user, window)
+	})
+}
+
+func (h SessionRoutes) endSession(c *call.Call) error {
+	id := c.Gin.Param("id")
+	err := h.Sessions.End(c.By, id)
+	if _, byBearer := c.Bearer(); err == nil && id == c.By.Session.ID && !byBearer {
+		c.ClearSessionCookies()
+	}
+	return c.Done("Session ended", err)
+}
+
+func (h SessionRoutes) listUserSessions(c *call.Call) error {
+	user, err := h.Accounts.SessionOwner(c.Ctx, c.By, c.ID())
+	if err != nil {
+		return err
+	}
+	return h.listSessions(c, user)
+}

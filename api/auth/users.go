@@ -1,0 +1,134 @@
+package auth
+
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/keyturn/keyturn/api/call"
+	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
+)
+
+// UserRoutes holds the routes of the users whom admins and managers see.
+type UserRoutes struct {
+	Accounts *users.Service
+}
+
+// AddTo adds the routes.
+func (h UserRoutes) AddTo(r *call.Router) {
+	r.JSON(http.MethodGet, "roles", call.SignedIn(func(c *call.Call) error { return c.OK(call.Fields{"roles": c.Config.Roles}, nil) }))
+	r.JSON(http.MethodPost, "register", call.SignedInOrKey(h.register))
+	r.JSON(http.MethodGet, "users", call.SignedInOrKey(h.listUsers))
+	r.JSON(http.MethodGet, "users/:id", call.SignedInOrKey(h.getUser))
+	r.JSON(http.MethodPatch, "users/:id", call.SignedInOrKey(h.updateUser))
+	r.JSON(http.MethodDelete, "users/:id", call.SignedInOrKey(h.deleteUser))
+	r.JSON(http.MethodPut, "users/:id/role", call.SignedInOrKey(h.setRole))
+	r.JSON(http.MethodPut, "users/:id/status", call.SignedInOrKey(h.setStatus))
+	r.JSON(http.MethodDelete, "users/:id/sessions", call.SignedInOrKey(func(c *call.Call) error {
+		return c.Done("Sessions ended", h.Accounts.EndSessions(c.By, c.ID()))
+	}))
+	r.JSON(http.MethodDelete, "all-sessions", call.SignedIn(func(c *call.Call) error { return c.Done("Sessions ended", h.Accounts.EndAllSessions(c.By)) }))
+	r.JSON(http.MethodPost, "users/:id/reset-mfa", call.SignedIn(func(c *call.Call) error {
+		return c.Done("MFA reset successfully", h.Accounts.ResetMFA(c.By, c.ID()))
+	}))
+	r.JSON(http.MethodPut, "reset-password/:id", call.SignedIn(h.resetPassword))
+	r.JSON(http.MethodPost, "unlock/:id", call.SignedInOrKey(func(c *call.Call) error {
+		return c.Done("User account unlocked successfully", h.Accounts.Unlock(c.By, c.ID()))
+	}))
+}
+
+func readNames(b *call.Body) users.Names {
+	return users.Names{Fullname: b.Edit("fullname", "fullName"), FirstName: b.Edit("firstName"), LastName: b.Edit("lastName")}
+}
+
+func readProfile(b *call.Body) users.Profile {
+	return users.Profile{Names: readNames(b), Username: b.Label("username"), Email: b.Edit("email"), Department: b.Label("department"), EmployeeID: b.Label("employeeId")}
+}
+
+func readUserEdit(b *call.Body) (users.Edit, error) {
+	edit := users.Edit{
+		Profile: readProfile(b), FirmID: b.ID("firm_id"), Role: b.Text("role"), Status: b.Text("status"), FirmCode: b.LabelText("firm_code"),
+		EmailVerified: b.LooseFlag("emailVerified"), MFAEnabled: b.LooseFlag("mfaEnabled"),
+		NewPassword: b.Text("newPassword"), MustChangePassword: *cmp.Or(b.LooseFlag("mustChangePassword"), new(false)),
+	}
+	// Most edits have no use for a password, so one that is no string counts as none.
+	edit.Password = b.ExactText("password")
+	return edit, b.Err
+}
+
+func readFirmID(b *call.Body) store.ID { return *cmp.Or(b.ID("firm_id"), new(store.ID(0))) }
+
+func readDraft(b *call.Body) users.Draft {
+	return users.Draft{Profile: readProfile(b), Role: b.Text("role"), Status: b.Text("status"), FirmID: readFirmID(b), FirmCode: b.LabelText("firm_code")}
+}
+
+// managed answers with a user whom an admin has just changed.
+func (h UserRoutes) managed(c *call.Call, status int, message string, user *userdb.User, err error) error {
+	if err != nil {
+		return err
+	}
+	return c.Answer(status, call.Fields{"message": message, "user": h.Accounts.AdminView(user)}, nil)
+}
+
+func (h UserRoutes) register(c *call.Call) error {
+	draft, password := readDraft(&c.Body), c.Body.Text("password")
+	if c.Body.Err != nil {
+		return c.Body.Err
+	}
+	user, err := h.Accounts.Register(c.Ctx, c.By, draft, password)
+	return h.managed(c, http.StatusCreated, "User registered successfully", user, err)
+}
+
+func (h UserRoutes) listUsers(c *call.Call) error {
+	q := c.Query()
+	filter := userdb.Filter{Search: q.Text("q"), Role: q.Text("role"), Status: q.Text("status"), Department: q.Text("department"), FirmID: q.ID("firm_id")}
+	return call.List(c, "users", q, func(window store.Window) (store.Page[users.View], error) {
+		return h.Accounts.List(c.Ctx, c.By, filter, window)
+	})
+}
+
+func (h UserRoutes) getUser(c *call.Call) error {
+	user, err := h.Accounts.Get(c.Ctx, c.By, c.ID())
+	return c.OK(call.Fields{"user": user}, err)
+}
+
+func (h UserRoutes) updateUser(c *call.Call) error {
+	edit, err := readUserEdit(&c.Body)
+	if err != nil {
+		return err
+	}
+	user, err := h.Accounts.Update(c.Ctx, c.By, c.ID(), edit)
+	return h.managed(c, http.StatusOK, "User updated successfully", user, err)
+}
+
+func (h UserRoutes) deleteUser(c *call.Call) error {
+	user, err := h.Accounts.Delete(c.By, c.ID())
+	return h.managed(c, http.StatusOK, "User deleted successfully", user, err)
+}
+
+func (h UserRoutes) setRole(c *call.Call) error {
+	name, firmID := c.Body.Text("role"), readFirmID(&c.Body)
+	if c.Body.Err != nil {
+		return c.Body.Err
+	}
+	user, err := h.Accounts.SetRole(c.By, c.ID(), name, firmID)
+	return h.managed(c, http.StatusOK, "User role updated successfully", user, err)
+}
+
+func (h UserRoutes) setStatus(c *call.Call) error {
+	status := c.Body.Text("status")
+	if c.Body.Err != nil {
+		return c.Body.Err
+	}
+	user, err := h.Accounts.SetStatus(c.By, c.ID(), status)
+	return h.managed(c, http.StatusOK, "User status updated successfully", user, err)
+}
+
+func (h UserRoutes) resetPassword(c *call.Call) error {
+	password, mustChange := c.Body.Text("newPassword"), c.Body.Flag("mustChange", false)
+	if c.Body.Err != nil {
+		return c.Body.Err
+	}
+	return c.Done("Password reset successfully", h.Accounts.ResetPassword(c.Ctx, c.By, c.ID(), password, mustChange))
+}
