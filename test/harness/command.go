@@ -24,7 +24,7 @@ func (s *Server) Command(args ...string) *exec.Cmd {
 	cmd.Dir = s.Dir
 	// A race-built program otherwise sleeps for a second as it exits.
 	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + s.Dir, "GORACE=atexit_sleep_ms=0"}
-	if dir := os.Getenv("GOCOVERDIR"); dir != "" {
+	if dir := coverageDir(); dir != "" {
 		cmd.Env = append(cmd.Env, "GOCOVERDIR="+dir)
 	}
 	for name, value := range s.env {

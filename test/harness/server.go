@@ -134,14 +134,22 @@ func (s *Server) Stop() {
 	if !s.running() {
 		return
 	}
+	s.terminate(patience)
+	if !s.cmd.ProcessState.Success() {
+		s.t.Errorf("the server did not stop cleanly: %s", s.cmd.ProcessState)
+	}
+}
+
+// terminate asks the server to stop, and kills it if that takes longer than the limit.
+func (s *Server) terminate(limit time.Duration) {
+	if !s.running() {
+		return
+	}
 	_ = s.cmd.Process.Signal(syscall.SIGTERM)
 	select {
 	case <-s.exited:
-	case <-time.After(patience):
+	case <-time.After(limit):
 		s.Kill()
-	}
-	if !s.cmd.ProcessState.Success() {
-		s.t.Errorf("the server did not stop cleanly: %s", s.cmd.ProcessState)
 	}
 }
 
@@ -184,6 +192,9 @@ func (s *Server) ready() bool {
 }
 
 func (s *Server) finish() {
+	if coverageDir() != "" {
+		s.terminate(coveragePatience)
+	}
 	s.Kill()
 	if s.db != nil {
 		s.db.Close()
