@@ -69,6 +69,7 @@ func withEverything(t *testing.T) harness.Env {
 }
 
 func TestSignedOutPagesAreAccessible(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, withEverything(t), harness.Env{"MFA_REQUIRED": "all"})
 	b := openBrowser(t, s.URL)
 	b.allowErrors("/api/auth/login")
@@ -124,6 +125,7 @@ func populate(s *harness.Server) *harness.User {
 }
 
 func TestSignedInPagesAreAccessible(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, withEverything(t))
 	b := openBrowser(t, s.URL)
 	b.signIn(populate(s))

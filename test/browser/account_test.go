@@ -9,6 +9,7 @@ import (
 )
 
 func TestMyAccount(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"REAUTH_WINDOW": "1s"})
 	u := s.Register("admin")
 	b := openBrowser(t, s.URL)
@@ -65,6 +66,7 @@ func TestMyAccount(t *testing.T) {
 }
 
 func TestChangingTOTPOffersToEndTheOtherSessions(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user")
 	b := openBrowser(t, s.URL)

@@ -9,6 +9,7 @@ import (
 )
 
 func TestManagingAUser(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"LOCKOUT_MAX_FAILURES": "2"})
 	u := s.User("user", harness.JSON{"fullname": "Mara Lind"})
 	u.EnrolTOTP()
@@ -61,6 +62,7 @@ func TestManagingAUser(t *testing.T) {
 }
 
 func TestUnlockingAfterWrongCodes(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user", harness.JSON{"fullname": "Mara Lind"})
 	u.EnrolTOTP()
@@ -81,6 +83,7 @@ func TestUnlockingAfterWrongCodes(t *testing.T) {
 }
 
 func TestEditingAFirmKeepsTheLinesOfItsDescription(t *testing.T) {
+	t.Parallel()
 	const description = "Law firm\n\nTwo offices"
 	s := harness.Start(t)
 	firm := s.Firm(harness.JSON{"name": "Birch", "description": description})
@@ -96,6 +99,7 @@ func TestEditingAFirmKeepsTheLinesOfItsDescription(t *testing.T) {
 }
 
 func TestSearchAndPages(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	for i := range 30 {
 		s.Register("user", harness.JSON{"fullname": fmt.Sprintf("Clerk %02d", i)})
@@ -117,6 +121,7 @@ func TestSearchAndPages(t *testing.T) {
 }
 
 func TestEachLevelSeesWhatItMayUse(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	first := openBrowser(t, s.URL)
 	for role, want := range map[string]string{
@@ -142,6 +147,7 @@ func TestEachLevelSeesWhatItMayUse(t *testing.T) {
 }
 
 func TestAuditViewer(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user", harness.JSON{"fullname": "Mara Lind"})
 	s.Client().Login(u, harness.JSON{"password": "wrong"}).Want(401)
@@ -172,6 +178,7 @@ func TestAuditViewer(t *testing.T) {
 }
 
 func TestAViewRecoversFromAnOutage(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	b := openBrowser(t, s.URL)
 	b.allowErrors("net::ERR_")

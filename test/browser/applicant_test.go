@@ -7,6 +7,7 @@ import (
 )
 
 func TestAnAddressIsProvenByItsOwnerWhoSettlesThePassword(t *testing.T) {
+	t.Parallel()
 	harness.RequireNPM(t, "axe-core")
 	in, mail := startInbox(t)
 	s := harness.Start(t, mail, harness.Env{"REGISTRATION": "approval"})

@@ -13,6 +13,7 @@ import (
 )
 
 func TestAVisitBehindEachProxyFromADeepLinkToSigningOut(t *testing.T) {
+	t.Parallel()
 	routes := http.NewServeMux()
 	routes.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		fmt.Fprint(w, `<!doctype html><title>Cases</title><link rel="icon" href="data:,"><p>Your cases</p>`)

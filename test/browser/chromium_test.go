@@ -34,8 +34,46 @@ type tab struct {
 	allowed  []string
 }
 
-// openBrowser starts Chromium with an empty profile. Paths given to its tabs are under base.
-func openBrowser(t *testing.T, base string, extra ...chromedp.ExecAllocatorOption) *tab {
+// shared is the one Chromium of the tests, since a start costs more than most of them.
+var shared struct {
+	start sync.Once
+	ctx   context.Context
+	stop  context.CancelFunc
+	err   error
+}
+
+func TestMain(m *testing.M) {
+	m.Run()
+	if shared.stop != nil {
+		shared.stop()
+	}
+}
+
+// openBrowser returns a tab with cookies and storage of its own. Paths given to it are under base.
+func openBrowser(t *testing.T, base string) *tab {
+	t.Helper()
+	options := chromiumOptions(t)
+	shared.start.Do(func() {
+		var allocator context.Context
+		allocator, shared.stop = chromedp.NewExecAllocator(context.Background(), options...)
+		shared.ctx, _ = chromedp.NewContext(allocator)
+		shared.err = chromedp.Do(shared.ctx)
+	})
+	if shared.err != nil {
+		t.Fatalf("start Chromium: %v", shared.err)
+	}
+	return newTab(t, shared.ctx, base, chromedp.WithNewBrowserContext())
+}
+
+// openProfile is openBrowser in a Chromium of the test's own, which keeps its profile in the folder.
+func openProfile(t *testing.T, base, folder string) *tab {
+	t.Helper()
+	allocator, cancel := chromedp.NewExecAllocator(context.Background(), append(chromiumOptions(t), chromedp.UserDataDir(folder))...)
+	t.Cleanup(cancel)
+	return newTab(t, allocator, base)
+}
+
+func chromiumOptions(t *testing.T) []chromedp.ExecAllocatorOption {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(harness.Require(t, "chromium")),
@@ -44,15 +82,15 @@ func openBrowser(t *testing.T, base string, extra ...chromedp.ExecAllocatorOptio
 		chromedp.Flag("lang", "en-US"),
 		chromedp.Flag("disable-quic", true),
 		chromedp.Flag("disable-component-update", true),
+		// The first two are chromedp's. The others start processes for each window that no test uses.
+		chromedp.Flag("disable-features", "Translate,BlinkGenPropertyTrees,WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess"),
 		// Chromium looks up its maker's hosts at every start.
 		chromedp.Flag("host-resolver-rules", "MAP *.localhost 127.0.0.1, MAP localhost 127.0.0.1, MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 	)
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox)
 	}
-	allocator, cancel := chromedp.NewExecAllocator(context.Background(), append(options, extra...)...)
-	t.Cleanup(cancel)
-	return newTab(t, allocator, base)
+	return options
 }
 
 // anotherTab shares this tab's cookies.

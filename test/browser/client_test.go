@@ -35,6 +35,7 @@ func (b *tab) wantChanges(want ...string) {
 }
 
 func TestClientRefreshesAMinuteEarlyWhateverTheLocalClock(t *testing.T) {
+	t.Parallel()
 	app := startSite(t, nil)
 	s := harness.Start(t, harness.Env{"CORS_ORIGINS": app, "ACCESS_TOKEN_EXPIRY": "15m"})
 	u := s.Register("user")
@@ -71,6 +72,7 @@ func TestClientRefreshesAMinuteEarlyWhateverTheLocalClock(t *testing.T) {
 }
 
 func TestClientOutlastsSleepAndAnOutage(t *testing.T) {
+	t.Parallel()
 	app := startSite(t, nil)
 	s := harness.Start(t, harness.Env{"CORS_ORIGINS": app, "ACCESS_TOKEN_EXPIRY": "2s"})
 	u := s.Register("user")
@@ -99,6 +101,7 @@ func TestClientOutlastsSleepAndAnOutage(t *testing.T) {
 
 // On a host of its own, the application cannot read tokenExpiry.
 func TestClientOnAnotherHost(t *testing.T) {
+	t.Parallel()
 	var calls atomic.Int32
 	app := strings.Replace(startSite(t, func(w http.ResponseWriter, r *http.Request) {
 		if calls.Add(1) == 1 {
@@ -142,6 +145,7 @@ func TestClientOnAnotherHost(t *testing.T) {
 }
 
 func TestClientPacksAndInstalls(t *testing.T) {
+	t.Parallel()
 	node, npm := harness.RequireNPM(t, "typescript"), harness.Require(t, "npm")
 	dir := t.TempDir()
 	inDir := func(program string, args ...string) string {

@@ -12,6 +12,7 @@ import (
 )
 
 func TestThePageSaysWhyTheCookieIsNotKept(t *testing.T) {
+	t.Parallel()
 	harness.RequireNPM(t, "axe-core")
 	s := harness.Start(t)
 	u := s.Register("user")
@@ -42,6 +43,7 @@ func TestThePageSaysWhyTheCookieIsNotKept(t *testing.T) {
 }
 
 func TestThePageSaysThatCookiesAreBlocked(t *testing.T) {
+	t.Parallel()
 	profile := t.TempDir()
 	if err := os.Mkdir(filepath.Join(profile, "Default"), 0o700); err != nil {
 		t.Fatal(err)
@@ -53,7 +55,7 @@ func TestThePageSaysThatCookiesAreBlocked(t *testing.T) {
 	s := harness.Start(t)
 	plain, twoStep := s.Register("user"), s.User("user")
 	twoStep.EnrolTOTP()
-	b := openBrowser(t, s.URL, chromedp.UserDataDir(profile))
+	b := openProfile(t, s.URL, profile)
 	// An orderly end, so that Chromium no longer writes to the profile when that is removed.
 	t.Cleanup(func() { _ = chromedp.Cancel(b.ctx) })
 	for _, u := range []*harness.User{plain, twoStep} {
@@ -64,6 +66,7 @@ func TestThePageSaysThatCookiesAreBlocked(t *testing.T) {
 }
 
 func TestThePageSaysWhyTheCookieMissesTheApplication(t *testing.T) {
+	t.Parallel()
 	sibling, local := startFront(t, "app.firm.test"), startFront(t, "localhost")
 	s, b := startWithProvider(t, harness.Env{"REDIRECT_ORIGINS": sibling.url + "," + local.url})
 	sibling.serve(sibling.protect(s, s.URL))
@@ -88,6 +91,7 @@ func TestThePageSaysWhyTheCookieMissesTheApplication(t *testing.T) {
 }
 
 func TestALoopOnKeyturnsOwnOriginIsStopped(t *testing.T) {
+	t.Parallel()
 	site := startFront(t, "localhost")
 	s := harness.Start(t, harness.Env{"PUBLIC_URL": site.url})
 	site.serve(func(w http.ResponseWriter, r *http.Request) {
@@ -105,6 +109,7 @@ func TestALoopOnKeyturnsOwnOriginIsStopped(t *testing.T) {
 }
 
 func TestARefusedNextIsExplainedAfterEveryStep(t *testing.T) {
+	t.Parallel()
 	s, b := startWithProvider(t)
 	u := s.User("user")
 	b.linkAs(u, "mara")

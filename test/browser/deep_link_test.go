@@ -10,6 +10,7 @@ import (
 )
 
 func TestADeepLinkSurvivesEveryWayOfSigningIn(t *testing.T) {
+	t.Parallel()
 	app := startFront(t, "localhost")
 	s, b := startWithProvider(t, harness.Env{"REDIRECT_ORIGINS": app.url})
 	app.serve(app.protect(s, s.URL))
@@ -52,6 +53,7 @@ func TestADeepLinkSurvivesEveryWayOfSigningIn(t *testing.T) {
 }
 
 func TestAMailedTokenNeverBecomesPartOfNext(t *testing.T) {
+	t.Parallel()
 	app := startSite(t, nil)
 	s := harness.Start(t, harness.Env{"REDIRECT_ORIGINS": app})
 	b := openBrowser(t, s.URL)
@@ -65,6 +67,7 @@ func TestAMailedTokenNeverBecomesPartOfNext(t *testing.T) {
 }
 
 func TestProviderSignInsInTwoTabsAndARepeatedReturn(t *testing.T) {
+	t.Parallel()
 	s, first := startWithProvider(t)
 	first.linkAs(s.Register("user"), "mara")
 	first.signOut()

@@ -16,6 +16,7 @@ func firstAdminLink(s *harness.Server) string {
 
 // No console error is allowed anywhere in this journey.
 func TestFromFirstRunToARevokedSession(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"MFA_REQUIRED": "all"})
 	admin := openBrowser(t, s.URL)
 

@@ -9,6 +9,7 @@ import (
 )
 
 func TestTheSignOutPageAsksFirst(t *testing.T) {
+	t.Parallel()
 	harness.RequireNPM(t, "axe-core")
 	// Another site, so the link carries no cookies.
 	app := strings.Replace(startSite(t, nil), "localhost", "127.0.0.1", 1)

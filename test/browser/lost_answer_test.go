@@ -92,6 +92,7 @@ func (line *badLine) open(t *testing.T) (*tab, *harness.User) {
 }
 
 func TestAnUnansweredRefreshIsRepeatedFirstWithItsKey(t *testing.T) {
+	t.Parallel()
 	// Plain HTTP, where there are no locks and no crypto.randomUUID.
 	line := startBadLine(t, "app.firm.test", harness.Env{"REFRESH_GRACE": "60s"})
 	b, u := line.open(t)
@@ -141,6 +142,7 @@ func TestAnUnansweredRefreshIsRepeatedFirstWithItsKey(t *testing.T) {
 }
 
 func TestAHangingRefreshBlocksNeitherSignInNorSignOut(t *testing.T) {
+	t.Parallel()
 	line := startBadLine(t, "localhost")
 	b, u := line.open(t)
 	line.answer.Store(hang)
@@ -165,6 +167,7 @@ func TestAHangingRefreshBlocksNeitherSignInNorSignOut(t *testing.T) {
 
 // A tab that wakes with an expired token would otherwise be renewed by `session`, which takes no key.
 func TestAnExpiredTokenIsRenewedWithAKey(t *testing.T) {
+	t.Parallel()
 	line := startBadLine(t, "localhost", harness.Env{"ACCESS_TOKEN_EXPIRY": "2s"})
 	b, u := line.open(t)
 	b.visit("/app")

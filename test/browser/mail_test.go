@@ -58,6 +58,7 @@ func (in *inbox) link(t *testing.T, page string) (link string) {
 }
 
 func TestRecoveryAndVerificationByMail(t *testing.T) {
+	t.Parallel()
 	in, mail := startInbox(t)
 	s := harness.Start(t, mail)
 	u := s.User("user")

@@ -21,6 +21,7 @@ func (b *tab) seeAsText(names ...string) {
 }
 
 func TestMarkupShowsAsText(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"BRAND_NAME": markup("brand")})
 	firm := s.Firm(harness.JSON{"name": markup("firm"), "code": markup("code"), "description": markup("description")})
 	s.Firm(harness.JSON{"name": markup("applicant"), "status": "pending"})

@@ -12,6 +12,7 @@ import (
 )
 
 func TestEverythingWorksUnderAPathPrefix(t *testing.T) {
+	t.Parallel()
 	for name, stripped := range map[string]string{"stripped": "/auth", "kept": ""} {
 		t.Run(name, func(t *testing.T) {
 			site := startFront(t, "localhost")
@@ -60,6 +61,7 @@ func TestEverythingWorksUnderAPathPrefix(t *testing.T) {
 
 // An application may proxy the API at its own root, and take the script from elsewhere.
 func TestAClientFromElsewhereKeepsToThePagesOwnOrigin(t *testing.T) {
+	t.Parallel()
 	site := startFront(t, "localhost")
 	s := harness.New(t)
 	s.Start(harness.Env{"PUBLIC_URL": s.URL + "/auth", "CORS_ORIGINS": site.url})
@@ -88,6 +90,7 @@ func (b *tab) cookies() map[string]string {
 }
 
 func TestASecondInstanceLeavesTheFirstOnesCookiesAlone(t *testing.T) {
+	t.Parallel()
 	app := startFront(t, "localhost")
 	app.serve(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/bundled.js" {

@@ -9,6 +9,7 @@ import (
 )
 
 func TestAnAdminWhoSignedInLongAgoManagesTheirOwnAccount(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("admin", harness.JSON{"fullname": "Ada Quill"})
 	b := openBrowser(t, s.URL)

@@ -24,6 +24,7 @@ func (b *tab) plugInAuthenticator() {
 }
 
 func TestAPasskeyIsAddedSignsInAndIsRefusedAfterRemoval(t *testing.T) {
+	t.Parallel()
 	harness.RequireNPM(t, "axe-core")
 	s := harness.Start(t)
 	u := s.Register("user")
@@ -67,6 +68,7 @@ func TestAPasskeyIsAddedSignsInAndIsRefusedAfterRemoval(t *testing.T) {
 }
 
 func TestAPasskeyPassesForcedEnrolment(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"MFA_REQUIRED": "all"})
 	u := s.Register("user")
 	b := openBrowser(t, s.URL)
@@ -79,6 +81,7 @@ func TestAPasskeyPassesForcedEnrolment(t *testing.T) {
 }
 
 func TestTheClientUsesPasskeysFromAnotherOrigin(t *testing.T) {
+	t.Parallel()
 	site := startSite(t, nil)
 	s := harness.Start(t, harness.Env{"CORS_ORIGINS": site})
 	u := s.Register("user")
@@ -100,6 +103,7 @@ func TestTheClientUsesPasskeysFromAnotherOrigin(t *testing.T) {
 }
 
 func TestWaysThatAreNotConfiguredHaveNoButtons(t *testing.T) {
+	t.Parallel()
 	s := harness.New(t)
 	s.Start(harness.Env{"PUBLIC_URL": "http://" + s.Addr})
 	b := openBrowser(t, "http://"+s.Addr)

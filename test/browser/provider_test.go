@@ -51,6 +51,7 @@ func (b *tab) linkAs(u *harness.User, name string) {
 }
 
 func TestAProviderIsLinkedAndSignsInUnderStrictCookies(t *testing.T) {
+	t.Parallel()
 	s, b := startWithProvider(t)
 	u := s.User("user")
 	b.linkAs(u, "mara")
@@ -90,6 +91,7 @@ func TestAProviderIsLinkedAndSignsInUnderStrictCookies(t *testing.T) {
 }
 
 func TestAWrongStateNonceOrIssuerIsRefused(t *testing.T) {
+	t.Parallel()
 	s, b := startWithProvider(t)
 	b.linkAs(s.Register("user"), "mara")
 	b.press("Sign out")
@@ -119,6 +121,7 @@ func TestAWrongStateNonceOrIssuerIsRefused(t *testing.T) {
 }
 
 func TestSomebodyNewSignsUpThroughAProvider(t *testing.T) {
+	t.Parallel()
 	s, b := startWithProvider(t, harness.Env{"REGISTRATION": "approval"})
 	b.allowErrors("/api/auth/passkeys/register/options")
 	firm := s.Firm(harness.JSON{"code": "birch"})
@@ -143,6 +146,7 @@ func TestSomebodyNewSignsUpThroughAProvider(t *testing.T) {
 }
 
 func TestSigningOutForgetsAProviderVisitButNotTheApplicationsStorage(t *testing.T) {
+	t.Parallel()
 	s, b := startWithProvider(t)
 	b.linkAs(s.Register("user"), "mara")
 	eval[string](b, `sessionStorage.draft = "of an application on this origin"`)

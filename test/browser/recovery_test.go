@@ -11,6 +11,7 @@ import (
 )
 
 func TestALostRefreshIsRecoveredFromAnotherNetwork(t *testing.T) {
+	t.Parallel()
 	line := startBadLine(t, "localhost", harness.Env{"REFRESH_GRACE": "1s"})
 	b, u := line.open(t)
 	lost := line.loseRefresh(b, http.StatusBadGateway)

@@ -8,6 +8,7 @@ import (
 )
 
 func TestPasswordBoxesAreMaskedAndTakeAPaste(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"REGISTRATION": "approval"})
 	u := s.Register("user")
 	b := openBrowser(t, s.URL)
@@ -29,6 +30,7 @@ func TestPasswordBoxesAreMaskedAndTakeAPaste(t *testing.T) {
 }
 
 func TestEverySignedInPageSignsOutAndLeavesNothing(t *testing.T) {
+	t.Parallel()
 	app := startSite(t, nil)
 	s := harness.Start(t, harness.Env{"REDIRECT_ORIGINS": app})
 	u := s.Register("admin")

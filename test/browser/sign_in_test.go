@@ -16,6 +16,7 @@ import (
 const otherPassword = "quince-Meadow-82-kettle"
 
 func TestSignInByKeyboardAfterAWrongPassword(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.Register("user")
 	b := openBrowser(t, s.URL)
@@ -42,6 +43,7 @@ func TestSignInByKeyboardAfterAWrongPassword(t *testing.T) {
 }
 
 func TestNextLeadsOnlyToKnownOrigins(t *testing.T) {
+	t.Parallel()
 	app, stranger := startSite(t, nil), startSite(t, nil)
 	s := harness.Start(t, harness.Env{"REDIRECT_ORIGINS": app})
 	b := openBrowser(t, s.URL)
@@ -77,6 +79,7 @@ func TestNextLeadsOnlyToKnownOrigins(t *testing.T) {
 }
 
 func TestAnApplicationThatSendsTheUserBackIsNotALoop(t *testing.T) {
+	t.Parallel()
 	var loginPage atomic.Value
 	app := startSite(t, func(w http.ResponseWriter, r *http.Request) {
 		http.Redirect(w, r, loginPage.Load().(string), http.StatusFound)
@@ -92,6 +95,7 @@ func TestAnApplicationThatSendsTheUserBackIsNotALoop(t *testing.T) {
 }
 
 func TestBackupCodeAndRememberedDevice(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user")
 	u.EnrolTOTP()
@@ -133,6 +137,7 @@ func (b *tab) deviceName() string {
 }
 
 func TestForcedPasswordChange(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"PASSWORD_MAX_AGE_DAYS": "5"})
 	u := s.Register("user")
 	s.SuperAdmin().Put(fmt.Sprint("reset-password/", u.ID), harness.JSON{"newPassword": otherPassword, "mustChange": true}).Want(200)
@@ -151,6 +156,7 @@ func TestForcedPasswordChange(t *testing.T) {
 }
 
 func TestSignUpAndApproval(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"REGISTRATION": "approval"})
 	admin := openBrowser(t, s.URL)
 	admin.signIn(s.SuperAdmin())

@@ -26,6 +26,7 @@ func (b *tab) refreshesSent() int {
 }
 
 func TestFiveTabsStaySignedInAndSignOutTogether(t *testing.T) {
+	t.Parallel()
 	const lifetime = 4 * time.Second
 	s := harness.Start(t, harness.Env{"ACCESS_TOKEN_EXPIRY": lifetime.String()})
 	u := s.Register("user")
@@ -69,6 +70,7 @@ func TestFiveTabsStaySignedInAndSignOutTogether(t *testing.T) {
 }
 
 func TestScriptCanReadNoToken(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.Register("user")
 	b := openBrowser(t, s.URL)
@@ -99,6 +101,7 @@ func TestScriptCanReadNoToken(t *testing.T) {
 }
 
 func TestAnotherOriginCanChangeNothing(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user", harness.JSON{"fullname": "Mara Lind"})
 	other := s.Register("user")
