@@ -32,6 +32,7 @@ func must(t *testing.T, err error) {
 }
 
 func TestDatabasesOfReleasedVersionsOpen(t *testing.T) {
+	t.Parallel()
 	folders, _ := filepath.Glob("testdata/*")
 	if len(folders) == 0 {
 		t.Fatal("no database is kept")
@@ -58,6 +59,7 @@ func TestDatabasesOfReleasedVersionsOpen(t *testing.T) {
 }
 
 func TestAnotherApplicationsVersionSkipsNoMigration(t *testing.T) {
+	t.Parallel()
 	s, _ := unpack(t, "testdata/0.1.0")
 	s.Exec("INSERT INTO goose_db_version (version_id, is_applied) VALUES (3, true)")
 	s.Run("migrate").Want(1, "another application has noted its migrations")
@@ -86,6 +88,7 @@ func unpack(t *testing.T, folder string) (*harness.Server, credentials) {
 //
 //	KEEP_DATABASE_AS=0.2.0 go test ./test/compat
 func TestANewDatabaseCanBeKept(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	if version := os.Getenv("KEEP_DATABASE_AS"); version != "" {
 		folder = filepath.Join("testdata", version)

@@ -34,6 +34,7 @@ func checking(t *testing.T, mode, offer, works string) (*scriptedRelay, harness.
 }
 
 func TestAnotherMechanismIsTriedAndRemembered(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ mode, offer, works string }{
 		{"starttls", "AUTH CRAM-MD5 NTLM PLAIN", "PLAIN"},
 		{"starttls", "AUTH GSSAPI SCRAM-SHA-256-PLUS SCRAM-SHA-1 NTLM PLAIN LOGIN", "LOGIN"},
@@ -90,6 +91,7 @@ func startMicrosoft(t *testing.T, mode string, lifetime int) *microsoft {
 }
 
 func TestATokenIsKeptUntilItExpiresOrIsRefused(t *testing.T) {
+	t.Parallel()
 	for lifetime, tokensForTwo := range map[int]int64{3599: 1, 1: 2} {
 		t.Run(fmt.Sprint(lifetime), func(t *testing.T) {
 			t.Parallel()

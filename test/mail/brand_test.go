@@ -9,6 +9,7 @@ import (
 )
 
 func TestTheButtonHasTheColoursOfThePages(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct{ setting, accent, ink string }{
 		"default": {"", "#3d56d6", "#ffffff"},
 		"light":   {"#FFCC00", "#ffcc00", "#000000"},

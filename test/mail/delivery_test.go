@@ -9,6 +9,7 @@ import (
 )
 
 func TestMailTravelsUnderTLSWithThePassword(t *testing.T) {
+	t.Parallel()
 	for _, mode := range []string{"starttls", "implicit"} {
 		t.Run(mode, func(t *testing.T) {
 			t.Parallel()
@@ -24,6 +25,7 @@ func TestMailTravelsUnderTLSWithThePassword(t *testing.T) {
 }
 
 func TestNothingIsSentInClearOrToAnUnknownCertificate(t *testing.T) {
+	t.Parallel()
 	for _, mode := range []string{"plain", "starttls"} {
 		t.Run(mode, func(t *testing.T) {
 			t.Parallel()

@@ -9,6 +9,7 @@ import (
 )
 
 func TestAMailThatExpiresIsLogged(t *testing.T) {
+	t.Parallel()
 	for name, later := range map[string]harness.Env{"the relay stays down": nil, "mail is turned off": {"SMTP_URL": "", "MAIL_FROM": ""}} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

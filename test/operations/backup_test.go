@@ -12,6 +12,7 @@ import (
 )
 
 func TestBackupUnderLoadRestoresElsewhere(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	guarded := s.User("user")
 	guarded.EnrolTOTP()
@@ -62,6 +63,7 @@ func seeded(t *testing.T) *harness.Server {
 }
 
 func TestBackupNeverOverwrites(t *testing.T) {
+	t.Parallel()
 	s, folder := seeded(t), t.TempDir()
 	file := filepath.Join(folder, "it's 50% done? #1.db")
 	succeeded := 0
@@ -86,6 +88,7 @@ func TestBackupNeverOverwrites(t *testing.T) {
 }
 
 func TestFailedBackupLeavesNoFile(t *testing.T) {
+	t.Parallel()
 	s, folder := seeded(t), t.TempDir()
 	file := filepath.Join(folder, "backup.db")
 	harness.New(t, onSQLite).Run("backup", file).Want(1, "there is no database")
@@ -111,6 +114,7 @@ func damaged(database []byte) []byte {
 }
 
 func TestBackupNeedsNoKeys(t *testing.T) {
+	t.Parallel()
 	s := seeded(t)
 	check(t, os.Remove(filepath.Join(s.DataDir, "keys.env")))
 	s.Run("backup", "saved.db").Want(0, "Wrote saved.db", "not noted in the audit log")
@@ -118,6 +122,7 @@ func TestBackupNeedsNoKeys(t *testing.T) {
 }
 
 func TestPostgresIsBackedUpWithItsOwnTools(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, env{"DATABASE_URL": postgres.Database(t)})
 	s.Run("backup", "backup.db").Want(1, "pg_dump --format=custom")
 	s.Run("restore", "backup.db").Want(1, "pg_restore --no-owner --single-transaction", "keyturn restore --finish")
@@ -147,6 +152,7 @@ func TestPostgresIsBackedUpWithItsOwnTools(t *testing.T) {
 }
 
 func TestBackupIsOfUseWithoutItsKeys(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	mara, spare := s.User("user"), harness.New(t, onSQLite)
 	check(t, os.MkdirAll(spare.DataDir, 0o700))

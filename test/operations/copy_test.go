@@ -33,6 +33,7 @@ func contents(t *testing.T, s *harness.Server) map[harness.Column][]string {
 }
 
 func TestCopyKeepsEverything(t *testing.T) {
+	t.Parallel()
 	url := postgres.Database(t)
 	s := harness.Start(t, onSQLite, env{"JWT_ALGORITHM": "ES256"})
 	root, mara := s.SuperAdmin(), s.User("admin", body{"fullname": `Māra "林" \N O'Lind`})
@@ -70,6 +71,7 @@ func TestCopyKeepsEverything(t *testing.T) {
 }
 
 func TestCopyUnderLoadIsOneSnapshot(t *testing.T) {
+	t.Parallel()
 	url := postgres.Database(t)
 	s := harness.Start(t, onSQLite)
 	busy := startLoad(t, s)
@@ -86,6 +88,7 @@ func TestCopyUnderLoadIsOneSnapshot(t *testing.T) {
 }
 
 func TestCopyGoesOnlyIntoAnEmptyDatabase(t *testing.T) {
+	t.Parallel()
 	url, s := postgres.Database(t), seeded(t)
 	target := s.NewNode(env{"DATABASE_URL": url})
 	_, err := target.DB().Exec("CREATE TABLE invoices (id int)")
@@ -102,6 +105,7 @@ func TestCopyGoesOnlyIntoAnEmptyDatabase(t *testing.T) {
 }
 
 func TestFailedCopyLeavesNoRows(t *testing.T) {
+	t.Parallel()
 	url, s := postgres.Database(t), seeded(t)
 	s.Exec("UPDATE users SET fullname = CAST(x'ff' AS TEXT) WHERE id = 2")
 	s.Run("copy-db", url).Want(1, "nothing was copied", "table users")
@@ -113,6 +117,7 @@ func TestFailedCopyLeavesNoRows(t *testing.T) {
 }
 
 func TestCopyNeverPrintsThePassword(t *testing.T) {
+	t.Parallel()
 	s := seeded(t)
 	closed := fmt.Sprintf("keyturn:database-secret@127.0.0.1:%d/keyturn", harness.FreePort(t))
 	for url, code := range map[string]int{"mysql://" + closed: 2, "postgres://" + closed: 1, "postgres://" + closed + "?sslmode=perhaps": 1} {

@@ -14,6 +14,7 @@ import (
 )
 
 func TestReleaseArchiveRunsOutsideTheCheckout(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("building the release compiles everything again")
 	}

@@ -11,6 +11,7 @@ import (
 )
 
 func TestTheKeyFileKeepsItsLinkAndOwner(t *testing.T) {
+	t.Parallel()
 	s := harness.New(t)
 	link, target := filepath.Join(s.DataDir, "keys.env"), filepath.Join(s.Dir, "real.env")
 	check(t, os.MkdirAll(s.DataDir, 0o700))
@@ -35,6 +36,7 @@ func TestTheKeyFileKeepsItsLinkAndOwner(t *testing.T) {
 }
 
 func TestPruneForgetsTheKeysThatNothingNeeds(t *testing.T) {
+	t.Parallel()
 	s := harness.New(t)
 	s.Run("list-users").Want(0)
 	s.Run("keys", "rotate").Want(0)

@@ -66,6 +66,7 @@ func TestNodeFrozenWithTheWriteLockIsCutOff(t *testing.T) {
 }
 
 func TestCommandsWriteToSQLiteBesideParallelLogins(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	mara, other, busy := s.Register("user"), s.Register("user"), startLoad(t, s)
 	for _, failure := range harness.AtOnce(24, func(i int) string {

@@ -42,6 +42,7 @@ func waitMetric(t *testing.T, s *harness.Server, series string, good func(float6
 }
 
 func TestMetricsCountWhatHappens(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, withMetrics(t), env{"REFRESH_GRACE": "0s"})
 	waitMetric(t, s, "keyturn_token_thefts_total", func(n float64) bool { return n == 0 })
 	mara := s.User("user")
@@ -76,6 +77,7 @@ func TestMetricsCountWhatHappens(t *testing.T) {
 }
 
 func TestMetricsShowTheHashQueue(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, withMetrics(t), env{"GOMAXPROCS": "1", "BCRYPT_COST": "12", "AUTH_RATE_LIMIT_PER_MIN": "0"})
 	for i := range 20 {
 		go func() {
@@ -86,6 +88,7 @@ func TestMetricsShowTheHashQueue(t *testing.T) {
 }
 
 func TestEverySeriesIsInTheManual(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, withMetrics(t), env{"AUDIT_STDOUT": "true", "REDIS_URL": newRedis(t).URL})
 	s.SuperAdmin()
 	manual := string(read(t, harness.Path("docs", "monitoring.md")))
@@ -101,6 +104,7 @@ func TestEverySeriesIsInTheManual(t *testing.T) {
 }
 
 func TestMetricsAddressInUseStopsTheStart(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, withMetrics(t))
 	s.NewNode().Run("serve").Want(1, "METRICS_ADDR")
 }

@@ -25,6 +25,7 @@ func twoNodes(t *testing.T, settings ...env) (a, b *harness.Server) {
 }
 
 func TestTokensWorkOnEveryNode(t *testing.T) {
+	t.Parallel()
 	for _, algorithm := range []string{"HS256", "ES256"} {
 		t.Run(algorithm, func(t *testing.T) {
 			a, b := twoNodes(t, env{"JWT_ALGORITHM": algorithm})
@@ -38,6 +39,7 @@ func TestTokensWorkOnEveryNode(t *testing.T) {
 }
 
 func TestRefreshesRacedAcrossNodesLeaveOneSuccessor(t *testing.T) {
+	t.Parallel()
 	a, b := twoNodes(t, longGrace)
 	mara, nodes := a.User("user"), []*harness.Server{a, b}
 	token := mara.RefreshToken
@@ -56,6 +58,7 @@ func TestRefreshesRacedAcrossNodesLeaveOneSuccessor(t *testing.T) {
 }
 
 func TestChangesHoldOnTheOtherNodeWithinASecond(t *testing.T) {
+	t.Parallel()
 	a, b := twoNodes(t)
 	leaver, demoted := a.User("user"), a.User("admin")
 	b.Bearer(leaver.Token).Get("me").Want(200)
@@ -70,6 +73,7 @@ func TestChangesHoldOnTheOtherNodeWithinASecond(t *testing.T) {
 }
 
 func TestLimitsAreShared(t *testing.T) {
+	t.Parallel()
 	a, b := twoNodes(t, env{"LOCKOUT_MAX_FAILURES": "0", "AUTH_RATE_LIMIT_PER_IP": "4", "AUTH_RATE_LIMIT_WINDOW": "10m"})
 	mara, nodes := a.Register("user"), []*harness.Server{a, b}
 	for _, name := range []string{mara.Username, "nobody"} {
@@ -88,6 +92,7 @@ func TestLimitsAreShared(t *testing.T) {
 }
 
 func TestLocksAreShared(t *testing.T) {
+	t.Parallel()
 	a, b := twoNodes(t, env{"AUTH_RATE_LIMIT_PER_MIN": "0"})
 	mara, nodes := a.Register("user"), []*harness.Server{a, b}
 	for i := range 5 {
@@ -101,6 +106,7 @@ func TestLocksAreShared(t *testing.T) {
 }
 
 func TestLastTwoSuperAdminsDemoteEachOtherAcrossNodes(t *testing.T) {
+	t.Parallel()
 	a, b := twoNodes(t)
 	firm, survivor := a.Firm(), a.SuperAdmin()
 	other := a.User("super_admin")
@@ -123,6 +129,7 @@ func TestLastTwoSuperAdminsDemoteEachOtherAcrossNodes(t *testing.T) {
 }
 
 func TestKilledNodeLosesNothingAcknowledged(t *testing.T) {
+	t.Parallel()
 	a, b := twoNodes(t, longGrace)
 	busy := startLoad(t, a, b)
 	for range 3 {
@@ -137,6 +144,7 @@ func TestKilledNodeLosesNothingAcknowledged(t *testing.T) {
 }
 
 func TestNodesStartAndMigrateTogether(t *testing.T) {
+	t.Parallel()
 	for name, database := range map[string]func(*testing.T) env{
 		"SQLite":     func(*testing.T) env { return onSQLite },
 		"PostgreSQL": func(t *testing.T) env { return env{"DATABASE_URL": postgres.Database(t)} },
@@ -166,6 +174,7 @@ func TestNodesStartAndMigrateTogether(t *testing.T) {
 }
 
 func TestNodeWithoutTheKeysStops(t *testing.T) {
+	t.Parallel()
 	a := harness.Start(t, env{"DATABASE_URL": postgres.Database(t)})
 	a.SuperAdmin()
 	deployed := a.NewNode(env{"DATA_DIR": t.TempDir()})

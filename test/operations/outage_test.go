@@ -106,6 +106,7 @@ func TestServerStopsAndCommandsFailWhilePostgresHangs(t *testing.T) {
 }
 
 func TestUnreachablePostgresIsNamedWithoutItsPassword(t *testing.T) {
+	t.Parallel()
 	address := fmt.Sprintf("127.0.0.1:%d", harness.FreePort(t))
 	s := harness.New(t, env{"DATABASE_URL": "postgres://keyturn:database-secret@" + address + "/keyturn"})
 	for _, command := range []string{"serve", "migrate"} {

@@ -9,6 +9,7 @@ import (
 )
 
 func TestNodesLimitByThemselvesWhileRedisIsAway(t *testing.T) {
+	t.Parallel()
 	setMemory := func(r *redisServer, limit string) {
 		check(r.t, r.client.ConfigSet(r.t.Context(), "maxmemory", limit).Err())
 	}
@@ -45,6 +46,7 @@ func TestNodesLimitByThemselvesWhileRedisIsAway(t *testing.T) {
 }
 
 func TestNodeStartsBeforeRedis(t *testing.T) {
+	t.Parallel()
 	r := newRedis(t)
 	s := harness.Start(t, withMetrics(t), env{"REDIS_URL": strings.Replace(r.URL, "//", "//default:redis-secret@", 1)})
 	s.WaitOutput("limits attempts by itself")
@@ -57,6 +59,7 @@ func TestNodeStartsBeforeRedis(t *testing.T) {
 }
 
 func TestRedisHoldsNoTypedNameAndNothingForEver(t *testing.T) {
+	t.Parallel()
 	r := newRedis(t).start()
 	s := harness.Start(t, env{"REDIS_URL": r.URL})
 	guess(s.Client(), "a-mistyped-password").Want(401)

@@ -42,6 +42,7 @@ func loseDatabase(t *testing.T, s *harness.Server) {
 }
 
 func TestNoIDIsGivenOutTwiceAfterALoss(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	s.User("user")
 	older := backUp(t, s)
@@ -64,6 +65,7 @@ func TestNoIDIsGivenOutTwiceAfterALoss(t *testing.T) {
 }
 
 func TestADatabaseThatKnowsNothingOfTheLossIsNotBelieved(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	mara := s.User("user")
 	file := backUp(t, s)
@@ -84,6 +86,7 @@ func TestADatabaseThatKnowsNothingOfTheLossIsNotBelieved(t *testing.T) {
 }
 
 func TestAnImportKeepsNoIDThatMayHaveBeenLost(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	s.SuperAdmin()
 	file := backUp(t, s)
@@ -99,6 +102,7 @@ func TestAnImportKeepsNoIDThatMayHaveBeenLost(t *testing.T) {
 }
 
 func TestServicesRefuseTheTokensFromBeforeARestore(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	mara := s.User("user")
 	file := backUp(t, s)
@@ -117,6 +121,7 @@ func TestServicesRefuseTheTokensFromBeforeARestore(t *testing.T) {
 }
 
 func TestWhatWasRevokedSinceTheBackupStaysRevoked(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	mara := s.User("admin")
 	stolen, revoked, kept := mara.Another(), newKey(mara), newKey(mara)
@@ -136,6 +141,7 @@ func TestWhatWasRevokedSinceTheBackupStaysRevoked(t *testing.T) {
 }
 
 func TestRestoringTheWrongBackupFirstRevokesNothing(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	mara := s.User("admin")
 	older := backUp(t, s)

@@ -14,6 +14,7 @@ import (
 )
 
 func TestRestoreReplacesOnlyWhenToldAndStopped(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	early := s.User("user")
 	file := backUp(t, s)
@@ -46,6 +47,7 @@ func TestRestoreReplacesOnlyWhenToldAndStopped(t *testing.T) {
 }
 
 func TestRestoreSaysWhenLaterEntriesCannotBeKept(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	file := backUp(t, s)
 	s.User("user")
@@ -77,6 +79,7 @@ func edited(t *testing.T, database []byte, statement string) []byte {
 }
 
 func TestRestoreRefusesABadFileAndChangesNothing(t *testing.T) {
+	t.Parallel()
 	s := seeded(t)
 	good := read(t, backUp(t, s))
 	before := read(t, s.DatabasePath())
@@ -105,6 +108,7 @@ func TestRestoreRefusesABadFileAndChangesNothing(t *testing.T) {
 }
 
 func TestRestoreOverWhatACrashLeft(t *testing.T) {
+	t.Parallel()
 	for name, wreck := range map[string]func(path string) error{
 		"only the log":  os.Remove,
 		"an empty file": func(path string) error { return os.Truncate(path, 0) },
@@ -136,6 +140,7 @@ func TestRestoreOverWhatACrashLeft(t *testing.T) {
 }
 
 func TestRestoreTakesNoForgedEntry(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	mara := s.User("user")
 	file := backUp(t, s)
@@ -149,6 +154,7 @@ func TestRestoreTakesNoForgedEntry(t *testing.T) {
 }
 
 func TestRestoreAfterARotation(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, onSQLite)
 	mara := s.User("user")
 	file := backUp(t, s)
@@ -163,6 +169,7 @@ func TestRestoreAfterARotation(t *testing.T) {
 }
 
 func TestRestoreKeepsALinkAndTheOwner(t *testing.T) {
+	t.Parallel()
 	s := seeded(t)
 	file, target := backUp(t, s), filepath.Join(t.TempDir(), "real.db")
 	check(t, os.Rename(s.DatabasePath(), target))
@@ -183,6 +190,7 @@ func TestRestoreKeepsALinkAndTheOwner(t *testing.T) {
 }
 
 func TestOlderSchemaIsBackedUpAsItIsAndMigratedOnRestore(t *testing.T) {
+	t.Parallel()
 	s := harness.New(t, onSQLite)
 	first := string(read(t, harness.Path("internal/store/migrations/sqlite/00001_core.sql")))
 	old := edited(t, nil, first+`CREATE TABLE goose_db_version (id INTEGER PRIMARY KEY AUTOINCREMENT, version_id INTEGER NOT NULL,
@@ -198,6 +206,7 @@ func TestOlderSchemaIsBackedUpAsItIsAndMigratedOnRestore(t *testing.T) {
 }
 
 func TestMigrateMakesNoKeysAndRefusesANewerSchema(t *testing.T) {
+	t.Parallel()
 	s := harness.New(t)
 	s.Run("migrate").Want(0, "from version 0 to")
 	s.Run("migrate").Want(0, "up to date")

@@ -35,6 +35,7 @@ func wantEveryEntryOnce(t *testing.T, s *harness.Server, text string) {
 }
 
 func TestAuditEntriesGoToStandardOutput(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, env{"AUDIT_STDOUT": "true"})
 	mara := s.User("user")
 	s.Run("unlock", mara.Username).Want(0)
@@ -54,6 +55,7 @@ func TestAuditEntriesGoToStandardOutput(t *testing.T) {
 }
 
 func TestStreamIsOffByDefaultAndStartsWithoutHistory(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	root := s.SuperAdmin()
 	s.Restart(env{"AUDIT_STDOUT": "true"})

@@ -19,6 +19,7 @@ import (
 const day = 24 * time.Hour
 
 func TestExpiryIsExactInAnyTimeZone(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, env{
 		"TZ": "Asia/Shanghai", "REFRESH_TOKEN_EXPIRY": "2h",
 		"DATABASE_URL": postgres.Database(t) + "&timezone=" + url.QueryEscape("America/Los_Angeles"),
@@ -39,6 +40,7 @@ func TestExpiryIsExactInAnyTimeZone(t *testing.T) {
 }
 
 func TestAYearLeavesNoExpiredRows(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	mara, leaver := s.User("user"), s.User("user")
 	mara.EnrolTOTP()
@@ -98,6 +100,7 @@ func waitForEntries(t *testing.T, s *harness.Server, want int64) {
 }
 
 func TestRetentionKeepsTheChainVerifiable(t *testing.T) {
+	t.Parallel()
 	for name, database := range map[string]func(*testing.T) env{
 		"SQLite":     func(*testing.T) env { return onSQLite },
 		"PostgreSQL": func(t *testing.T) env { return env{"DATABASE_URL": postgres.Database(t)} },
@@ -128,6 +131,7 @@ func TestRetentionKeepsTheChainVerifiable(t *testing.T) {
 }
 
 func TestRetentionDoesNotHideTampering(t *testing.T) {
+	t.Parallel()
 	s := harness.New(t, env{"AUDIT_RETENTION_DAYS": "30"})
 	recordLongAgo(t, s, 31*day, 10)
 	s.Exec("UPDATE audit_logs SET action = 'login' WHERE id = 4")
@@ -137,6 +141,7 @@ func TestRetentionDoesNotHideTampering(t *testing.T) {
 }
 
 func TestRetainedChainSurvivesBackupAndCopy(t *testing.T) {
+	t.Parallel()
 	s := harness.New(t, onSQLite, env{"AUDIT_RETENTION_DAYS": "30"})
 	recordLongAgo(t, s, 31*day, 10)
 	s.Start()

@@ -100,6 +100,7 @@ func TestEveryRouteAtEveryLevelInOwnAndOtherFirm(t *testing.T) {
 }
 
 func TestEveryAdministrationRouteHasARule(t *testing.T) {
+	t.Parallel()
 	for _, r := range describedRoutes(t) {
 		administers := strings.Contains(r.Summary, "admin)")
 		if administers && !slices.ContainsFunc(rules, func(known rule) bool { return known.method == r.method && known.path == r.path }) {

@@ -10,6 +10,7 @@ import (
 )
 
 func TestAScriptReadsTheAuditLog(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"DATABASE_URL": ""})
 	admin, outsider := s.User("admin"), s.User("admin", JSON{"firm_id": s.Firm()})
 	key, id := makeKey(admin, "audit:read")
@@ -43,6 +44,7 @@ func TestAScriptReadsTheAuditLog(t *testing.T) {
 }
 
 func TestWhoMayGrantWhichScope(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	owners := []*harness.User{s.User("user"), s.User("manager"), s.User("admin"), s.SuperAdmin()}
 	for scope, lowest := range map[string]int{"reports:read": 2, "revocations:read": 3, "tokens:introspect": 3} {
@@ -68,6 +70,7 @@ func TestWhoMayGrantWhichScope(t *testing.T) {
 }
 
 func TestMakingAKeyNeedsARecentSignIn(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	admin := s.User("admin")
 	s.Restart(harness.Env{"REAUTH_WINDOW": "1s"})
@@ -81,6 +84,7 @@ func TestMakingAKeyNeedsARecentSignIn(t *testing.T) {
 }
 
 func TestWhatAKeyNeverDoes(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	root, admin, user := s.SuperAdmin(), s.User("admin"), s.User("user")
 	key, id := makeKey(root, "audit:read", "users:read", "users:write", "revocations:read", "tokens:introspect", "reports:read")
@@ -119,6 +123,7 @@ func TestWhatAKeyNeverDoes(t *testing.T) {
 }
 
 func TestKeysDieWithTheirOwnersAccess(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	service, root := startService(t, following(s)), s.SuperAdmin()
 	put := func(path string, id int64, body JSON) { root.Put(fmt.Sprintf(path, id), body).Want(200) }
@@ -153,6 +158,7 @@ func TestKeysDieWithTheirOwnersAccess(t *testing.T) {
 }
 
 func TestAKeyExpires(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	admin, expiry := s.User("admin"), time.Now().Add(time.Hour).Truncate(time.Second)
 	made := admin.Post("api-keys", JSON{"name": "script", "scopes": []string{"audit:read"}, "expires_at": expiry.In(time.FixedZone("", 8*3600))}).Want(201)
@@ -165,6 +171,7 @@ func TestAKeyExpires(t *testing.T) {
 }
 
 func TestAServiceTakesKeysOnlyWhereItNamesAScope(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	service, admin := startService(t, following(s)), s.User("admin")
 	key, _ := makeKey(admin, "reports:read")

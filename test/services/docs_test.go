@@ -54,6 +54,7 @@ func checkGreeter(t *testing.T, s *harness.Server, greeter *process) *harness.Us
 }
 
 func TestTheGoExampleBuildsOutsideTheCheckoutWithoutCgo(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	goTool := func(args ...string) string {
 		cmd := exec.Command("go", args...)
@@ -80,6 +81,7 @@ func TestTheGoExampleBuildsOutsideTheCheckoutWithoutCgo(t *testing.T) {
 }
 
 func TestTheNodeExample(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	cmd := node(t, example(t, "services.md", "js"), exampleEnv(s), "express", "cookie-parser", "jsonwebtoken")
 	checkGreeter(t, s, listen(t, harness.FreePort(t), cmd))
@@ -92,6 +94,7 @@ createServer((request, response) => {
 }).listen(process.env.PORT, "127.0.0.1");`
 
 func TestTheFeedCanBeFollowedFromItsPage(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	early, late, promoted := s.User("user"), s.User("user"), s.User("user")
 	signOut(t, early)

@@ -26,6 +26,7 @@ func signOut(t *testing.T, user *harness.User) string {
 }
 
 func TestTheFeedPagesInOrder(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	page := asService(t, s).Get("revocations").Want(200).WantField("reset", true).WantField("revocations", []any{})
 	var want, got []string
@@ -62,6 +63,7 @@ func TestTheFeedPagesInOrder(t *testing.T) {
 }
 
 func TestAPurgedCursorStartsAgain(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	signOut(t, s.User("user"))
 	page := asService(t, s).Get("revocations").Want(200)
@@ -73,6 +75,7 @@ func TestAPurgedCursorStartsAgain(t *testing.T) {
 }
 
 func TestALongPollEndsWithNewsOrWithTheServer(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	user, client := s.User("user"), asService(t, s)
 	answers := make(chan *harness.Response)
@@ -99,6 +102,7 @@ func TestALongPollEndsWithNewsOrWithTheServer(t *testing.T) {
 
 // A shorter expiry from now on does not shorten the tokens that are already out.
 func TestRowsOutliveTokensOfAnEarlierSetting(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"ACCESS_TOKEN_EXPIRY": "8h"})
 	user := s.User("user")
 	_, claims := harness.DecodeJWT(t, user.Token)
@@ -113,6 +117,7 @@ func TestRowsOutliveTokensOfAnEarlierSetting(t *testing.T) {
 }
 
 func TestServiceRoutesNeedProof(t *testing.T) {
+	t.Parallel()
 	old := strings.Repeat("0ld", 11)
 	s := harness.Start(t, harness.Env{"ACCESS_TOKEN_SECRET": strings.Repeat("n3w", 11), "ACCESS_TOKEN_SECRET_PREVIOUS": old})
 	secret, now, root := s.Key("ACCESS_TOKEN_SECRET"), time.Now().Unix(), s.SuperAdmin()
@@ -149,6 +154,7 @@ func TestServiceRoutesNeedProof(t *testing.T) {
 }
 
 func TestIntrospection(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	user := s.User("admin", JSON{"department": "Legal"})
 	key, _ := makeKey(user, "audit:read", "reports:read")

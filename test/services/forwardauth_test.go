@@ -11,6 +11,7 @@ import (
 )
 
 func TestVerifyConditions(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	user := s.User("manager", JSON{"department": "Legal"})
 	abroad := s.User("user", JSON{"department": "Legal, Europe"})
@@ -61,6 +62,7 @@ func TestVerifyConditions(t *testing.T) {
 
 // A proxy drops the Set-Cookie of this answer, so nothing may be spent on it.
 func TestVerifyJudgesARefreshCookieWithoutRotatingIt(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"REFRESH_GRACE": "0s", "SESSION_BINDING": "user-agent"})
 	user := s.User("user")
 	user.Jar.Delete("accessToken")
@@ -80,6 +82,7 @@ func TestVerifyJudgesARefreshCookieWithoutRotatingIt(t *testing.T) {
 }
 
 func TestVerifyPassesOverTheApplicationsOwnCredentials(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	user, admin, gone := s.User("user"), s.User("admin"), s.User("user")
 	key, _ := makeKey(admin, "reports:read")
@@ -112,6 +115,7 @@ func TestVerifyPassesOverTheApplicationsOwnCredentials(t *testing.T) {
 }
 
 func TestVerifyTakesNoStorageFaultForARefusal(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	admin := s.User("admin")
 	key, _ := makeKey(admin, "reports:read")
@@ -129,6 +133,7 @@ func TestVerifyTakesNoStorageFaultForARefusal(t *testing.T) {
 }
 
 func TestVerifyRedirectsOnlyAPersonWhoIsSignedOut(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"PUBLIC_URL": "https://example.com/auth"})
 	const path = "/auth/api/auth/verify"
 	person := s.Client().Header("Accept", "text/html").Header("X-Forwarded-Proto", "https").

@@ -11,6 +11,7 @@ import (
 )
 
 func TestTheLeakRecipeLeavesNoLeakedKeyValid(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"JWT_ALGORITHM": "ES256"})
 	user, file := s.User("user"), filepath.Join(s.DataDir, "keys.env")
 	user.EnrolTOTP()
@@ -59,6 +60,7 @@ func leakRecipe(t *testing.T) string {
 }
 
 func TestPruningAtOnceDropsAnotherAlgorithmsKeys(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"JWT_ALGORITHM": "ES256"})
 	s.Restart(harness.Env{"JWT_ALGORITHM": "HS256"})
 	s.Run("keys", "prune").Want(0, "no old keys")
@@ -69,6 +71,7 @@ func TestPruningAtOnceDropsAnotherAlgorithmsKeys(t *testing.T) {
 }
 
 func TestAServerReplacesTheKeysThatAPruneUnderOtherSettingsDeleted(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"JWT_ALGORITHM": "ES256"})
 	user := s.User("user")
 	leaked := user.Token

@@ -34,6 +34,7 @@ type behindProxy struct {
 }
 
 func TestEachProxyCarriesARealApplication(t *testing.T) {
+	t.Parallel()
 	for _, program := range proxy.All {
 		t.Run(program.Name, func(t *testing.T) {
 			t.Parallel()

@@ -11,6 +11,7 @@ import (
 )
 
 func TestKeyturnUnderAPathOfTheApplicationAsTheManualHasIt(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		program proxy.Program
 		// The manual's example in this language takes the place of what the pattern matches.

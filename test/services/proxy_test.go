@@ -41,6 +41,7 @@ func startBehind(t *testing.T, site *proxy.Site, application http.Handler, setti
 }
 
 func TestNginx(t *testing.T) {
+	t.Parallel()
 	site := proxy.New(t, proxy.Nginx)
 	s := startBehind(t, site, http.HandlerFunc(report))
 	// The application gets the path that was judged.
@@ -50,6 +51,7 @@ func TestNginx(t *testing.T) {
 }
 
 func TestCaddy(t *testing.T) {
+	t.Parallel()
 	site := proxy.New(t, proxy.Caddy)
 	s := startBehind(t, site, http.HandlerFunc(report))
 	checkWayToSignIn(t, s, site)
@@ -57,6 +59,7 @@ func TestCaddy(t *testing.T) {
 }
 
 func TestTraefik(t *testing.T) {
+	t.Parallel()
 	site := proxy.New(t, proxy.Traefik)
 	s := startBehind(t, site, http.HandlerFunc(report))
 	s.Client().On(site.Server).Header("Host", "app.example.com").Get("/admin/../public/x").Want(200).WantField("uri", "/public/x")

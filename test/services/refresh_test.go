@@ -12,6 +12,7 @@ import (
 )
 
 func TestAServiceRenewsCookies(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	service, user := startService(t, following(s)), s.User("user")
 	browser := user.On(service.Server)
@@ -37,6 +38,7 @@ func TestAServiceRenewsCookies(t *testing.T) {
 }
 
 func TestTwentyRequestsAtOnceShareOneSuccessor(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	services, user := []*process{startService(t, following(s)), startService(t, following(s))}, s.User("user")
 	user.Jar.Delete("accessToken")
@@ -52,6 +54,7 @@ func TestTwentyRequestsAtOnceShareOneSuccessor(t *testing.T) {
 }
 
 func TestARoleChangeRenewsTheCookie(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	service, user := startService(t, following(s)), s.User("user")
 	browser := user.On(service.Server)
@@ -71,6 +74,7 @@ func TestARoleChangeRenewsTheCookie(t *testing.T) {
 }
 
 func TestAFinalRefusalClearsTheCookies(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	service, user := startService(t, following(s)), s.User("user")
 	otherTab := user.Fork().On(service.Server)
@@ -86,6 +90,7 @@ func TestAFinalRefusalClearsTheCookies(t *testing.T) {
 }
 
 func TestARefreshThroughAServiceIsTheClientsOwn(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{
 		"SESSION_BINDING": "ip+user-agent", "TRUSTED_PROXIES": "127.0.0.1",
 		"ACCESS_COOKIE_NAME": "jwt", "REFRESH_COOKIE_NAME": "session_id", "TOKENS_IN_BODY": "never",
@@ -107,6 +112,7 @@ func TestARefreshThroughAServiceIsTheClientsOwn(t *testing.T) {
 }
 
 func TestACrossSiteWriteSpendsNothing(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	service, user := startService(t, following(s)), s.User("user")
 	user.Jar.Delete("accessToken")

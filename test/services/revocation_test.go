@@ -31,6 +31,7 @@ func (p *process) awaitStale(t *testing.T, s *harness.Server, stale bool) {
 }
 
 func TestChangesReachAServiceWithinASecond(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	service, root := startService(t, following(s)), s.SuperAdmin()
 	bystander, otherNode := s.User("user"), s.Node()
@@ -84,6 +85,7 @@ func TestChangesReachAServiceWithinASecond(t *testing.T) {
 }
 
 func TestTenThousandRequestsCallOnlyTheFeed(t *testing.T) {
+	t.Parallel()
 	for _, algorithm := range []string{"HS256", "ES256"} {
 		t.Run(algorithm, func(t *testing.T) {
 			s := harness.Start(t, harness.Env{"JWT_ALGORITHM": algorithm})
@@ -135,6 +137,7 @@ func wantOK(t *testing.T, address, header, value string) {
 }
 
 func TestALateServiceKnowsEverythingFromItsFirstRequest(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	gone, demoted, staying := s.User("user"), s.User("admin"), s.User("user")
 	gone.Post("logout", nil).Want(200)
@@ -152,6 +155,7 @@ func TestALateServiceKnowsEverythingFromItsFirstRequest(t *testing.T) {
 }
 
 func TestServicesRideOutAnOutage(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	gone, staying, config := s.User("user"), s.User("user"), following(s)
 	gone.Post("logout", nil).Want(200)
@@ -181,6 +185,7 @@ func TestServicesRideOutAnOutage(t *testing.T) {
 
 // After a restore the feed reuses positions that the service has already passed.
 func TestAServiceSurvivesARestoredDatabase(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"DATABASE_URL": ""})
 	promoted, leaving, backup := s.User("user"), s.User("user"), filepath.Join(t.TempDir(), "backup.db")
 	if _, err := s.DB().Exec("VACUUM INTO $1", backup); err != nil {

@@ -64,6 +64,7 @@ func steadyTraffic(t *testing.T, s *harness.Server, service *process) (stop func
 }
 
 func TestTheSharedSecretRotatesUnderTraffic(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	idle, watcher := s.User("user"), s.User("user")
 	idle.EnrolTOTP()
@@ -103,6 +104,7 @@ const printUsernames = `
 for (const token of process.env.TOKENS.split(" ")) console.log((await claimsOf(token)).username);`
 
 func TestSigningKeysRotateUnderTraffic(t *testing.T) {
+	t.Parallel()
 	for _, algorithm := range []string{"ES256", "RS256"} {
 		t.Run(algorithm, func(t *testing.T) {
 			s := harness.Start(t, harness.Env{"JWT_ALGORITHM": algorithm})
@@ -140,6 +142,7 @@ func TestSigningKeysRotateUnderTraffic(t *testing.T) {
 }
 
 func TestChangingTheAlgorithmSignsNobodyOut(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	s.Client().Get("/.well-known/jwks.json").Want(200).WantField("keys", []any{})
 	user, config := s.User("user"), following(s)
@@ -157,6 +160,7 @@ func TestChangingTheAlgorithmSignsNobodyOut(t *testing.T) {
 }
 
 func TestKeysInTheEnvironmentRotateByHand(t *testing.T) {
+	t.Parallel()
 	old, fresh, previous := harness.Env{}, harness.Env{}, harness.Env{}
 	for _, name := range keyNames {
 		old[name], fresh[name] = strings.Repeat("a", 32)+name, strings.Repeat("b", 32)+name
@@ -186,6 +190,7 @@ func TestKeysInTheEnvironmentRotateByHand(t *testing.T) {
 }
 
 func TestALeakedSecretCanBeDroppedAtOnce(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	user, leaked := s.User("user"), s.Key("ACCESS_TOKEN_SECRET")
 	s.Bearer(user.Token).Get("me").Want(200)
@@ -197,6 +202,7 @@ func TestALeakedSecretCanBeDroppedAtOnce(t *testing.T) {
 }
 
 func TestRotatingOneKeyLeavesTheOthers(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	access, audit, file := s.Key("ACCESS_TOKEN_SECRET"), s.Key("AUDIT_KEY"), filepath.Join(s.DataDir, "keys.env")
 	s.Run("keys", "rotate", "--only", "audit").Want(0)

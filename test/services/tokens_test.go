@@ -14,6 +14,7 @@ import (
 )
 
 func TestBadTokensAreRefusedEverywhere(t *testing.T) {
+	t.Parallel()
 	strangersKey, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	if err != nil {
 		t.Fatal(err)

@@ -11,6 +11,7 @@ import (
 )
 
 func TestPasskeysAreAddedNamedAndRemoved(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u, other := s.User("user"), s.User("user")
 	first, second := newAuthenticator(s.URL), newAuthenticator(s.URL)
@@ -41,6 +42,7 @@ func TestPasskeysAreAddedNamedAndRemoved(t *testing.T) {
 }
 
 func TestABadRegistrationIsRefused(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u, other := s.User("user"), s.User("user")
 	unverified := newAuthenticator(s.URL)
@@ -68,6 +70,7 @@ func TestABadRegistrationIsRefused(t *testing.T) {
 }
 
 func TestAddingAndRemovingNeedARecentSignIn(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("admin")
 	a := addPasskey(s, u.Client)
@@ -83,6 +86,7 @@ func TestAddingAndRemovingNeedARecentSignIn(t *testing.T) {
 }
 
 func TestAPasskeySatisfiesRequiredMFA(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"MFA_REQUIRED": "all"})
 	u, a := s.Register("user"), newAuthenticator(s.URL)
 	intruders := JSON{"temp_token": s.Client().Login(u).Str("temp_token")}
@@ -108,6 +112,7 @@ func TestAPasskeySatisfiesRequiredMFA(t *testing.T) {
 }
 
 func TestTheRelyingPartyComesFromTheSettings(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{
 		"PUBLIC_URL":   "https://auth.example.com",
 		"CORS_ORIGINS": "https://app.auth.example.com,https://app.example.com,https://notauth.example.com,http://plain.auth.example.com",

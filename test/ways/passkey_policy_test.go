@@ -7,6 +7,7 @@ import (
 )
 
 func TestAPasskeyOfAnotherDomainDoesNotReplaceRequiredTOTP(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"PUBLIC_URL": "https://auth.example.com"})
 	u := s.User("user")
 	newAuthenticator("https://auth.example.com").register(u.Client).Want(200)

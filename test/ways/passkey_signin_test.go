@@ -8,6 +8,7 @@ import (
 )
 
 func TestAPasskeySignsInAloneUntilItIsRemoved(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user")
 	a := addPasskey(s, u.Client)
@@ -29,6 +30,7 @@ func TestAPasskeySignsInAloneUntilItIsRemoved(t *testing.T) {
 }
 
 func TestABadAssertionIsRefused(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	a, other := addPasskey(s, s.User("user").Client), addPasskey(s, s.User("user").Client)
 	c := s.Client()
@@ -57,6 +59,7 @@ func TestABadAssertionIsRefused(t *testing.T) {
 }
 
 func TestACeremonySucceedsOnceOnAnyNode(t *testing.T) {
+	t.Parallel()
 	s := harness.New(t)
 	s.Start(harness.Env{"PUBLIC_URL": s.URL})
 	nodes := []*harness.Server{s, s.Node()}
@@ -75,6 +78,7 @@ func TestACeremonySucceedsOnceOnAnyNode(t *testing.T) {
 }
 
 func TestStrangersCannotFillTheDatabase(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.Start(t, p.settings("corp"))
 	rows := func() (n int64) {
@@ -99,6 +103,7 @@ func TestStrangersCannotFillTheDatabase(t *testing.T) {
 }
 
 func TestCounters(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	const synced = backupEligible | backedUp
 	for _, c := range []struct {
@@ -126,6 +131,7 @@ func TestCounters(t *testing.T) {
 }
 
 func TestChangedBackupFlagsAreStoredAndAudited(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user")
 	a := addPasskey(s, u.Client)
@@ -139,6 +145,7 @@ func TestChangedBackupFlagsAreStoredAndAudited(t *testing.T) {
 }
 
 func TestAPasskeyIsTheSecondFactor(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user")
 	a, others := addPasskey(s, u.Client), addPasskey(s, s.User("user").Client)
@@ -163,6 +170,7 @@ func TestAPasskeyIsTheSecondFactor(t *testing.T) {
 }
 
 func TestAPasskeyPassesTheGate(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	firm := s.Firm()
 	u := s.User("user", JSON{"firm_id": firm})
@@ -185,6 +193,7 @@ func TestAPasskeyPassesTheGate(t *testing.T) {
 }
 
 func TestAStrangersWrongPasswordsDoNotShutOutAPasskey(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t, harness.Env{"AUTH_RATE_LIMIT_PER_MIN": "0", "LOCKOUT_MAX_FAILURES": "1"})
 	u := s.User("user")
 	a := addPasskey(s, u.Client)
@@ -194,6 +203,7 @@ func TestAStrangersWrongPasswordsDoNotShutOutAPasskey(t *testing.T) {
 }
 
 func TestAfterAResetAPasskeyNeedsTheNewPassword(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user")
 	own, intruders := addPasskey(s, u.Client), addPasskey(s, u.Client)

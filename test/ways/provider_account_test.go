@@ -22,6 +22,7 @@ func approvePending(s *harness.Server) {
 }
 
 func TestALinkedAccountSignsInUntilItIsUnlinked(t *testing.T) {
+	t.Parallel()
 	s, p, u, outside := linkedUser(t)
 	other := s.User("user")
 	c := s.Client()
@@ -44,6 +45,7 @@ func TestALinkedAccountSignsInUntilItIsUnlinked(t *testing.T) {
 }
 
 func TestLinkingNeedsARecentSignInAndItsOwnSession(t *testing.T) {
+	t.Parallel()
 	s, p, u, _ := linkedUser(t)
 	other := s.User("user")
 	back := p.approve(other.Post("providers/corp/link", nil), person("x@example.org"))
@@ -61,6 +63,7 @@ func TestLinkingNeedsARecentSignInAndItsOwnSession(t *testing.T) {
 }
 
 func TestAProviderPassesTheGateAsOneFactor(t *testing.T) {
+	t.Parallel()
 	s, p, u, outside := linkedUser(t)
 	status := fmt.Sprintf("users/%d/status", u.ID)
 	s.SuperAdmin().Put(status, JSON{"status": "suspended"}).Want(200)
@@ -83,6 +86,7 @@ func TestAProviderPassesTheGateAsOneFactor(t *testing.T) {
 }
 
 func TestAnAddressNeverSelectsAUser(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.Start(t, p.settings("corp"), signupOpen, harness.Env{"AUTH_RATE_LIMIT_PER_IP": "0"})
 	for _, role := range []string{"user", "admin"} {
@@ -99,6 +103,7 @@ func TestAnAddressNeverSelectsAUser(t *testing.T) {
 }
 
 func TestAStrangerWhoSignedUpWithAnAddressGetsNothingOfItsOwner(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.Start(t, p.settings("corp"), signupOpen)
 	strangers := JSON{"email": "mara@example.org", "password": harness.Password, "firm_code": "default"}
@@ -120,6 +125,7 @@ func TestAStrangerWhoSignedUpWithAnAddressGetsNothingOfItsOwner(t *testing.T) {
 }
 
 func TestNewPeopleFollowRegistration(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.Start(t, p.settings("corp"))
 	firm, c := s.Firm(JSON{"code": "birch"}), s.Client()
@@ -141,6 +147,7 @@ func TestNewPeopleFollowRegistration(t *testing.T) {
 }
 
 func TestTheWaysInWhichProvidersVouchForAnAddress(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.Start(t, p.settings("corp"), signupOpen)
 	for name, c := range map[string]struct {
@@ -159,6 +166,7 @@ func TestTheWaysInWhichProvidersVouchForAnAddress(t *testing.T) {
 }
 
 func TestTheLastWayInCannotBeRemoved(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.Start(t, p.settings("corp"), signupOpen)
 	c, outside := s.Client(), person("ivo@example.org")
@@ -183,6 +191,7 @@ func TestTheLastWayInCannotBeRemoved(t *testing.T) {
 }
 
 func TestAResetRemovesLinksButAChangeDoesNot(t *testing.T) {
+	t.Parallel()
 	s, p, u, outside := linkedUser(t)
 	u.Post("change-password", JSON{"current_password": u.Password, "new_password": "a changed passphrase"}).Want(200)
 	p.signIn(s.Client(), outside).WantField("success", true)

@@ -10,6 +10,7 @@ import (
 const corpLogin, corpFinish = "providers/corp/login", "providers/corp/finish"
 
 func TestAttemptsInSeveralTabsAllFinishInThatBrowserOnly(t *testing.T) {
+	t.Parallel()
 	s, p, u, outside := linkedUser(t)
 	other := startProvider(t)
 	s.Restart(other.settings("other"), harness.Env{"PROVIDERS": "corp,other"})
@@ -36,6 +37,7 @@ func TestAttemptsInSeveralTabsAllFinishInThatBrowserOnly(t *testing.T) {
 }
 
 func TestAttemptsDoNotPileUp(t *testing.T) {
+	t.Parallel()
 	s, p, u, outside := linkedUser(t)
 	for _, length := range []int{0, 300, 1200, 2500} {
 		c := s.Client()
@@ -60,6 +62,7 @@ func TestAttemptsDoNotPileUp(t *testing.T) {
 
 // The first release set one cookie, and programs written for it pass on only that.
 func TestAnAttemptUnderThePlainNameAloneFinishes(t *testing.T) {
+	t.Parallel()
 	s, p, u, outside := linkedUser(t)
 	for _, startAnother := range []bool{false, true} {
 		departure, c := s.Client().Post(corpLogin, nil), s.Client()

@@ -19,6 +19,7 @@ import (
 )
 
 func TestABadIDTokenIsRefused(t *testing.T) {
+	t.Parallel()
 	s, p, _, outside := linkedUser(t)
 	for name, wrong := range map[string]JSON{
 		"another nonce":     {"nonce": "another"},
@@ -45,6 +46,7 @@ func TestABadIDTokenIsRefused(t *testing.T) {
 }
 
 func TestTheReturnIsTiedToOneAttemptOfOneBrowser(t *testing.T) {
+	t.Parallel()
 	s, p, _, outside := linkedUser(t)
 	const finish = "providers/corp/finish"
 	c, victim := s.Client(), s.Client()
@@ -83,6 +85,7 @@ func TestTheReturnIsTiedToOneAttemptOfOneBrowser(t *testing.T) {
 }
 
 func TestTheAttemptCookie(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.Start(t, p.settings("corp"), harness.Env{"PUBLIC_URL": "https://auth.example.com", "COOKIE_DOMAIN": "example.com"})
 	departure := s.Client().Header("Host", "elsewhere.example").Post("providers/corp/login", nil)
@@ -96,6 +99,7 @@ func TestTheAttemptCookie(t *testing.T) {
 }
 
 func TestProvidersAreKeptApart(t *testing.T) {
+	t.Parallel()
 	s, p, u, outside := linkedUser(t)
 	other := startProvider(t)
 	s.Restart(other.settings("other"), harness.Env{"PROVIDERS": "corp, Other", "PROVIDER_OTHER_NAME": "Other Ltd"})
@@ -113,6 +117,7 @@ func TestProvidersAreKeptApart(t *testing.T) {
 }
 
 func TestAProviderThatIsDownStopsNothingElse(t *testing.T) {
+	t.Parallel()
 	s, p, u, outside := linkedUser(t)
 	p.down.Store(true)
 	p.signIn(s.Client(), outside).WantError(503, "provider_unavailable")
@@ -126,6 +131,7 @@ func TestAProviderThatIsDownStopsNothingElse(t *testing.T) {
 }
 
 func TestBadDiscoveryIsRefused(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.New(t, p.settings("corp"))
 	for _, wrong := range []JSON{{"issuer": p.url + "/"}, {"authorization_endpoint": "javascript:alert(1)"}} {
@@ -136,6 +142,7 @@ func TestBadDiscoveryIsRefused(t *testing.T) {
 }
 
 func TestMadeUpCodesDoNotFloodTheProvider(t *testing.T) {
+	t.Parallel()
 	s, p, _, outside := linkedUser(t)
 	c := s.Client()
 	back := merged(p.approve(c.Post("providers/corp/login", nil)), []JSON{{"code": "made up"}})
@@ -153,6 +160,7 @@ func TestMadeUpCodesDoNotFloodTheProvider(t *testing.T) {
 }
 
 func TestNextLeadsOnlyToAllowedOrigins(t *testing.T) {
+	t.Parallel()
 	s, p, _, outside := linkedUser(t, harness.Env{"CORS_ORIGINS": "https://app.example.com", "REDIRECT_ORIGINS": "https://wiki.example.com"})
 	c := s.Client()
 	for next, want := range map[string]string{
@@ -169,6 +177,7 @@ func TestNextLeadsOnlyToAllowedOrigins(t *testing.T) {
 }
 
 func TestGitHub(t *testing.T) {
+	t.Parallel()
 	p := startProvider(t)
 	s := harness.Start(t, p.settings("github"), harness.Env{"REGISTRATION": "approval"})
 	s.Client().Get("providers").WantField("providers.0.name", "GitHub")
@@ -195,6 +204,7 @@ func TestGitHub(t *testing.T) {
 }
 
 func TestWithoutProvidersTheRoutesSayWhatToSet(t *testing.T) {
+	t.Parallel()
 	s := harness.Start(t)
 	u := s.User("user")
 	u.Get("providers").WantField("providers", []any{})

@@ -7,6 +7,7 @@ import (
 )
 
 func TestClusterKeepsDataAcrossRestartAndLeavesNothing(t *testing.T) {
+	t.Parallel()
 	var dir string
 	t.Run("life", func(t *testing.T) {
 		cluster := New(t)
@@ -36,6 +37,7 @@ func TestClusterKeepsDataAcrossRestartAndLeavesNothing(t *testing.T) {
 }
 
 func TestAPromotedStandbyHasWhatThePrimaryCommitted(t *testing.T) {
+	t.Parallel()
 	pair := NewPair(t)
 	db, err := sql.Open("pgx", pair.URL)
 	if err != nil {
