@@ -1,7 +1,9 @@
-.PHONY: build run test test-postgres test-crashes fuzz lint bench bench-growth dist clean
+.PHONY: build run test test-browser test-postgres test-crashes coverage fuzz lint bench bench-growth dist clean
 
 # RACE=-race puts the tests, and the binary that they start, under the race detector.
 RACE ?=
+# Chromium takes more processor time than all the other tests together, so it has a target of its own.
+PACKAGES ?= $(filter-out %/test/browser,$(shell go list ./...))
 TEST = KEYTURN_BIN="$(CURDIR)/bin/keyturn-test" scripts/test.sh $(RACE)
 BENCH = KEYTURN_BIN="$(CURDIR)/bin/keyturn-bench" go test -run '^$$' -benchtime 1x -timeout 60m
 
@@ -15,13 +17,19 @@ bin/keyturn-test: FORCE
 	go build $(RACE) -o $@ ./cmd/keyturn
 
 test: bin/keyturn-test
-	$(TEST) ./...
+	@$(TEST) $(PACKAGES)
+
+test-browser: bin/keyturn-test
+	$(TEST) ./test/browser
 
 test-postgres: bin/keyturn-test
 	KEYTURN_TEST_DB=postgres $(TEST) ./test/routes ./test/cli ./test/mail ./test/services ./test/ways ./test/importing
 
 test-crashes: bin/keyturn-test
 	KEYTURN_CRASH_ROUNDS=200 $(TEST) -run TestCrash ./test/faults
+
+coverage:
+	scripts/coverage.sh
 
 fuzz:
 	scripts/fuzz.sh

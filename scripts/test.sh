@@ -5,8 +5,8 @@ set -uo pipefail
 skipped=$(mktemp)
 trap 'rm -f "$skipped"' EXIT
 
-# Packages run one at a time: most start servers, and their own tests already fill the processors.
-KEYTURN_SKIP_LOG=$skipped go test -count=1 -p 1 -timeout 60m "$@"
+# Many tests wait for a timeout or an expiry, so more run at once than a small machine has processors.
+KEYTURN_SKIP_LOG=$skipped go test -count=1 -p 3 -parallel 4 -timeout 60m "$@"
 status=$?
 
 if [ -s "$skipped" ]; then

@@ -139,7 +139,7 @@ func TestLoginsAndCommandsWriteSideBySide(t *testing.T) {
 }
 
 func TestLoginFloodOverflowsInto503(t *testing.T) {
-	// It runs alone: the flood would starve the other tests.
+	// Not parallel: the flood would slow this package's other tests.
 	s := harness.Start(t, noLimits, Env{"PASSWORD_HASH": "", "GOMAXPROCS": "2"})
 	root := s.SuperAdmin()
 	answers := harness.AtOnce(500, func(i int) *harness.Response {
