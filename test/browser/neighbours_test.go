@@ -90,7 +90,7 @@ func (b *tab) cookies() map[string]string {
 }
 
 func TestASecondInstanceLeavesTheFirstOnesCookiesAlone(t *testing.T) {
-	t.Parallel()
+	// Not parallel: with its three-second tokens, it fails when the pages load very slowly.
 	app := startFront(t, "localhost")
 	app.serve(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/bundled.js" {
