@@ -23,7 +23,7 @@ import (
 // ErrCredentials is the one answer to a wrong password, an unknown name and a locked account.
 var ErrCredentials = fault.New(fault.Unauthenticated, "invalid_credentials", "Invalid credentials")
 
-var errStale = fault.New(fault.Forbidden, "reauthentication_required", "RequirePassword your password, or sign in again, to do this")
+var errStale = fault.New(fault.Forbidden, "reauthentication_required", "Confirm your password, or sign in again, to do this")
 
 // Checker checks passwords.
 type Checker struct {
