@@ -2,6 +2,8 @@
 package outboxdb
 
 import (
+	"time"
+
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
@@ -22,7 +24,7 @@ func (Message) TableName() string { return "queued_mails" }
 
 const maxPerUser = 100
 
-// Add stores a message. One user's pile up no further: beyond the limit their oldest are dropped.
+// Add stores a message. Beyond the limit for one user, their oldest are dropped.
 func Add(tx *store.Tx, message *Message) (dropped int64, err error) {
 	if dropped, err = queries.DeleteAllButNewest(tx, "queued_mails", "id", "id", message.UserID, maxPerUser-1); err != nil {
 		return 0, err
@@ -40,9 +42,14 @@ func NextDue(r store.Reader, kinds []string, now store.Time, except []int64) (*M
 	return queries.One[Message](due.Order("expires_at, id"))
 }
 
-// Expired returns a batch of the messages that have expired and that no node is sending.
+// strayAfter is how long an expired message is left for its own receiver to give up.
+const strayAfter = time.Hour
+
+// Expired returns a batch of the messages of these kinds that have expired and that no node is sending.
+// It adds those of any kind that expired long ago: no receiver may be left for what another version queued.
 func Expired(r store.Reader, kinds []string, now store.Time) ([]Message, error) {
-	return queries.All[Message](r.ORM().Where("kind IN ? AND due_at <= ? AND expires_at <= ?", kinds, now, now).Limit(queries.BatchSize))
+	expired := r.ORM().Where("due_at <= ? AND expires_at <= ?", now, now).Where("kind IN ? OR expires_at <= ?", kinds, now.Add(-strayAfter))
+	return queries.All[Message](expired.Limit(queries.BatchSize))
 }
 
 // Claim counts an attempt at a message, and keeps other nodes off it until then.
