@@ -15,7 +15,7 @@ const (
 	passwordChangedMessage = "Password changed successfully"
 )
 
-// PasswordRoutes holds the routes of signing in by password, and changing it.
+// PasswordRoutes holds the routes that sign in by password, and change it.
 type PasswordRoutes struct {
 	Accounts      *users.Service
 	PasswordLogin *passwordlogin.Service

@@ -7,7 +7,7 @@ import (
 	"github.com/keyturn/keyturn/internal/signin/oidc"
 )
 
-// ProviderRoutes holds the routes of signing in through providers.
+// ProviderRoutes holds the routes that sign in through providers, and link their accounts.
 // A provider sends the browser back to a page, whose script posts the query to finish. That request
 // is same-site, so it carries the SameSite=Strict cookies that the return itself does not.
 type ProviderRoutes struct {

@@ -18,7 +18,7 @@ import (
 
 const maxWaitSeconds = 25
 
-// ServiceRoutes holds the routes of other services and proxies.
+// ServiceRoutes holds the routes that other services and proxies call.
 type ServiceRoutes struct {
 	APIKeys  *apikey.Service
 	DB       *store.DB

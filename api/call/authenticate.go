@@ -115,6 +115,7 @@ func (c *Call) Identify(byRefresh byRefreshCookie) error {
 	return err
 }
 
+// IdentifyByCookies is Identify without regard to a bearer token.
 func (c *Call) IdentifyByCookies(byRefresh byRefreshCookie) error {
 	active, err := c.byAccessCookie()
 	if err != nil && fault.IsKind(err, fault.Unauthenticated) {

@@ -50,7 +50,7 @@ func (c *Call) SecureCookies() bool {
 	return mode == "true" || mode == "auto" && (c.Config.Production || c.router.OverHTTPS(c.Request))
 }
 
-// SetSessionCookies replaces any that the answer has so far.
+// SetSessionCookies sets the session's cookies, and drops any others that the answer has so far.
 func (c *Call) SetSessionCookies(issued *session.Tokens) {
 	accessLife, sessionLife := untilBrowserCloses, untilBrowserCloses
 	if issued.Session.Remember {
@@ -67,7 +67,7 @@ func (c *Call) sessionCookieNames() []string {
 	return []string{c.Config.Cookies.AccessName, c.Config.Cookies.RefreshName, c.Config.Cookies.ExpiryName}
 }
 
-// ClearSessionCookies replaces any cookies that the answer has so far.
+// ClearSessionCookies expires the session's cookies, and drops any others that the answer has so far.
 func (c *Call) ClearSessionCookies() {
 	delete(c.Gin.Writer.Header(), "Set-Cookie")
 	for _, name := range c.sessionCookieNames() {

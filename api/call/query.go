@@ -18,7 +18,7 @@ const (
 	MaxLimit     = 1000
 )
 
-// Query reads the query string. Like body, it keeps the first fault in Err.
+// Query reads the query string. Like Body, it keeps the first fault in Err.
 type Query struct {
 	values url.Values
 	Err    error

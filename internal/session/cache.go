@@ -60,7 +60,7 @@ func (c *sessionCache) remove(id string) {
 	}
 }
 
-// Evict implements feed.Cache.
+// Evict implements revocation.Cache.
 func (c *sessionCache) Evict(changes []feeddb.Change) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -81,7 +81,7 @@ func (c *sessionCache) Evict(changes []feeddb.Change) {
 	}
 }
 
-// Clear implements feed.Cache.
+// Clear implements revocation.Cache.
 func (c *sessionCache) Clear() { c.Evict([]feeddb.Change{{}}) }
 
 // anyKey picks a victim; Go starts each walk of a map at a random place.

@@ -21,7 +21,7 @@ func OpenFile(path, options string) (*sql.DB, error) {
 	return pool, err
 }
 
-// ReadFile returns a Reader of a file from openFile, whatever its schema's version, or nil if it cannot be read.
+// ReadFile returns a Reader of a file from OpenFile, whatever its schema's version, or nil if it cannot be read.
 func ReadFile(ctx context.Context, file *sql.DB) *Reader {
 	orm, err := (&DB{dialect: sqliteAt("")}).openORM(file)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 // Cause is a set of reasons for which grants end.
 type Cause uint
 
-// The causes. CausesOf finds the first eight in an edit of a user.
+// The causes. CausesOf finds those up to FactorsChanged in an edit of a user.
 const (
 	// Barred says that the user, or their firm, may no longer be signed in.
 	Barred Cause = 1 << iota
@@ -31,7 +31,7 @@ const (
 	// RequiredFactorAdded ends the older sessions that were to end at their next refresh, which the new factor would let through.
 	RequiredFactorAdded
 	ProviderUnlinked
-	// Deleted announces the end of the sessions; all else goes with the user's row.
+	// Deleted ends only the sessions, which the feed must hear of; all else goes with the user's row.
 	Deleted
 )
 

@@ -78,7 +78,7 @@ func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*userd
 	return s.Administer(by, access.SetStatus, audit.StatusChange, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		return s.Change(tx, user, func() (err error) {
 			details["from"] = user.Status
-			user.Status, err = ParseStatus(status)
+			user.Status, err = parseStatus(status)
 			details["to"] = user.Status
 			return err
 		})

@@ -66,7 +66,7 @@ func (s *Service) NewUser(draft Draft) (*userdb.User, error) {
 		return nil, err
 	}
 	user.Role = given.Key
-	user.Status, err = ParseStatus(cmp.Or(draft.Status, userdb.Active))
+	user.Status, err = parseStatus(cmp.Or(draft.Status, userdb.Active))
 	return user, err
 }
 

@@ -50,7 +50,7 @@ func refuseChanged(fields ...fixedField) error {
 
 // checkFixed refuses a new value for a field that has a route of its own.
 func (e Edit) checkFixed(user *userdb.User) error {
-	status, _ := ParseStatus(cmp.Or(e.Status, user.Status))
+	status, _ := parseStatus(cmp.Or(e.Status, user.Status))
 	return refuseChanged(
 		fixedField{"role", e.Role != "" && normalize.Key(e.Role) != user.Role, "an admin sets it with PUT users/:id/role"},
 		fixedField{"status", status != user.Status, "an admin sets it with PUT users/:id/status"},

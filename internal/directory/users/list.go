@@ -18,7 +18,7 @@ func (s *Service) viewFor(by access.Actor) func(*userdb.User) View {
 // List lists the users whom the actor may see.
 func (s *Service) List(ctx context.Context, by access.Actor, filter userdb.Filter, window store.Window) (page store.Page[View], err error) {
 	if err = access.Can(by, access.ReadUsers, access.Anything); err == nil && filter.Status != "" {
-		filter.Status, err = ParseStatus(filter.Status)
+		filter.Status, err = parseStatus(filter.Status)
 	}
 	if err != nil {
 		return page, err

@@ -91,8 +91,8 @@ func checkUnique(r store.Reader, before, user *userdb.User) error {
 	return nil
 }
 
-// ParseStatus reads a user's status in any case, and "approved" as active.
-func ParseStatus(text string) (string, error) {
+// parseStatus reads a user's status in any case, and "approved" as active.
+func parseStatus(text string) (string, error) {
 	if normalize.Key(text) == firmdb.Approved {
 		return userdb.Active, nil
 	}

@@ -59,7 +59,7 @@ type entries func(visit func(*auditdb.Entry) error) error
 
 func writeNDJSON(w io.Writer, each entries) error {
 	encoder := json.NewEncoder(w)
-	return each(func(e *auditdb.Entry) error { return encoder.Encode(EntryOf(e)) })
+	return each(func(e *auditdb.Entry) error { return encoder.Encode(entryOf(e)) })
 }
 
 func writeCSV(w io.Writer, each entries) error {

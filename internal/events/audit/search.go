@@ -25,8 +25,8 @@ type Entry struct {
 	Details   json.RawMessage `json:"details"`
 }
 
-// EntryOf converts a stored entry. One that was tampered with still shows.
-func EntryOf(e *auditdb.Entry) Entry {
+// entryOf converts a stored entry. One that was tampered with still shows.
+func entryOf(e *auditdb.Entry) Entry {
 	details := []byte(e.Details)
 	if !json.Valid(details) {
 		details, _ = json.Marshal(Details{"unreadable": e.Details})
@@ -50,7 +50,7 @@ func (l *Log) Search(ctx context.Context, by access.Actor, filter auditdb.Filter
 		return store.Page[Entry]{}, err
 	}
 	page, err := auditdb.List(l.db.Read(ctx), by.Reach(), filter, window)
-	return store.MapPage(page, EntryOf), err
+	return store.MapPage(page, entryOf), err
 }
 
 // Bucket counts the sign-ins of one hour or day.

@@ -19,7 +19,7 @@ const (
 )
 
 // Stream writes entries as JSON lines. It follows the table rather than the writes, so a reader who
-// stalls holds up nothing and misses nothing, and the entries of commands are included. Its place
+// stalls holds up nothing and misses nothing, and the entries of commands are included. Its position
 // is stored: after a crash it repeats some entries rather than skip any.
 type Stream struct {
 	db      *store.DB
@@ -39,7 +39,7 @@ type streamedEntry struct {
 // StreamTo starts a stream where the last one ended; the first starts with the next entry.
 func (l *Log) StreamTo(out io.Writer) (*Stream, error) {
 	s := &Stream{db: l.db, encoder: json.NewEncoder(out), stop: make(chan struct{}), stopped: make(chan struct{})}
-	if err := l.db.Write(s.findPlace); err != nil {
+	if err := l.db.Write(s.loadPosition); err != nil {
 		return nil, err
 	}
 	s.caughtUp.Store(new(time.Now()))
@@ -47,7 +47,7 @@ func (l *Log) StreamTo(out io.Writer) (*Stream, error) {
 	return s, nil
 }
 
-func (s *Stream) findPlace(tx *store.Tx) error {
+func (s *Stream) loadPosition(tx *store.Tx) error {
 	end, err := auditdb.ChainEnd(tx)
 	if err != nil {
 		return err
@@ -75,7 +75,7 @@ func (s *Stream) Stop() {
 	case <-time.After(streamStopLimit):
 		slog.Warn("standard output is not being read; the remaining audit entries follow at the next start", "after", s.written.Load())
 	}
-	if err := s.notePlace(); err != nil {
+	if err := s.savePosition(); err != nil {
 		slog.Warn("some audit entries will go to standard output again at the next start", "error", err)
 	}
 }
@@ -86,7 +86,7 @@ func (s *Stream) run() {
 	for failing, stopping := false, false; ; {
 		more, err := s.writeBatch()
 		if err == nil && time.Since(notedAt) >= noteInterval {
-			err, notedAt = s.notePlace(), time.Now()
+			err, notedAt = s.savePosition(), time.Now()
 		}
 		if err != nil && !failing {
 			slog.Error("audit entries are not reaching standard output", "after", s.written.Load(), "error", err)
@@ -116,7 +116,7 @@ func (s *Stream) writeBatch() (more bool, err error) {
 	for i := range batch {
 		entry := &batch[i]
 		// A write for each line: a pipe takes that whole or not at all.
-		if err := s.encoder.Encode(streamedEntry{EntryOf(entry), formatHead(store.ChainLink{ID: entry.ID, MAC: entry.MAC})}); err != nil {
+		if err := s.encoder.Encode(streamedEntry{entryOf(entry), formatHead(store.ChainLink{ID: entry.ID, MAC: entry.MAC})}); err != nil {
 			return false, err
 		}
 		if previous := s.written.Swap(entry.ID); entry.ID != previous+1 && entry.Action != DatabaseRestore {
@@ -129,7 +129,7 @@ func (s *Stream) writeBatch() (more bool, err error) {
 	return more, nil
 }
 
-func (s *Stream) notePlace() error {
+func (s *Stream) savePosition() error {
 	lastID := s.written.Load()
 	if lastID == s.noted.Load() {
 		return nil

@@ -81,13 +81,13 @@ type Terms struct {
 }
 
 // Issue signs a token for a session. It does not outlive the session.
-func (i *Issuer) Issue(live *sessiondb.WithUser, terms Terms) (text string, expires store.Time, err error) {
-	user, issued := &live.User, terms.From.Std().Truncate(time.Second)
-	expires = min(store.TimeOf(issued.Add(terms.Lifetime)), live.ExpiresAt+999) / 1000 * 1000
+func (i *Issuer) Issue(session *sessiondb.WithUser, terms Terms) (text string, expires store.Time, err error) {
+	user, issued := &session.User, terms.From.Std().Truncate(time.Second)
+	expires = min(store.TimeOf(issued.Add(terms.Lifetime)), session.ExpiresAt+999) / 1000 * 1000
 	claims := &Claims{
 		UserID: int64(user.ID), Username: user.Username, Email: user.Email, Role: i.roles.Of(user.Role).Name,
 		FirmID: user.FirmID, Department: user.Department,
-		SessionID: live.ID, Version: user.ClaimsVersion, Methods: strings.Fields(live.Methods),
+		SessionID: session.ID, Version: user.ClaimsVersion, Methods: strings.Fields(session.Methods),
 		RegisteredClaims: jwt.RegisteredClaims{
 			Subject: user.ID.String(), Issuer: i.settings.Issuer, ID: terms.ID,
 			IssuedAt: jwt.NewNumericDate(issued), ExpiresAt: jwt.NewNumericDate(expires.Std()),

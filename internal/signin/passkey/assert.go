@@ -67,16 +67,16 @@ func (s *Service) BeginAssertion(ctx context.Context, use Use) (Options, error) 
 	return Options{Ceremony: text, PublicKey: request.Response}, err
 }
 
-// Assertion is a good signature that has not been spent yet.
-type Assertion struct {
+// verifiedAssertion is a good signature that has not been spent yet.
+type verifiedAssertion struct {
 	use     Use
 	ticket  signedstate.Ticket
 	passkey *factordb.Passkey
 	data    protocol.AuthenticatorData
 }
 
-// verifySignature verifies a signature, which must not happen inside a write.
-func (s *Service) verifySignature(ctx context.Context, origin access.Origin, use Use, answer Answer) (*Assertion, error) {
+// verifySignature is slow, and must not run inside a write.
+func (s *Service) verifySignature(ctx context.Context, origin access.Origin, use Use, answer Answer) (*verifiedAssertion, error) {
 	party, state, ticket, err := s.open(use.purpose(), answer)
 	if err != nil {
 		return nil, err
@@ -105,11 +105,11 @@ func (s *Service) verifySignature(ctx context.Context, origin access.Origin, use
 	if _, err := party.ValidateLogin(owner{failure.User, state.UserID, []webauthn.Credential{credential}}, state, parsed); err != nil {
 		return nil, s.audit.Refuse(ctx, failure, errRefused)
 	}
-	return &Assertion{use: use, ticket: ticket, passkey: passkey, data: data}, nil
+	return &verifiedAssertion{use: use, ticket: ticket, passkey: passkey, data: data}, nil
 }
 
 // spend uses an assertion up, and returns the passkey's user as of this write.
-func (s *Service) spend(tx *store.Tx, origin access.Origin, a *Assertion) (*userdb.User, error) {
+func (s *Service) spend(tx *store.Tx, origin access.Origin, a *verifiedAssertion) (*userdb.User, error) {
 	var user *userdb.User
 	passkey, err := factordb.PasskeyByID(tx.Reader, a.passkey.UserID, a.passkey.ID)
 	if err == nil {

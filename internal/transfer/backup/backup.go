@@ -13,7 +13,7 @@ import (
 )
 
 // Write writes a checked snapshot of the SQLite database at path to a new file, while others go on
-// writing. It migrates nothing, so that it can precede an upgrade; current says that Open would not either.
+// writing. It migrates nothing, so that it can precede an upgrade; current says that store.Open would not either.
 func Write(ctx context.Context, path, file string) (current bool, err error) {
 	if safefile.Exists(file) {
 		return false, safefile.ErrExists(file)

@@ -39,7 +39,7 @@ type Takeover struct {
 	AllRevoked bool
 }
 
-// TakeOver readies a restored database, which log must be on, and records the restore. No id is
+// TakeOver readies a restored database, and records the restore in its audit log. No id is
 // given out twice, and whatever the replaced database shows to be revoked stays so.
 func TakeOver(ctx context.Context, db *store.DB, log *audit.Log, restored Origin) (found Takeover, err error) {
 	if found.Chain, err = log.Verify(ctx, access.Operator, ""); err != nil {
