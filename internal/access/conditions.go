@@ -4,9 +4,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/keyturn/keyturn/internal/access/match"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/kits/match"
 )
 
 var errKeyWithoutScope = fault.New(fault.Unauthenticated, "invalid_token", "An API key is accepted here only with ?scope=")

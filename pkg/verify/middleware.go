@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/keyturn/keyturn/internal/access/match"
+	"github.com/keyturn/keyturn/kits/match"
 )
 
 // Required admits signed-in users. Anyone else gets 401, and an API key 403.

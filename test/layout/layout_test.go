@@ -19,7 +19,7 @@ const module = "github.com/keyturn/keyturn/"
 // floors runs from the top down. A package may import its own floor and those below it.
 var floors = []string{
 	"cmd", "api", "internal/app", "internal/transfer", "internal/signin", "internal/session", "internal/directory",
-	"internal/password", "internal/events", "internal/access", "internal/store", "internal/platform",
+	"internal/password", "internal/events", "internal/access", "internal/store", "internal/platform", "kits",
 }
 
 // onlyFor names the imports that few may have, and those few. A trailing slash includes the folders below.
@@ -34,7 +34,7 @@ var onlyFor = map[string][]string{
 }
 
 // kitMayImport keeps cgo, GORM and Gin out of the programs that use pkg.
-var kitMayImport = []string{"pkg/", "internal/access/match", "internal/platform/normalize", "internal/platform/fault"}
+var kitMayImport = []string{"pkg/", "kits/match"}
 
 func within(path string, patterns ...string) bool {
 	return slices.ContainsFunc(patterns, func(pattern string) bool {
@@ -69,8 +69,11 @@ func objection(folder, imported string) string {
 // sources returns the product's files, without tests, by folder.
 func sources(t *testing.T) map[string][]*ast.File {
 	root, found := os.DirFS("../.."), map[string][]*ast.File{}
-	for _, top := range []string{"api", "cmd", "internal", "pkg"} {
+	for _, top := range []string{"api", "cmd", "internal", "kits", "pkg"} {
 		err := fs.WalkDir(root, top, func(name string, _ fs.DirEntry, err error) error {
+			if path.Base(name) == "node_modules" {
+				return fs.SkipDir
+			}
 			if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
 				return err
 			}
@@ -108,7 +111,7 @@ func TestTheCheckObjectsToWhatItShould(t *testing.T) {
 		"internal/session":         "github.com/gin-gonic/gin",
 		"api/auth":                 module + "internal/app",
 		"pkg/verify":               module + "internal/access",
-		"internal/access/match":    module + "internal/store",
+		"kits/match":               module + "internal/store",
 	} {
 		if objection(folder, imported) == "" {
 			t.Errorf("%s may import %s", folder, imported)

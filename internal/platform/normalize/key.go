@@ -9,6 +9,8 @@ import (
 	"golang.org/x/net/idna"
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/keyturn/keyturn/kits/match"
 )
 
 // Key returns the form under which two spellings of a name collide. It says that two names cannot
@@ -22,40 +24,17 @@ func Key(text string) string {
 			return text
 		}
 	}
-	key := fold(text)
+	key := match.Fold(text)
 	if at := strings.LastIndexByte(key, '@'); at >= 0 {
 		labels := strings.Split(strings.ReplaceAll(key[at+1:], "。", "."), ".")
 		for i, label := range labels {
 			if decoded, err := idna.Punycode.ToUnicode(label); err == nil && !isASCII(decoded) {
-				labels[i] = fold(decoded)
+				labels[i] = match.Fold(decoded)
 			}
 		}
 		key = key[:at+1] + strings.Join(labels, ".")
 	}
 	return cmp.Or(key, FormerKey(text))
-}
-
-// fold drops what cannot be seen, and joins what case, width, a Turkish keyboard or a phone's
-// punctuation keeps apart.
-func fold(text string) string {
-	var folded []rune
-	for _, r := range norm.NFKD.String(cases.Fold().String(norm.NFKD.String(text))) {
-		switch {
-		case invisible(r), r == '\u0307' && len(folded) > 0 && folded[len(folded)-1] == 'i':
-			continue
-		case r == 'ı':
-			r = 'i'
-		case r == '’', r == '‘', r == 'ʼ':
-			r = '\''
-		case r == '\u2010':
-			r = '-'
-		case unicode.Is(unicode.Cherokee, r):
-			// The library swaps these letters' cases rather than joining them.
-			r = unicode.ToUpper(r)
-		}
-		folded = append(folded, r)
-	}
-	return norm.NFC.String(strings.Join(strings.Fields(string(folded)), " "))
 }
 
 // FormerKey is how version 0.1 folded. Where two of its names have one Key, one keeps this instead.
@@ -88,10 +67,4 @@ func mailbox(address string) string {
 
 func isASCII(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
-}
-
-func invisible(r rune) bool {
-	const blankBraille = '\u2800'
-	return r >= utf8.RuneSelf && (r == blankBraille ||
-		unicode.In(r, unicode.Cf, unicode.Zl, unicode.Zp, unicode.Variation_Selector, unicode.Other_Default_Ignorable_Code_Point))
 }

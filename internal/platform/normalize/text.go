@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/kits/match"
 )
 
 // MaxLength is the most characters that an identifier or a name may have.
@@ -43,7 +44,7 @@ func Paragraphs(field, text string) (string, error) {
 
 // Blank reports whether a text shows nothing. A combining mark alone is no sign that anyone could type or read out.
 func Blank(text string) bool {
-	return !strings.ContainsFunc(text, func(r rune) bool { return !invisible(r) && !unicode.IsSpace(r) && !unicode.IsMark(r) })
+	return !strings.ContainsFunc(text, func(r rune) bool { return !match.Invisible(r) && !unicode.IsSpace(r) && !unicode.IsMark(r) })
 }
 
 // Visible is Clean for a text that is either empty or shows something.
@@ -69,7 +70,7 @@ func Required(field, text string) (string, error) {
 func Identifier(field, text string) (string, error) {
 	text, err := Required(field, text)
 	hidden := func(r rune) bool {
-		return invisible(r) && !unicode.In(r, unicode.Join_Control, unicode.Variation_Selector)
+		return match.Invisible(r) && !unicode.In(r, unicode.Join_Control, unicode.Variation_Selector)
 	}
 	if strings.ContainsFunc(text, hidden) {
 		return "", fault.Input("%s must not contain invisible characters", field)
