@@ -17,7 +17,7 @@ func addRoutes(router *call.Router, a *app.App) {
 	auth.PasskeyRoutes{Gate: a.Gate, Passkeys: a.Passkeys}.AddTo(router)
 	auth.PasswordRoutes{Accounts: a.Accounts, PasswordLogin: a.PasswordLogin}.AddTo(router)
 	auth.ProviderRoutes{Providers: a.Providers}.AddTo(router)
-	auth.ServiceRoutes{APIKeys: a.APIKeys, DB: a.DB, Sessions: a.Sessions, Tokens: a.Tokens}.AddTo(router)
+	auth.ServiceRoutes{APIKeys: a.APIKeys, Now: a.DB.Now, Sessions: a.Sessions, Tokens: a.Tokens}.AddTo(router)
 	auth.SessionRoutes{Accounts: a.Accounts, Sessions: a.Sessions}.AddTo(router)
 	auth.SignupRoutes{Signups: a.Signups}.AddTo(router)
 	auth.UserRoutes{Accounts: a.Accounts}.AddTo(router)

@@ -21,7 +21,7 @@ const maxWaitSeconds = 25
 // ServiceRoutes holds the routes that other services and proxies call.
 type ServiceRoutes struct {
 	APIKeys  *apikey.Service
-	DB       *store.DB
+	Now      func() store.Time
 	Sessions *session.Service
 	Tokens   *token.Issuer
 }
@@ -55,7 +55,7 @@ func (h ServiceRoutes) admitService(c *call.Call, action access.Action) error {
 		if err := c.Identify(nil); err != nil {
 			return err
 		}
-	} else if c.By.HoldsSecret = h.Tokens.IsServiceProof(bearer, h.DB.Now()); !c.By.HoldsSecret {
+	} else if c.By.HoldsSecret = h.Tokens.IsServiceProof(bearer, h.Now()); !c.By.HoldsSecret {
 		return call.ErrNotAService
 	}
 	return access.Can(c.By, action, access.Anything)

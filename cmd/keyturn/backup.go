@@ -46,6 +46,9 @@ func oneFile(command *cobra.Command, args []string) error {
 
 // backUp saves the data first: a database whose keys are missing, or whose disk is full, needs it most.
 func backUp(ctx context.Context, cfg *config.Config, file string) error {
+	if err := access.Can(access.Operator, access.ManageDatabase, access.Anything); err != nil {
+		return err
+	}
 	current, err := backup.Write(ctx, cfg.DatabasePath, file)
 	if err != nil {
 		return err

@@ -1,6 +1,6 @@
-// Package access says who is acting, and holds the one table of what they may do: table.go.
-// Every route and command asks Can, and no other package compares an actor's level, firm or scopes.
-// It reads the database, and changes nothing.
+// Package access says who is acting, and holds the one table of what they may do: table.go, with the
+// scopes of API keys in scopes.go. Whatever reads or changes users, firms, keys or the audit log for
+// somebody asks Can, and no other package compares an actor's level, firm or scopes. It changes nothing.
 package access
 
 import (
