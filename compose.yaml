@@ -1,5 +1,5 @@
 # One node on SQLite. `docker compose up -d`, then `docker compose logs` shows the first admin's link.
-# Settings go in .env, beside this file. See docs/deployment.md.
+# Settings go in .env, beside this file. See docs/guides/deployment.md.
 # Compose expands a $ in that file, and so cuts a secret short. Put such a value in single quotes: KEY='ab$cd'
 services:
   keyturn:

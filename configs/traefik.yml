@@ -1,4 +1,4 @@
-# Keyturn in front of an application, with Traefik 3.7. See docs/forward-auth.md.
+# Keyturn in front of an application, with Traefik 3.7. See docs/guides/forward-auth.md.
 # This is dynamic configuration for the file provider, and expects an entry
 # point named websecure. Change the names and addresses, and start Keyturn with:
 #

@@ -1,4 +1,4 @@
-// Package bench measures the real binary. It holds benchmarks only; docs/performance.md has the method.
+// Package bench measures the real binary. It holds benchmarks only; docs/reference/performance.md has the method.
 package bench
 
 import (

@@ -31,12 +31,12 @@ func declaredTests(t *testing.T) map[string]bool {
 
 func TestTheASVSPageNamesTestsThatExist(t *testing.T) {
 	t.Parallel()
-	page, err := os.ReadFile(harness.Path("docs", "asvs.md"))
+	page, err := os.ReadFile(harness.Path("docs", "reference/asvs.md"))
 	must(t, err)
 	testName, declared := regexp.MustCompile(`\b(?:Test|Fuzz|Benchmark)[A-Z]\w+`), declaredTests(t)
 	for _, name := range testName.FindAllString(string(page), -1) {
 		if !declared[name] {
-			t.Errorf("docs/asvs.md names %s, which does not exist", name)
+			t.Errorf("docs/reference/asvs.md names %s, which does not exist", name)
 		}
 	}
 	rows := regexp.MustCompile(`(?m)^\| V\d.*`).FindAllString(string(page), -1)

@@ -34,7 +34,7 @@ func TestReleaseArchiveRunsOutsideTheCheckout(t *testing.T) {
 	}
 	check(t, exec.Command(tar, "-xzf", archive, "-C", folder).Run())
 	release := strings.TrimSuffix(archive, ".tar.gz")
-	for _, file := range []string{"configs/keyturn.service", "docs/deployment.md", "openapi.yaml", "licenses/github.com_gin-gonic_gin.txt"} {
+	for _, file := range []string{"configs/keyturn.service", "docs/guides/deployment.md", "openapi.yaml", "licenses/github.com_gin-gonic_gin.txt"} {
 		read(t, filepath.Join(release, file))
 	}
 	program := filepath.Join(release, "keyturn")

@@ -91,14 +91,14 @@ func TestEverySeriesIsInTheManual(t *testing.T) {
 	t.Parallel()
 	s := harness.Start(t, withMetrics(t), env{"AUDIT_STDOUT": "true", "REDIS_URL": newRedis(t).URL})
 	s.SuperAdmin()
-	manual := string(read(t, harness.Path("docs", "monitoring.md")))
+	manual := string(read(t, harness.Path("docs", "guides/monitoring.md")))
 	for series := range scrape(t, s) {
 		name, _, _ := strings.Cut(series, "{")
 		for _, part := range []string{"_bucket", "_sum", "_count"} {
 			name = strings.TrimSuffix(name, part)
 		}
 		if strings.HasPrefix(name, "keyturn_") && !strings.Contains(manual, "`"+name+"`") {
-			t.Fatalf("docs/monitoring.md lacks %s", name)
+			t.Fatalf("docs/guides/monitoring.md lacks %s", name)
 		}
 	}
 }

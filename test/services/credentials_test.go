@@ -42,7 +42,7 @@ func changed(claims, changes jwt.MapClaims) jwt.MapClaims {
 	return claims
 }
 
-// proof follows docs/revocation-feed.md, and shares no code with either side.
+// proof follows docs/reference/revocation-feed.md, and shares no code with either side.
 func proof(t *testing.T, secret string, changes jwt.MapClaims) string {
 	t.Helper()
 	mac := hmac.New(sha256.New, []byte(secret))

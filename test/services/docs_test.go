@@ -65,7 +65,7 @@ func TestTheGoExampleBuildsOutsideTheCheckoutWithoutCgo(t *testing.T) {
 	for _, name := range []string{"go.mod", "go.sum"} {
 		write(t, filepath.Join(dir, name), read(t, harness.Path(name)))
 	}
-	write(t, filepath.Join(dir, "main.go"), example(t, "services.md", "go"))
+	write(t, filepath.Join(dir, "main.go"), example(t, "guides/go.md", "go"))
 	goTool("mod", "edit", "-module=example.com/greeter", "-require="+module+"@v0.0.0", "-replace="+module+"="+harness.Path())
 	goTool("build", "-o", "greeter", ".")
 	if heavy := regexp.MustCompile(`.*(gorm|gin-gonic|sqlite|keyturn/internal).*`).FindString(goTool("list", "-deps", ".")); heavy != "" {
@@ -83,7 +83,7 @@ func TestTheGoExampleBuildsOutsideTheCheckoutWithoutCgo(t *testing.T) {
 func TestTheNodeExample(t *testing.T) {
 	t.Parallel()
 	s := harness.Start(t)
-	cmd := node(t, example(t, "services.md", "js"), exampleEnv(s), "express", "cookie-parser", "jsonwebtoken")
+	cmd := node(t, example(t, "reference/tokens.md", "js"), exampleEnv(s), "express", "cookie-parser", "jsonwebtoken")
 	checkGreeter(t, s, listen(t, harness.FreePort(t), cmd))
 }
 
@@ -98,7 +98,7 @@ func TestTheFeedCanBeFollowedFromItsPage(t *testing.T) {
 	s := harness.Start(t)
 	early, late, promoted := s.User("user"), s.User("user"), s.User("user")
 	signOut(t, early)
-	cmd := node(t, example(t, "revocation-feed.md", "js")+serveIsRevoked, exampleEnv(s), "jsonwebtoken")
+	cmd := node(t, example(t, "reference/revocation-feed.md", "js")+serveIsRevoked, exampleEnv(s), "jsonwebtoken")
 	follower := listen(t, harness.FreePort(t), cmd)
 	ask := func(token string) *harness.Response { return s.Client().On(follower.Server).Get("/" + token) }
 	ask(early.Token).WantField("revoked", true)

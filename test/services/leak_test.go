@@ -50,11 +50,11 @@ func TestTheLeakRecipeLeavesNoLeakedKeyValid(t *testing.T) {
 }
 
 func leakRecipe(t *testing.T) string {
-	_, section, _ := strings.Cut(read(t, harness.Path("docs", "keys.md")), "## After a leak")
+	_, section, _ := strings.Cut(read(t, harness.Path("docs", "guides/keys.md")), "## After a leak")
 	_, block, _ := strings.Cut(section, "```sh")
 	block, _, found := strings.Cut(block, "```")
 	if !found {
-		t.Fatal("docs/keys.md has no commands for a leak")
+		t.Fatal("docs/guides/keys.md has no commands for a leak")
 	}
 	return block
 }

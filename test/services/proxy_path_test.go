@@ -25,7 +25,7 @@ func TestKeyturnUnderAPathOfTheApplicationAsTheManualHasIt(t *testing.T) {
 			t.Parallel()
 			site := proxy.New(t, c.program)
 			site.AuthURL = site.AppURL + "/auth"
-			lines := strings.ReplaceAll(example(t, "forward-auth.md", c.language), "\n", "\n      ")
+			lines := strings.ReplaceAll(example(t, "guides/forward-auth.md", c.language), "\n", "\n      ")
 			site.File = regexp.MustCompile(c.pattern).ReplaceAllLiteralString(site.File, lines)
 			s := startBehind(t, site, http.HandlerFunc(report), harness.Env{"COOKIE_DOMAIN": "", "REDIRECT_ORIGINS": "", "CORS_ORIGINS": otherOrigin})
 			browser := s.Browser().On(site.Server).From("127.0.0.2").Header("Host", appHost).Header("Accept", "text/html")

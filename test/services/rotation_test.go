@@ -133,7 +133,7 @@ func TestSigningKeysRotateUnderTraffic(t *testing.T) {
 			service.awaitRefusal(t, s, tokens[0], "session_ended")
 
 			env := []string{"KEYTURN_URL=http://" + s.Addr, "TOKENS=" + strings.Join(tokens, " ")}
-			source := strings.ReplaceAll(example(t, "keys.md", "js"), "ES256", algorithm) + printUsernames
+			source := strings.ReplaceAll(example(t, "guides/keys.md", "js"), "ES256", algorithm) + printUsernames
 			if got, want := run(t, node(t, source, env, "jose")), strings.Repeat(watcher.Username+"\n", 3); got != want {
 				t.Errorf("jose printed %q, want %q", got, want)
 			}

@@ -65,7 +65,7 @@ func TestTheExampleFileHoldsTheDefaults(t *testing.T) {
 
 func TestEverySettingIsInTheManual(t *testing.T) {
 	var manual []byte
-	pages, _ := filepath.Glob("../../../docs/*.md")
+	pages, _ := filepath.Glob("../../../docs/*/*.md")
 	for _, page := range pages {
 		text, err := os.ReadFile(page)
 		if err != nil {

@@ -9,7 +9,7 @@ import (
 )
 
 const exampleHeader = `# Every setting, at its default. Copy this file to .env and uncomment what you change.
-# docs/settings.md has the rules. With Docker Compose, put a value that has a $ in single quotes.
+# docs/reference/settings.md has the rules. With Docker Compose, put a value that has a $ in single quotes.
 # "Also as _FILE" means that the value can be read from a file: DATABASE_URL_FILE=/run/secrets/database
 # In Keyturn's source, this file is written by: ` + command + "\n"
 

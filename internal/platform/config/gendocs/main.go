@@ -1,4 +1,4 @@
-// Command gendocs writes configs/.env.example and the reference part of docs/settings.md from the declarations in package setting.
+// Command gendocs writes configs/.env.example and the reference part of docs/reference/settings.md from the declarations in package setting.
 // It only lays them out: what is said of a setting belongs in its declaration. It is no part of the keyturn binary.
 package main
 
@@ -12,7 +12,7 @@ import (
 const (
 	command     = "go generate ./internal/platform/config"
 	examplePath = "configs/.env.example"
-	pagePath    = "docs/settings.md"
+	pagePath    = "docs/reference/settings.md"
 )
 
 func main() {

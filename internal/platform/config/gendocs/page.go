@@ -20,7 +20,7 @@ func withSections(page string) (string, error) {
 	text.WriteString(introduction + generatedFromHere + "\n")
 	for _, section := range setting.Sections {
 		topic, _, _ := strings.Cut(section.Page, ".md")
-		see := fmt.Sprintf("See [%s](%s).", topic, section.Page)
+		see := fmt.Sprintf("See [%s](../%s).", topic, section.Page)
 		fmt.Fprintf(&text, "\n## %s\n\n%s\n%s\n", section.Title, table(section), join(" ", section.Note, see))
 	}
 	return text.String(), nil

@@ -1,11 +1,11 @@
 package setting
 
-var accounts = &Section{Title: "Accounts", Page: "accounts.md"}
+var accounts = &Section{Title: "Accounts", Page: "guides/accounts.md"}
 
 var Roles = declare(accounts, Setting[Text]{
 	Name:  "ROLES",
 	Value: Text{Default: "hr:manager,employee:user"},
-	Help:  "`Name:level` pairs that add or respell [roles](accounts.md#roles). Only `super_admin` has a fixed level.",
+	Help:  "`Name:level` pairs that add or respell [roles](../guides/accounts.md#roles). Only `super_admin` has a fixed level.",
 })
 
 var Registration = declare(accounts, Setting[Choice]{
@@ -17,7 +17,7 @@ var Registration = declare(accounts, Setting[Choice]{
 var MFARequired = declare(accounts, Setting[Choice]{
 	Name:  "MFA_REQUIRED",
 	Value: Choice{Default: "none", Options: []string{"none", "admins", "all"}},
-	Help:  "Who must have a [second factor](second-factor.md).",
+	Help:  "Who must have a [second factor](../guides/second-factor.md).",
 })
 
 var MFAIssuer = declare(accounts, Setting[Text]{
@@ -29,5 +29,5 @@ var MFAIssuer = declare(accounts, Setting[Text]{
 var PasskeyDomain = declare(accounts, Setting[Text]{
 	Name:        "PASSKEY_RP_ID",
 	DefaultNote: "the host of `PUBLIC_URL`",
-	Help:        "The domain that [passkeys](passkeys.md) belong to (the relying party). It may be a parent of that host.",
+	Help:        "The domain that [passkeys](../guides/passkeys.md) belong to (the relying party). It may be a parent of that host.",
 })

@@ -1,6 +1,6 @@
 package setting
 
-var brand = &Section{Title: "Appearance", Page: "pages.md#your-name-logo-and-colour"}
+var brand = &Section{Title: "Appearance", Page: "guides/pages.md#your-name-logo-and-colour"}
 
 var BrandName = declare(brand, Setting[Text]{
 	Name:  "BRAND_NAME",

@@ -2,7 +2,7 @@ package setting
 
 var cookies = &Section{
 	Title: "Cookies",
-	Page:  "sessions.md#cookies",
+	Page:  "reference/sessions.md#cookies",
 	Note:  "Browsers share cookies between the ports of a host, so give a second instance there its own three cookie names.",
 }
 

@@ -4,7 +4,7 @@ import "time"
 
 var guessing = &Section{
 	Title: "Guessing",
-	Page:  "security.md#throttling",
+	Page:  "reference/limits.md#throttling",
 	Note:  "A count of 0 turns that limit off.",
 }
 
@@ -19,8 +19,8 @@ var RateLimitPerAddress = declare(guessing, Setting[Integer]{
 	Name:        "AUTH_RATE_LIMIT_PER_IP",
 	Value:       Integer{Default: 30, Max: Unbounded},
 	DefaultNote: "or `AUTH_RATE_LIMIT_PER_MIN` if that is higher or `0`",
-	Help: "Different accounts that may fail from one address in a window, and mails that it may ask for. " +
-		"When set, it also limits an address's sign-ups, which otherwise follow `AUTH_RATE_LIMIT_PER_MIN`.",
+	Help: "Different accounts that may fail from one IP address in a window, and mails that it may ask for. " +
+		"When set, it also limits an IP address's sign-ups, which otherwise follow `AUTH_RATE_LIMIT_PER_MIN`.",
 })
 
 var RateLimitWindow = declare(guessing, Setting[Duration]{

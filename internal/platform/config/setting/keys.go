@@ -2,7 +2,7 @@ package setting
 
 var keys = &Section{
 	Title: "Keys",
-	Page:  "keys.md",
+	Page:  "guides/keys.md",
 	Note: "A key needs at least 32 bytes and must not be a placeholder such as `${SECRET}`. " +
 		"Left unset, it is made once and kept in `DATA_DIR/keys.env`. `NAME_PREVIOUS` is a comma-separated list of earlier keys.",
 }

@@ -1,6 +1,6 @@
 package setting
 
-var logs = &Section{Title: "Logs and metrics", Page: "monitoring.md"}
+var logs = &Section{Title: "Logs and metrics", Page: "guides/monitoring.md"}
 
 var LogLevel = declare(logs, Setting[Choice]{
 	Name:  "LOG_LEVEL",
@@ -24,5 +24,5 @@ var AuditRetentionDays = declare(logs, Setting[DurationInUnits]{
 var MetricsAddr = declare(logs, Setting[Text]{
 	Name:          "METRICS_ADDR",
 	MistakenNames: []string{"METRICS_PORT", "METRICS_ADDRESS"},
-	Help:          "`host:port` for [Prometheus metrics](monitoring.md#metrics).",
+	Help:          "`host:port` for [Prometheus metrics](../guides/monitoring.md#metrics).",
 })

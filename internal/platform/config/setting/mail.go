@@ -1,6 +1,6 @@
 package setting
 
-var mail = &Section{Title: "E-mail", Page: "email.md"}
+var mail = &Section{Title: "E-mail", Page: "guides/email.md"}
 
 var SMTPURL = declare(mail, Setting[ServiceURL]{
 	Name:          "SMTP_URL",
@@ -13,12 +13,12 @@ var MailFrom = declare(mail, Setting[Text]{
 	Name:          "MAIL_FROM",
 	Needs:         SMTPURL.Name,
 	MistakenNames: []string{"SMTP_FROM", "MAIL_SENDER"},
-	Help:          "The sender: an address, or `Name <address>`.",
+	Help:          "The sender: an e-mail address, or `Name <e-mail address>`.",
 })
 
 var SMTPOAuthTokenURL = declare(mail, Setting[Text]{
 	Name: "SMTP_OAUTH_TOKEN_URL",
-	Help: "Where to get a token that takes the place of the password in `SMTP_URL`, as [Microsoft 365](email.md#microsoft-365) wants. " +
+	Help: "Where to get a token that takes the place of the password in `SMTP_URL`, as [Microsoft 365](../guides/email.md#microsoft-365) wants. " +
 		"Set the client's ID and secret with it.",
 })
 

@@ -1,6 +1,6 @@
 package setting
 
-var passwords = &Section{Title: "Passwords", Page: "passwords.md"}
+var passwords = &Section{Title: "Passwords", Page: "reference/passwords.md"}
 
 var PasswordHash = declare(passwords, Setting[Choice]{
 	Name:  "PASSWORD_HASH",

@@ -2,7 +2,7 @@ package setting
 
 var providers = &Section{
 	Title: "Providers",
-	Page:  "providers.md",
+	Page:  "guides/providers.md",
 	Note:  "`<ID>` is a name from `PROVIDERS`, in capitals: `PROVIDER_GOOGLE_CLIENT_ID`.",
 }
 

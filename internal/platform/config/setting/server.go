@@ -1,11 +1,11 @@
 package setting
 
-var server = &Section{Title: "Where it runs", Page: "deployment.md"}
+var server = &Section{Title: "Where it runs", Page: "guides/deployment.md"}
 
 var Host = declare(server, Setting[Text]{
 	Name:  "HOST",
 	Value: Text{Default: "127.0.0.1"},
-	Help:  "The address to listen on. Keyturn speaks plain HTTP; put a [proxy](deployment.md) in front for TLS.",
+	Help:  "The IP address to listen on. Keyturn speaks plain HTTP; put a [proxy](../guides/deployment.md) in front for TLS.",
 })
 
 var Port = declare(server, Setting[Integer]{
@@ -17,7 +17,7 @@ var Port = declare(server, Setting[Integer]{
 var PublicURL = declare(server, Setting[Derived]{
 	Name:  "PUBLIC_URL",
 	Value: Derived{Default: "http://localhost:" + Port.Name, From: Port.Name},
-	Help:  "The address that users see, which may have a path. Links, the passkey domain and the trusted origin come from it.",
+	Help:  "The URL that users see, which may have a path. Links, the passkey domain and the trusted origin come from it.",
 })
 
 var AppEnv = declare(server, Setting[Choice]{
@@ -30,7 +30,7 @@ var AppEnv = declare(server, Setting[Choice]{
 var TrustedProxies = declare(server, Setting[List]{
 	Name:          "TRUSTED_PROXIES",
 	MistakenNames: []string{"TRUST_PROXY", "TRUSTED_PROXY"},
-	Help:          "Addresses or CIDR ranges whose `X-Forwarded-For` and `X-Forwarded-Proto` are believed.",
+	Help:          "IP addresses or CIDR ranges whose `X-Forwarded-For` and `X-Forwarded-Proto` are believed.",
 })
 
 var CORSOrigins = declare(server, Setting[List]{

@@ -2,7 +2,7 @@ package setting
 
 import "time"
 
-var sessions = &Section{Title: "Tokens and sessions", Page: "sessions.md"}
+var sessions = &Section{Title: "Tokens and sessions", Page: "reference/sessions.md"}
 
 var JWTAlgorithm = declare(sessions, Setting[Choice]{
 	Name:          "JWT_ALGORITHM",
@@ -52,7 +52,7 @@ var SessionIdleTimeout = declare(sessions, Setting[Duration]{
 var SessionBinding = declare(sessions, Setting[Choice]{
 	Name:  "SESSION_BINDING",
 	Value: Choice{Default: "off", Options: []string{"off", "user-agent", "ip", "ip+user-agent"}},
-	Help:  "Refuses a session's tokens from [another browser or address](sessions.md#tighter-sessions).",
+	Help:  "Refuses a session's tokens from [another browser or IP address](sessions.md#tighter-sessions).",
 })
 
 var ReauthWindow = declare(sessions, Setting[Duration]{

@@ -1,5 +1,5 @@
 // Package setting declares every setting once, in a file for each subject. The parser, the misspelling check,
-// configs/.env.example and the tables in docs/settings.md all come from these declarations.
+// configs/.env.example and the tables in docs/reference/settings.md all come from these declarations.
 // It reads and checks no value, and imports nothing of Keyturn's.
 //
 // To add a setting:
@@ -22,7 +22,7 @@ type Setting[K Kind] struct {
 	Needs string
 	// MistakenNames are other programs' names for the same thing. They are not read, but get a "did you mean".
 	MistakenNames []string
-	// Help is Markdown, with links relative to docs/. It need not repeat the other fields.
+	// Help is Markdown, with links relative to docs/reference/. It need not repeat the other fields.
 	Help string
 }
 

@@ -1,6 +1,6 @@
 package setting
 
-var storage = &Section{Title: "Storage", Page: "scaling.md"}
+var storage = &Section{Title: "Storage", Page: "guides/scaling.md"}
 
 var DataDir = declare(storage, Setting[Text]{
 	Name:          "DATA_DIR",
@@ -35,12 +35,12 @@ var RedisURL = declare(storage, Setting[ServiceURL]{
 	Name:          "REDIS_URL",
 	Value:         ServiceURL{Schemes: []string{"redis", "rediss", "unix"}},
 	MistakenNames: []string{"REDIS_HOST", "REDIS_ADDR"},
-	Help:          "Shares rate counters between nodes. It may name [one server, sentinels or a cluster](scaling.md#redis).",
+	Help:          "Shares rate counters between nodes. It may name [one server, sentinels or a cluster](../guides/scaling.md#redis).",
 })
 
 var TursoDatabaseURL = declare(storage, Setting[Refused]{
 	Name: "TURSO_DATABASE_URL",
 	Value: Refused{Reason: "Keyturn keeps its data in SQLite (" + DatabasePath.Name + ") or PostgreSQL (" + DatabaseURL.Name + "). " +
 		"Save the Turso database as a SQLite file, bring its users in with `keyturn import FILE`, and remove this setting"},
-	Help: "Stops the start: save that database as a SQLite file and [import](import.md) it.",
+	Help: "Stops the start: save that database as a SQLite file and [import](../guides/import.md) it.",
 })
