@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import jwt
 
@@ -25,7 +25,19 @@ _LAST_CHARACTERS = (None, "", "AQgw", "AEIMQUYcgkosw048")  # by the length modul
 
 # Keyturn's clock may run ahead of this one, and a leeway for iat would extend every expiry too.
 # exp is judged after the rest, since a refresh cannot cure a token that is also somebody else's.
-_OPTIONS: Any = {"verify_iat": False, "verify_exp": False, "verify_sub": False, "verify_jti": False}
+_DECODER = jwt.PyJWT({"verify_iat": False, "verify_exp": False, "verify_sub": False, "verify_jti": False})
+
+_MAX_REMEMBERED = 4096
+
+
+class _Signed(NamedTuple):
+    """A token whose signature and fixed claims are good."""
+
+    user: User
+    version: int
+    expiry: int
+    # The public keys of that moment. Each fetch replaces them, so a withdrawn key takes its tokens with it.
+    under: object
 
 
 class Verifier:
@@ -35,6 +47,8 @@ class Verifier:
         self._client = None if settings.offline else Client(settings)
         self._links: dict[int, Link] = {}
         self._closed = False
+        # A browser sends one token for minutes on end. Its expiry and revocation are still judged every time.
+        self._remembered: dict[str, _Signed] = {}
 
     def link(self) -> Link | None:
         """Return this process's link, starting it on first use: threads and locks do not survive a fork."""
@@ -58,12 +72,26 @@ class Verifier:
             link.close()
 
     def verify(self, token: str) -> Steps[User]:
-        algorithm, hint = _header_of(token)
-        if algorithm not in self.settings.algorithms:
-            raise invalid("its algorithm is not accepted")
         link = self.link()
         if link and not link.ready:
             yield from link.wait_until_ready()
+        signed = self._remembered.get(token)
+        if signed is None or (link and signed.under is not link.key_set.keys):
+            signed = yield from self._check_signed(token, link)
+        user, version, expiry, _ = signed
+        if time.time() >= expiry:
+            raise expired()
+        if link:
+            link.feed.known.judge(user.sid, user.id, version)
+            if self.settings.refuse_when_stale and link.feed.stale:
+                raise unavailable()
+        return user
+
+    def _check_signed(self, token: str, link: Link | None) -> Steps[_Signed]:
+        algorithm, hint = _header_of(token)
+        if algorithm not in self.settings.algorithms:
+            raise invalid("its algorithm is not accepted")
+        under = link and link.key_set.keys
         keys: Sequence[bytes | PublicKey]
         if link and algorithm != "HS256":
             keys = [(yield from link.key_set.find(hint, algorithm))]
@@ -73,20 +101,17 @@ class Verifier:
         user, session, version, expiry = claims.get("id"), claims.get("sid"), claims.get("ver", 0), claims.get("exp")
         if not (type(user) is type(version) is type(expiry) is int and user > 0 and session and type(session) is str):
             raise invalid("it names no user, session or expiry")
-        if time.time() >= expiry:
-            raise expired()
-        if link:
-            link.feed.known.judge(session, user, version)
-            if self.settings.refuse_when_stale and link.feed.stale:
-                raise unavailable()
-        return user_of(claims)
+        if len(self._remembered) >= _MAX_REMEMBERED:
+            self._remembered.clear()
+        signed = self._remembered[token] = _Signed(user_of(claims), version, expiry, under)
+        return signed
 
     def _decode(self, token: str, algorithm: str, keys: Sequence[bytes | PublicKey]) -> dict[str, Any]:
         issuer, audience = self.settings.issuer, self.settings.audience or None
         cause = ""
         for key in keys:
             try:
-                return jwt.decode(token, key, [algorithm], _OPTIONS, issuer=issuer, audience=audience)
+                return _DECODER.decode(token, key, [algorithm], issuer=issuer, audience=audience)
             except jwt.PyJWTError as error:
                 cause = type(error).__name__  # its text can quote the token
                 if not isinstance(error, jwt.InvalidSignatureError):

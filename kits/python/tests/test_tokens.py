@@ -106,3 +106,21 @@ def test_public_keys_are_followed_through_rotations(own_server, kit, algorithm):
     eventually(lambda: verdict(auth, session.access) == "session_ended", within=2)
     server.close()
     assert (verdict(auth, rotated), verdict(auth, unknown)) == ("good", "unavailable")
+
+
+def test_a_token_that_was_good_still_expires(server, kit):
+    auth, token = kit(server.url), server.sign_in().forge(exp=int(time.time()) + 3)
+    assert verdict(auth, token) == "good"
+    eventually(lambda: verdict(auth, token) == "token_expired", within=4)
+
+
+def test_a_withdrawn_key_takes_its_tokens_with_it(own_server, kit):
+    server = own_server(JWT_ALGORITHM="ES256")
+    auth, old = kit(server.url, algorithms="ES256"), server.sign_in().access
+    assert verdict(auth, old) == "good"
+    server.close()
+    for words in ("rotate --only signing", "rotate --only signing", "prune --now"):
+        server.command("keys", *words.split())
+    server.start()
+    assert verdict(auth, server.sign_in().access) == "good"
+    assert verdict(auth, old) == "invalid_token"
