@@ -1,9 +1,11 @@
-.PHONY: build run test test-browser test-postgres test-crashes coverage fuzz lint bench bench-growth dist clean
+.PHONY: build run test test-browser test-kits test-postgres test-crashes coverage fuzz lint bench bench-growth dist clean
 
 # RACE=-race puts the tests, and the binary that they start, under the race detector.
 RACE ?=
-# Chromium takes more processor time than all the other tests together, so it has a target of its own.
-PACKAGES ?= $(filter-out %/test/browser,$(shell go list ./...))
+# Chromium, Next.js and Python take more processor time than all the other tests together, so they have targets of their own.
+OWN_TARGETS = %/test/browser %/test/kits %/test/examples
+PACKAGES ?= $(filter-out $(OWN_TARGETS) $(addprefix %/,$(EXCEPT)),$(shell go list ./...))
+PYTHON = $(CURDIR)/bin/python/bin/python
 TEST = KEYTURN_BIN="$(CURDIR)/bin/keyturn-test" scripts/test.sh $(RACE)
 BENCH = KEYTURN_BIN="$(CURDIR)/bin/keyturn-bench" go test -run '^$$' -benchtime 1x -timeout 60m
 
@@ -22,6 +24,13 @@ test: bin/keyturn-test
 test-browser: bin/keyturn-test
 	$(TEST) ./test/browser
 
+test-kits: bin/keyturn-test bin/python
+	$(TEST) ./test/kits
+	cd kits/python && KEYTURN_BIN="$(CURDIR)/bin/keyturn-test" $(PYTHON) -m pytest -q
+
+bin/python: kits/python/environment.yml
+	rm -rf $@ && micromamba create -q -y -p "$(CURDIR)/$@" -f $< && touch $@
+
 test-postgres: bin/keyturn-test
 	KEYTURN_TEST_DB=postgres $(TEST) ./test/routes ./test/cli ./test/mail ./test/services ./test/ways ./test/importing
 
@@ -34,12 +43,15 @@ coverage:
 fuzz:
 	scripts/fuzz.sh
 
-# Needs golangci-lint, and `npm ci`.
-lint:
+# Needs golangci-lint, micromamba and `npm ci`.
+lint: bin/python
 	go vet ./...
 	golangci-lint run ./...
 	npx eslint .
 	npx tsc -p .
+	npx tsc -p kits/node
+	$(PYTHON) -m ruff check --config kits/python/pyproject.toml .
+	cd kits/python && $(PYTHON) -m mypy
 
 # A copy, as an installed binary is: Linux may count all of a freshly linked file as resident.
 bin/keyturn-bench: build

@@ -1,11 +1,11 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-const browserScripts = ["api/web/**/*.js", "test/browser/**/*.js"];
+const browserScripts = ["api/web/**/*.js", "kits/node/client/*.js", "kits/node/react.js", "test/browser/**/*.js"];
 const markupSinks = ["innerHTML", "outerHTML", "insertAdjacentHTML"];
 
 export default [
-  { ignores: ["bin/", "data/", "dist/"] },
+  { ignores: ["bin/", "data/", "**/dist/", "**/.next/", "api/web/client/"] },
   js.configs.recommended,
   {
     rules: {

@@ -2188,6 +2188,7 @@ components:
         role: { type: string }
         firm_id: { $ref: '#/components/schemas/OptionalId' }
         department: { type: string }
+        user: { $ref: '#/components/schemas/User' }
         iss: { type: string }
         aud: { type: string, description: 'Present when `JWT_AUDIENCE` is set.' }
         scope: { type: string, description: 'The scopes of an API key, separated by spaces.' }

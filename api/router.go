@@ -41,7 +41,8 @@ func New(a *app.App, observe Observer) (http.Handler, error) {
 func newEngine(a *app.App, observe Observer) (*gin.Engine, error) {
 	gin.SetMode(gin.ReleaseMode)
 	engine := gin.New()
-	s := &server{cfg: a.Config, engine: engine, router: call.NewRouter(engine, a.Config, a.Sessions, a.APIKeys, a.Audit), observe: observe}
+	isProof := func(text string) bool { return a.Tokens.IsServiceProof(text, a.DB.Now()) }
+	s := &server{cfg: a.Config, engine: engine, router: call.NewRouter(engine, a.Config, a.Sessions, a.APIKeys, a.Audit, isProof), observe: observe}
 	s.engine.RedirectTrailingSlash = false
 	s.engine.HandleMethodNotAllowed = true
 	if err := s.engine.SetTrustedProxies(nil); err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/session/apikey"
@@ -98,7 +99,7 @@ func (h ServiceRoutes) introspect(c *call.Call) error {
 	}
 	answer["active"], answer["iss"], answer["sub"], answer["id"] = true, c.Config.Tokens.Issuer, user.ID.String(), user.ID
 	answer["username"], answer["email"], answer["role"] = user.Username, user.Email, c.Config.Roles.Of(user.Role).Name
-	answer["firm_id"], answer["department"] = user.FirmID, user.Department
+	answer["firm_id"], answer["department"], answer["user"] = user.FirmID, user.Department, users.ViewOf(c.Config.Roles, user)
 	return c.OK(answer, nil)
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/kits/refusalpage"
 )
 
 // Fields is the content of a JSON answer.
@@ -69,6 +70,11 @@ func List[T any](c *Call, name string, q *Query, read func(store.Window) (store.
 
 // WriteError answers in the shape of every error.
 func WriteError(g *gin.Context, status int, code, message string) {
+	if refusalpage.Wanted(g.Request) {
+		g.Abort()
+		refusalpage.Write(g.Writer, status, message)
+		return
+	}
 	encoded, _ := json.Marshal(Fields{"success": false, "error": message, "message": message, "code": code})
 	g.Abort()
 	g.Header("Content-Length", strconv.Itoa(len(encoded)))

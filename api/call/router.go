@@ -23,8 +23,9 @@ type Router struct {
 }
 
 // NewRouter takes the services that identify a request and audit its refusal, which no handler can reach through a Call.
-func NewRouter(engine *gin.Engine, cfg *config.Config, sessions *session.Service, apiKeys *apikey.Service, log *audit.Log) *Router {
-	return &Router{engine: engine, cfg: cfg, clients: &clientResolver{proxies: cfg.TrustedProxies}, sessions: sessions, apiKeys: apiKeys, audit: log}
+func NewRouter(engine *gin.Engine, cfg *config.Config, sessions *session.Service, apiKeys *apikey.Service, log *audit.Log, isProof func(string) bool) *Router {
+	clients := &clientResolver{proxies: cfg.TrustedProxies, isProof: isProof}
+	return &Router{engine: engine, cfg: cfg, clients: clients, sessions: sessions, apiKeys: apiKeys, audit: log}
 }
 
 // ClientAddress returns who is behind a request.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/kits"
 )
 
 // packagedSettings is the line of the client that holds what it assumes of the server.
@@ -14,7 +15,7 @@ const packagedSettings = `const SERVED = { url: "", path: "", expiryCookie: "tok
 
 // clientScript returns the browser client, told of this server's path and expiry cookie.
 func clientScript(cfg *config.Config) ([]byte, error) {
-	script, err := files.ReadFile("client/keyturn.js")
+	script, err := kits.BrowserClient()
 	if err != nil {
 		return nil, err
 	}

@@ -2,10 +2,12 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"html/template"
 	"maps"
 	"net/http"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -47,9 +49,14 @@ type pageSettings struct {
 	Passkeys          bool              `json:"passkeys"`
 	Providers         []config.Provider `json:"providers"`
 	PublicOrigin      string            `json:"publicOrigin"`
-	BasePath          string            `json:"basePath"`
-	CookieDomain      string            `json:"cookieDomain"`
-	SecureCookies     bool              `json:"secureCookies"`
+	PublicPath        string            `json:"publicPath"`
+	// BasePath is PublicPath, unless a kit serves the pages at its application's origin: then Proxied is set.
+	BasePath       string   `json:"basePath"`
+	Proxied        bool     `json:"proxied"`
+	PasskeyOrigins []string `json:"passkeyOrigins"`
+	AppURL         string   `json:"appUrl"`
+	CookieDomain   string   `json:"cookieDomain"`
+	SecureCookies  bool     `json:"secureCookies"`
 }
 
 func settingsOf(cfg *config.Config) pageSettings {
@@ -62,6 +69,9 @@ func settingsOf(cfg *config.Config) pageSettings {
 		Passkeys:          cfg.Passkeys.Enabled(),
 		Providers:         cfg.Providers,
 		PublicOrigin:      cfg.PublicOrigin,
+		PublicPath:        cfg.PublicPath,
+		PasskeyOrigins:    cfg.Passkeys.Origins,
+		AppURL:            cfg.AppURL,
 		BasePath:          cfg.PublicPath,
 		CookieDomain:      strings.ToLower(strings.TrimPrefix(cfg.Cookies.Domain, ".")),
 		SecureCookies:     cfg.Cookies.Secure == "true" || cfg.Cookies.Secure == "auto" && (cfg.Production || strings.HasPrefix(cfg.PublicURL, "https:")),
@@ -73,30 +83,65 @@ func addPages(routes map[string]http.Handler, cfg *config.Config) error {
 	if err != nil {
 		return err
 	}
-	settings, err := json.Marshal(settingsOf(cfg))
-	if err != nil {
-		return err
-	}
 	served := maps.Clone(pages)
 	for _, provider := range cfg.Providers {
 		served[provider.CallbackPath()] = page{Title: "Sign in", Script: "provider"}
 	}
-	for path, p := range served {
-		var html bytes.Buffer
-		content := map[string]any{"Page": p, "Route": path, "Base": cfg.PublicPath, "Brand": cfg.Brand.Name, "Settings": string(settings)}
-		if err := frame.Execute(&html, content); err != nil {
+	for route, p := range served {
+		handler := &pageHandler{frame: frame, page: p, route: route, settings: settingsOf(cfg)}
+		if handler.usual, err = handler.render(handler.settings); err != nil {
 			return err
 		}
-		routes[path] = htmlPage(html.Bytes())
+		routes[route] = handler
 	}
 	return nil
 }
 
-func htmlPage(html []byte) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Content-Type", "text/html; charset=utf-8")
-		w.Header().Set("Content-Length", strconv.Itoa(len(html)))
-		w.Header().Set("Content-Security-Policy", pagePolicy)
-		_, _ = w.Write(html)
+type pageHandler struct {
+	frame    *template.Template
+	page     page
+	route    string
+	settings pageSettings
+	// usual is the page at PUBLIC_URL.
+	usual []byte
+}
+
+func (h *pageHandler) render(settings pageSettings) ([]byte, error) {
+	encoded, err := json.Marshal(settings)
+	if err != nil {
+		return nil, err
+	}
+	var html bytes.Buffer
+	err = h.frame.Execute(&html, map[string]any{
+		"Page": h.page, "Route": h.route, "Base": settings.BasePath, "Brand": settings.Brand, "AppURL": settings.AppURL, "Settings": string(encoded),
 	})
+	return html.Bytes(), err
+}
+
+var pathShape = regexp.MustCompile(`^(/[\w-]+)+$`)
+
+// proxiedPath returns the path under which a kit serves the pages, or "". It needs no proof: no link
+// can add a header, no page is cached, and the path stays on the sender's own origin.
+func proxiedPath(r *http.Request) string {
+	if path := r.Header.Get("Keyturn-Pages-Path"); pathShape.MatchString(path) {
+		return path
+	}
+	return ""
+}
+
+func (h *pageHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	html := h.usual
+	if path := proxiedPath(r); path != "" {
+		settings := h.settings
+		settings.BasePath, settings.Proxied, settings.AppURL = path, true, cmp.Or(settings.AppURL, "/")
+		var err error
+		if html, err = h.render(settings); err != nil {
+			http.Error(w, "The page could not be made", http.StatusInternalServerError)
+			return
+		}
+	}
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.Header().Set("Content-Length", strconv.Itoa(len(html)))
+	w.Header().Set("Content-Security-Policy", pagePolicy)
+	_, _ = w.Write(html)
 }

@@ -1,9 +1,10 @@
-// Package web holds the pages, their scripts and styles, and the browser client.
+// Package web holds the pages, their scripts and styles, and serves the browser client.
 // The pages are frames that scripts fill from the JSON API, so nothing here knows who is asking.
 package web
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"embed"
 	"fmt"
@@ -16,7 +17,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 )
 
-//go:embed assets templates client/keyturn.js
+//go:embed assets templates
 var files embed.FS
 
 // mediaTypes is fixed here because the system's table differs between machines,
@@ -46,9 +47,9 @@ func Routes(cfg *config.Config) (map[string]http.Handler, error) {
 // unescapedNext is a query that is all one address, as a proxy sends it. Re-encoding would cut it at its first "&".
 var unescapedNext = regexp.MustCompile(`^next=(https?://|/[^&]*\?)`)
 
-func toSignIn(basePath string) http.Handler {
+func toSignIn(publicPath string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		target, query := basePath+"/login", r.URL.RawQuery
+		target, query := cmp.Or(proxiedPath(r), publicPath)+"/login", r.URL.RawQuery
 		if !unescapedNext.MatchString(query) {
 			query = r.URL.Query().Encode()
 		}

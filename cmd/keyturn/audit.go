@@ -23,6 +23,7 @@ func auditVerifyCommand(c *cli) *cobra.Command {
 	var head string
 	command := &cobra.Command{
 		Use: "verify", Short: "Check that no entry was altered or removed", Args: cobra.NoArgs,
+		Example: "  keyturn audit verify",
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
 			verdict, err := a.Audit.Verify(ctx, access.Operator, head)
 			if err != nil {
@@ -47,6 +48,7 @@ func auditExportCommand(c *cli) *cobra.Command {
 	var format string
 	command := &cobra.Command{
 		Use: "export", Short: "Write every entry to standard output, newest first", Args: cobra.NoArgs,
+		Example: "  keyturn audit export --format csv > audit.csv",
 		PreRunE: func(*cobra.Command, []string) error {
 			if format != "ndjson" && format != "csv" {
 				return usagef("--format must be ndjson or csv")

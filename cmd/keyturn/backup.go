@@ -21,6 +21,7 @@ import (
 func backupCommand(c *cli) *cobra.Command {
 	return &cobra.Command{
 		Use: "backup FILE", Short: "Write a snapshot of the SQLite database to a new file", Args: oneFile,
+		Example: "  keyturn backup keyturn-backup.db",
 		RunE: func(command *cobra.Command, args []string) error {
 			cfg, err := c.settings()
 			if err != nil {

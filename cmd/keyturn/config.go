@@ -15,6 +15,7 @@ import (
 func configCommand(c *cli) *cobra.Command {
 	return group("config", "Work with the settings", &cobra.Command{
 		Use: "check", Short: "Check the settings without starting or changing anything", Args: cobra.NoArgs,
+		Example: "  keyturn config check --env-file production.env",
 		RunE: func(*cobra.Command, []string) error {
 			cfg, warnings, err := c.serverSettings()
 			printWarnings(warnings)

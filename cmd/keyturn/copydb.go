@@ -17,7 +17,8 @@ import (
 func copyDBCommand(c *cli) *cobra.Command {
 	return &cobra.Command{
 		Use: "copy-db URL", Short: "Copy the SQLite database into an empty PostgreSQL database", Args: cobra.ExactArgs(1),
-		Long: "Copy the SQLite database into an empty PostgreSQL database. Other local users can see the URL, so give its password in PGPASSWORD.",
+		Example: "  keyturn copy-db postgres://keyturn@db.example.com/keyturn",
+		Long:    "Copy the SQLite database into an empty PostgreSQL database. Other local users can see the URL, so give its password in PGPASSWORD.",
 		RunE: func(command *cobra.Command, args []string) error {
 			if !strings.HasPrefix(args[0], "postgres://") && !strings.HasPrefix(args[0], "postgresql://") {
 				return usagef("URL must start with postgres://")

@@ -19,6 +19,7 @@ func createAdminCommand(c *cli) *cobra.Command {
 	)
 	command := &cobra.Command{
 		Use: "create-admin", Short: "Create a super admin", Args: cobra.NoArgs,
+		Example: "  keyturn create-admin --email admin@example.com",
 		PreRunE: func(*cobra.Command, []string) error {
 			if email == "" && !onTerminal() {
 				return usagef("give --email, or run this on a terminal")

@@ -14,6 +14,7 @@ func doctorCommand(c *cli) *cobra.Command {
 	var sendTo string
 	command := &cobra.Command{
 		Use: "doctor", Short: "Try the database, Redis, the mail relay, each provider and PUBLIC_URL", Args: cobra.NoArgs,
+		Example: "  keyturn doctor --send-to admin@example.com",
 		RunE: func(command *cobra.Command, _ []string) error {
 			if command.Flags().Changed("send-to") {
 				recipient, err := mail.ParseAddress(sendTo)

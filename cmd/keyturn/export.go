@@ -19,6 +19,7 @@ func exportCommand(c *cli) *cobra.Command {
 	var format, output string
 	command := &cobra.Command{
 		Use: "export", Short: "Write every user, with password hash and TOTP secret, as import reads them", Args: cobra.NoArgs,
+		Example: "  keyturn export --output users.csv",
 		PreRunE: func(*cobra.Command, []string) error {
 			if format != "" && format != "json" && format != "csv" {
 				return usagef("--format must be json or csv")

@@ -31,6 +31,7 @@ func importCommand(c *cli) *cobra.Command {
 	var encoding, firebaseConfig string
 	command := &cobra.Command{
 		Use: "import FILE", Short: "Add users from a list, a SQLite file or another service's export", Args: cobra.ExactArgs(1),
+		Example: "  keyturn import users.csv --dry-run",
 		Long: "Add users, with their password hashes, from a CSV or JSON list, a SQLite file, or an export of\n" +
 			"Auth0, Supabase, Keycloak, Firebase or Clerk. Users who are already there are left as they are.",
 		RunE: func(command *cobra.Command, args []string) error {

@@ -41,6 +41,7 @@ func keysRotateCommand(c *cli) *cobra.Command {
 	)
 	command := &cobra.Command{
 		Use: "rotate", Short: "Start using new keys; the old ones stay accepted", Args: cobra.NoArgs,
+		Example: "  keyturn keys rotate --only refresh,mfa",
 		PreRunE: func(*cobra.Command, []string) error {
 			for _, short := range only {
 				if setting, ok := keySettings[short]; !ok && short != keyadmin.Signing {
@@ -99,6 +100,7 @@ func keysPruneCommand(c *cli) *cobra.Command {
 	var atOnce bool
 	command := &cobra.Command{
 		Use: "prune", Short: "Re-encrypt under the current key, and drop the old keys that nothing needs", Args: cobra.NoArgs,
+		Example: "  keyturn keys prune",
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
 			report, err := a.KeyAdmin.Prune(ctx, atOnce, recordKeys(a, audit.KeysPrune))
 			if err != nil {
@@ -134,6 +136,7 @@ func keysAbandonCommand(c *cli) *cobra.Command {
 	var confirmed bool
 	command := &cobra.Command{
 		Use: "abandon", Short: "Go on without keys that are lost for good", Long: abandonCosts, Args: cobra.NoArgs,
+		Example: "  keyturn keys abandon --yes",
 		RunE: func(command *cobra.Command, args []string) error {
 			if !confirmed {
 				return usagef("add --yes to go on. %s", abandonCosts)

@@ -22,6 +22,7 @@ func listUsersCommand(c *cli) *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use: "list-users", Short: "List every user", Args: cobra.NoArgs,
+		Example: "  keyturn list-users --json",
 		RunE: c.withApp(mayCreate, func(ctx context.Context, a *app.App, _ []string) error {
 			if err := access.Can(access.Operator, access.ReadUsers, access.Anything); err != nil {
 				return err

@@ -44,8 +44,10 @@ func rootCommand(c *cli) *cobra.Command {
 	root := group("keyturn", "A self-hosted authentication service",
 		serveCommand(c), createAdminCommand(c), listUsersCommand(c), resetPasswordCommand(c), resetMFACommand(c), unlockCommand(c),
 		seedCommand(c), auditCommand(c), keysCommand(c), backupCommand(c), restoreCommand(c), migrateCommand(c), copyDBCommand(c),
-		importCommand(c), exportCommand(c), configCommand(c), doctorCommand(c), versionCommand(),
+		importCommand(c), exportCommand(c), configCommand(c), doctorCommand(c), kitCommand(), versionCommand(),
 	)
+	root.Version = version
+	root.SetVersionTemplate(versionLine())
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.PersistentFlags().StringVar(&c.envFile, "env-file", "", "read settings from this file instead of .env")
@@ -67,5 +69,6 @@ func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
 		return usagef("a command is required")
 	}}
 	parent.AddCommand(commands...)
+	parent.Example = commands[0].Example
 	return parent
 }

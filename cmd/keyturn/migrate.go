@@ -12,6 +12,7 @@ import (
 func migrateCommand(c *cli) *cobra.Command {
 	return &cobra.Command{
 		Use: "migrate", Short: "Bring the database's schema up to date, as a start does", Args: cobra.NoArgs,
+		Example: "  keyturn migrate",
 		RunE: func(command *cobra.Command, _ []string) error {
 			cfg, err := c.settings()
 			if err != nil {

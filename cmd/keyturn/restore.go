@@ -23,6 +23,7 @@ func restoreCommand(c *cli) *cobra.Command {
 	var idsAbove int64
 	command := &cobra.Command{
 		Use: "restore FILE", Short: "Check a backup and make it the SQLite database; stop the server first",
+		Example: "  keyturn restore keyturn-backup.db --force",
 		Long: "Check a backup and make it the SQLite database; stop the server first.\n" +
 			"After a restore by any other tool, such as pg_restore, run `keyturn restore --finish` before the server starts.",
 		Args: func(command *cobra.Command, args []string) error {

@@ -18,6 +18,7 @@ import (
 func seedCommand(c *cli) *cobra.Command {
 	return &cobra.Command{
 		Use: "seed", Short: "Fill an empty database with demo firms and users", Args: cobra.NoArgs,
+		Example: "  keyturn seed",
 		RunE: c.withApp(mayCreate, func(ctx context.Context, a *app.App, _ []string) error {
 			password := strings.ToLower(rand.Text())
 			for len(password) < a.Config.Passwords.MinLength {

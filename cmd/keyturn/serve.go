@@ -20,6 +20,7 @@ import (
 	"github.com/keyturn/keyturn/internal/app/doctor"
 	"github.com/keyturn/keyturn/internal/app/metrics"
 	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/platform/config/setting"
 	"github.com/keyturn/keyturn/internal/platform/logging"
 	"github.com/keyturn/keyturn/internal/store"
 )
@@ -27,9 +28,13 @@ import (
 const stopLimit = 25 * time.Second
 
 func serveCommand(c *cli) *cobra.Command {
-	return &cobra.Command{
+	command := &cobra.Command{
 		Use: "serve", Short: "Run the server", Args: cobra.NoArgs,
+		Example: "  keyturn serve --port 8081",
 		RunE: func(command *cobra.Command, _ []string) error {
+			if err := overrideListening(command); err != nil {
+				return err
+			}
 			cfg, warnings, err := c.serverSettings()
 			logWarnings(warnings)
 			if err != nil {
@@ -43,6 +48,26 @@ func serveCommand(c *cli) *cobra.Command {
 			return errors.Join(serve(command.Context(), a, measured), a.Close())
 		},
 	}
+	command.Flags().String("host", "", "the IP address to listen on, in place of HOST")
+	command.Flags().Uint16("port", 0, "the port to listen on, in place of PORT")
+	return command
+}
+
+// overrideListening goes through the environment, so that the default PUBLIC_URL follows the port.
+func overrideListening(command *cobra.Command) error {
+	for flag, name := range map[string]string{"host": setting.Host.Name, "port": setting.Port.Name} {
+		given := command.Flags().Lookup(flag)
+		if !given.Changed {
+			continue
+		}
+		if given.Value.String() == given.DefValue {
+			return usagef("--%s needs a value, and a port is from 1 to 65535", flag)
+		}
+		if err := os.Setenv(name, given.Value.String()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // logWarnings ignores LOG_LEVEL: the start is the one moment at which a mistake can be told.

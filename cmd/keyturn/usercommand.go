@@ -35,6 +35,7 @@ func findUser(r store.Reader, name string) (*userdb.User, error) {
 func userCommand(c *cli, name, summary, report string, run func(context.Context, *app.App, store.ID) error) *cobra.Command {
 	return &cobra.Command{
 		Use: name + " USER", Short: summary, Long: summary + ". USER is a username, an e-mail address or an id.", Args: cobra.ExactArgs(1),
+		Example: "  keyturn " + name + " admin@example.com",
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, args []string) error {
 			user, err := findUser(a.DB.Read(ctx), args[0])
 			if err != nil {

@@ -13,8 +13,13 @@ var version = "0.2.0"
 func versionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
+		Example: "  keyturn version",
 		Run: func(*cobra.Command, []string) {
-			fmt.Printf("keyturn %s (%s, %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			fmt.Print(versionLine())
 		},
 	}
+}
+
+func versionLine() string {
+	return fmt.Sprintf("keyturn %s (%s, %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

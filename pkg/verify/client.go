@@ -120,6 +120,17 @@ func (c *client) callAsService(ctx context.Context, method, path string, form ur
 	return fmt.Errorf("no secret was accepted (check Config.Secrets and both clocks): %w", err)
 }
 
+// vouch makes Keyturn believe what the header says of the client. A service
+// without the secret must be in Keyturn's TRUSTED_PROXIES instead.
+func (c *client) vouch(header http.Header) {
+	if len(c.secrets) == 0 {
+		return
+	}
+	if proof, err := serviceProof(c.secrets[c.accepted.Load()], time.Now()); err == nil {
+		header.Set("Keyturn-Service-Proof", proof)
+	}
+}
+
 // statusOf returns 0 unless err is an answer.
 func statusOf(err error) int {
 	if refused, ok := errors.AsType[*statusError](err); ok {

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"os"
 	"slices"
 	"strings"
 )
@@ -19,7 +20,8 @@ const (
 var publicKeyAlgorithms = []string{"ES256", "RS256"}
 
 // Config says which Keyturn to trust. It needs Secrets, or URL and APIKey;
-// the other defaults match Keyturn's.
+// with none of the three, URL and Secrets are KEYTURN_URL and ACCESS_TOKEN_SECRET
+// from the environment. The other defaults match Keyturn's.
 type Config struct {
 	// Secrets holds ACCESS_TOKEN_SECRET and, during a rotation, the value
 	// before or after it, in any order. Empty strings are skipped.
@@ -52,6 +54,11 @@ type Config struct {
 	// whose pages may send this service writes that are signed in by cookie.
 	TrustedOrigins []string
 
+	// SignInURL is where a browser that asks for a page is sent to sign in,
+	// such as "https://auth.example.com/login". When it is empty, the browser
+	// gets a page that says it is not signed in.
+	SignInURL string
+
 	// RefuseWhenStale refuses every access token with [ErrUnavailable] for as
 	// long as [Verifier.Stale] is true.
 	RefuseWhenStale bool
@@ -66,6 +73,10 @@ type Config struct {
 }
 
 func (c Config) withDefaults() Config {
+	if c.Secrets == nil && c.URL == "" && c.APIKey == "" && os.Getenv("KEYTURN_URL") != "" {
+		c.URL, c.APIKey = os.Getenv("KEYTURN_URL"), os.Getenv("KEYTURN_API_KEY")
+		c.Secrets = append([]string{os.Getenv("ACCESS_TOKEN_SECRET")}, strings.Split(os.Getenv("ACCESS_TOKEN_SECRET_PREVIOUS"), ",")...)
+	}
 	c.Secrets = slices.DeleteFunc(slices.Clone(c.Secrets), func(s string) bool { return s == "" })
 	c.Algorithms = slices.Clone(c.Algorithms)
 	if len(c.Algorithms) == 0 {
@@ -91,6 +102,8 @@ func (c Config) check() error {
 		return fmt.Errorf("each of Config.Secrets must be at least %d bytes long", minSecretBytes)
 	case c.URL != "" && !isBaseURL(c.URL):
 		return errors.New("Config.URL must look like https://auth.example.com, with no user name or query")
+	case c.SignInURL != "" && !isBaseURL(c.SignInURL) && (c.SignInURL[0] != '/' || strings.ContainsAny(c.SignInURL, "?#")):
+		return errors.New("Config.SignInURL must be a URL or a path, with no query")
 	case c.APIKey != "" && !isAPIKey(c.APIKey):
 		return errors.New("Config.APIKey must begin with " + apiKeyPrefix)
 	case c.URL == "" && (c.APIKey != "" || c.RefuseWhenStale):

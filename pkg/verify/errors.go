@@ -1,9 +1,13 @@
 package verify
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"net/http"
+	"net/url"
+
+	"github.com/keyturn/keyturn/kits/refusalpage"
 )
 
 // The errors of [Verifier.Verify]. Test for them with [errors.Is].
@@ -43,7 +47,7 @@ type refusal struct {
 func (r *refusal) Error() string { return r.message }
 
 // refuse answers with the refusal in err, and keeps any detail around it private.
-func refuse(w http.ResponseWriter, err error) {
+func (v *Verifier) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	reason, ok := errors.AsType[*refusal](err)
 	if !ok {
 		reason = errUnavailable
@@ -62,8 +66,25 @@ func refuse(w http.ResponseWriter, err error) {
 	case reason.status == http.StatusServiceUnavailable:
 		header.Set("Retry-After", "1")
 	}
-	w.WriteHeader(reason.status)
-	_ = json.NewEncoder(w).Encode(errorBody{Error: reason.message, Message: reason.message, Code: reason.code})
+	switch {
+	case !refusalpage.Wanted(r):
+		w.WriteHeader(reason.status)
+		_ = json.NewEncoder(w).Encode(errorBody{Error: reason.message, Message: reason.message, Code: reason.code})
+	case reason.status == http.StatusUnauthorized && v.config.SignInURL != "" && r.Method == http.MethodGet:
+		header.Del("Content-Type")
+		http.Redirect(w, r, v.config.SignInURL+"?next="+url.QueryEscape(requestURL(r)), http.StatusFound)
+	default:
+		refusalpage.Write(w, reason.status, reason.message)
+	}
+}
+
+// requestURL may hold whatever the client made up: the sign-in page decides whether to go there.
+func requestURL(r *http.Request) string {
+	scheme := "http"
+	if overHTTPS(r) {
+		scheme = "https"
+	}
+	return scheme + "://" + r.Host + cmp.Or(r.RequestURI, r.URL.RequestURI())
 }
 
 type errorBody struct {

@@ -34,6 +34,7 @@ func (v *Verifier) refresh(r *http.Request, tokens []string) (*Claims, []string,
 		// With a key, the browser is not taken for a thief if it never gets this answer.
 		key, answered := v.requestKeys.keyOf(request)
 		header.Set("Idempotency-Key", key)
+		v.keyturn.vouch(header)
 		setCookies, err := v.askForCookies(ctx, header)
 		if !errors.Is(err, ErrUnavailable) {
 			answered()
@@ -68,8 +69,8 @@ func (v *Verifier) askForCookies(ctx context.Context, header http.Header) ([]str
 }
 
 // onBehalfOf describes the client as a proxy would, by adding the peer to
-// X-Forwarded-For. Keyturn reads that from the right, and only as far as its
-// TRUSTED_PROXIES go, so what the client made up is not believed.
+// X-Forwarded-For. Keyturn reads that from the right, and past this hop only as
+// far as its TRUSTED_PROXIES go, so what the client made up is not believed.
 func onBehalfOf(r *http.Request) http.Header {
 	header := http.Header{"User-Agent": {r.UserAgent()}}
 	if peer, ok := peerAddress(r); ok {
@@ -77,10 +78,14 @@ func onBehalfOf(r *http.Request) http.Header {
 		header.Set("X-Forwarded-For", strings.Join(hops, ", "))
 	}
 	// A client that lies here only gets itself Secure cookies.
-	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
+	if overHTTPS(r) {
 		header.Set("X-Forwarded-Proto", "https")
 	}
 	return header
+}
+
+func overHTTPS(r *http.Request) bool {
+	return r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https"
 }
 
 func peerAddress(r *http.Request) (netip.Addr, bool) {

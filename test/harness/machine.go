@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"sync"
@@ -73,4 +74,15 @@ func AtOnce[T any](n int, call func(i int) T) []T {
 	close(start)
 	running.Wait()
 	return results
+}
+
+// RequirePython returns a Python that has the packages in kits/python/environment.yml: KEYTURN_PYTHON,
+// or the one in bin/python. It skips the test where there is none.
+func RequirePython(t testing.TB) string {
+	t.Helper()
+	python := cmp.Or(os.Getenv("KEYTURN_PYTHON"), Path("bin", "python", "bin", "python"))
+	if _, err := os.Stat(python); err != nil {
+		local.Missing(t, `Python with the kit's tools (run "make bin/python")`)
+	}
+	return python
 }

@@ -34,7 +34,7 @@ var onlyFor = map[string][]string{
 }
 
 // kitMayImport keeps cgo, GORM and Gin out of the programs that use pkg.
-var kitMayImport = []string{"pkg/", "kits/match"}
+var kitMayImport = []string{"pkg/", "kits/match", "kits/refusalpage"}
 
 func within(path string, patterns ...string) bool {
 	return slices.ContainsFunc(patterns, func(pattern string) bool {

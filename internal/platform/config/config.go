@@ -44,6 +44,8 @@ type Config struct {
 	Passkeys  Passkeys
 	Providers []Provider
 
+	// AppURL is empty, or where the pages lead back to.
+	AppURL          string
 	CORSOrigins     []string
 	RedirectOrigins []string
 	TrustedProxies  []netip.Prefix

@@ -72,6 +72,7 @@ func (r *reader) config() *Config {
 	r.storage(c)
 	r.providers(c)
 	c.Passkeys = r.passkeys(c)
+	r.application(c)
 	c.Passwords.OwnNames = []string{c.Brand.Name, c.MFAIssuer}
 	var err error
 	if c.Roles, err = role.Parse(r.text(setting.Roles)); err != nil {

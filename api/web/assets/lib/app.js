@@ -4,6 +4,8 @@ import { createClient, KeyturnError } from "../../keyturn.js";
 
 /** @type {Settings} */
 export const settings = JSON.parse(document.body.dataset.settings ?? "{}");
+// A kit may serve the pages at an origin whose passkeys Keyturn would refuse.
+if (settings.proxied) settings.passkeys &&= Boolean(settings.passkeyOrigins?.includes(location.origin));
 
 /** This page's path below PUBLIC_URL's, such as "/login". */
 export const pageRoute = document.body.dataset.route ?? "";
@@ -11,7 +13,8 @@ export const pageRoute = document.body.dataset.route ?? "";
 /** The address of one of Keyturn's own pages or routes. @param {string} route */
 export const ownPath = (route) => settings.basePath + route;
 
-export const auth = createClient({ baseUrl: settings.basePath });
+/** A kit serves the API at the root, where the application's own client takes turns with this one. */
+export const auth = createClient({ baseUrl: settings.proxied ? "" : settings.basePath });
 
 const PATIENCE_MS = 3000;
 
@@ -47,7 +50,7 @@ export const hasCode = (error, code) => error instanceof KeyturnError && error.c
 export function explain(error) {
   if (hasCode(error, "invalid_credentials")) return "That name and password do not match, or the account is locked for a while.";
   if (hasCode(error, "cross_site_request")) {
-    return `This page is at ${location.origin}, but PUBLIC_URL is ${settings.publicOrigin}${settings.basePath}. Open it there, or correct PUBLIC_URL.`;
+    return `This page is at ${location.origin}, but PUBLIC_URL is ${settings.publicOrigin}${settings.publicPath}. Open it there, or correct PUBLIC_URL.`;
   }
   if (error instanceof KeyturnError && error.status === 429 && error.retryAfter) {
     const wait = error.retryAfter > 90 ? `${Math.ceil(error.retryAfter / 60)} minutes` : `${error.retryAfter} seconds`;

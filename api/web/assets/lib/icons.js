@@ -3,6 +3,7 @@ const ring = (x, y, r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0
 
 /** Strokes on a 20 by 20 grid. */
 const PATHS = {
+  back: "M16 10H4M9 5l-5 5 5 5",
   alert: `${ring(10, 10, 7.5)}M10 6v4.5M10 13.5v.1`,
   check: `${ring(10, 10, 7.5)}M6.8 10.2l2.2 2.2 4.2-4.6`,
   close: "M5 5l10 10M15 5L5 15",

@@ -66,7 +66,8 @@ function drawMenu(viewer, current) {
     );
     return [h("p", null, title), h("ul", { "aria-label": title }, links.map((link) => h("li", null, link)))];
   });
-  fill(byId("menu"), groups);
+  const back = settings.appUrl && h("ul", null, h("li", null, h("a", { href: settings.appUrl }, icon("back"), "Back to the application")));
+  fill(byId("menu"), back, groups);
   byId("menu-toggle").setAttribute("aria-expanded", "false");
 }
 

@@ -12,7 +12,11 @@ export interface Settings {
   passkeys: boolean;
   providers: Provider[];
   publicOrigin: string;
+  publicPath: string;
   basePath: string;
+  proxied: boolean;
+  passkeyOrigins: string[] | null;
+  appUrl: string;
   cookieDomain: string;
   secureCookies: boolean;
 }

@@ -1,10 +1,10 @@
 // Why the sign-in cookies do not stay, or do not reach an application. The browser tells no server, so the page must.
 
-import { settings } from "../lib/app.js";
+import { settings, withQuery } from "../lib/app.js";
 import { h } from "../lib/dom.js";
-import { nextUrl, withNext } from "./next.js";
+import { askedNext, nextUrl } from "./next.js";
 
-const publicUrl = settings.publicOrigin + settings.basePath;
+const publicUrl = settings.publicOrigin + settings.publicPath;
 const publicHost = new URL(publicUrl).hostname;
 const LOOPBACK = ["localhost", "127.0.0.1", "[::1]"];
 
@@ -55,7 +55,7 @@ export function whyWrongHost() {
 
 /** What is known to be wrong before anyone signs in. Other hosts than PUBLIC_URL's may be meant; another name for localhost is a slip. */
 export function troubleAhead() {
-  const slip = location.hostname !== publicHost && LOOPBACK.includes(location.hostname) && LOOPBACK.includes(publicHost);
+  const slip = !settings.proxied && location.hostname !== publicHost && LOOPBACK.includes(location.hostname) && LOOPBACK.includes(publicHost);
   return whyNotKept() ?? whyWrongHost() ?? (slip ? wrongHost() : null);
 }
 
@@ -79,4 +79,4 @@ export function checkProviderReturn() {
 }
 
 export const publicSignInLink = () =>
-  location.origin !== settings.publicOrigin && h("a", { href: settings.publicOrigin + withNext("/login") }, `Sign in at ${new URL(publicUrl).host}`);
+  location.origin !== settings.publicOrigin && h("a", { href: withQuery(`${publicUrl}/login`, { next: askedNext() }) }, `Sign in at ${new URL(publicUrl).host}`);

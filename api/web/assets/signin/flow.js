@@ -9,7 +9,7 @@ import { tabStorage } from "../lib/tab-storage.js";
 import { backupCodes, BACKUP_CODES_ADVICE } from "./backup-codes.js";
 import { isBouncing } from "./bounces.js";
 import { BLOCKED, publicSignInLink, UNKNOWN_LOSS, whyNotKept, whyNotSeen, whyWrongHost } from "./cookie-trouble.js";
-import { nextRefusal, nextUrl, withNext } from "./next.js";
+import { destination, nextRefusal, withNext } from "./next.js";
 import { backToSignIn, footnote, showPanel } from "./panel.js";
 
 /** @import { Challenge, SignInResult, User } from "/keyturn.js" */
@@ -38,14 +38,14 @@ export const forgetChallenge = () => tabStorage.remove("challenge");
 
 /** Sends on somebody who was signed in already, unless they keep coming back. @param {User} user */
 export function passThrough(user) {
-  const next = nextUrl();
+  const next = destination();
   if (!next || !isBouncing(next)) return goOn(user);
   showStopped("But the application keeps sending you back here.", whyWrongHost() ?? whyNotSeen(next), "Try again", next);
 }
 
 /** @param {User} user */
 async function goOn(user) {
-  const [next, wrongHost, refusal] = [nextUrl(), whyWrongHost(), nextRefusal()];
+  const [next, wrongHost, refusal] = [destination(), whyWrongHost(), nextRefusal()];
   if (next && wrongHost) return showStopped("But the application will not see it.", wrongHost, "Continue anyway", next);
   if (next) return leave(next);
   // The page that they get instead shows it.

@@ -29,6 +29,9 @@ export function nextUrl() {
   return url && [location.origin, ...settings.nextOrigins].includes(url.origin) ? url.href : null;
 }
 
+/** Where a sign-in ends: at `?next=`, or without one at the application, if that is known. */
+export const destination = () => nextUrl() ?? (!askedNext() && settings.appUrl ? new URL(settings.appUrl, location.origin).href : null);
+
 /** Why `?next=` is not followed, if it is not. Anyone can write a link, so no more of it is shown than its origin. */
 export function nextRefusal() {
   if (!askedNext() || nextUrl()) return null;

@@ -20,6 +20,11 @@ var PublicURL = declare(server, Setting[Derived]{
 	Help:  "The URL that users see, which may have a path. Links, the passkey domain and the trusted origin come from it.",
 })
 
+var AppURL = declare(server, Setting[Text]{
+	Name: "APP_URL",
+	Help: "Your application's URL. The pages link back to it, a sign-in without `next` ends there, and its origin may be `next` and use passkeys.",
+})
+
 var AppEnv = declare(server, Setting[Choice]{
 	Name:    "APP_ENV",
 	Aliases: []string{"NODE_ENV"},

@@ -1,0 +1,290 @@
+import { toBase64Url } from "./base64url.js";
+import { isSignedOut, KeyturnError } from "./error.js";
+import { inTurn, latestTimeIn, sharedValue } from "./tabs.js";
+
+/** @import { Client, SignInResult, User } from "./keyturn.js" */
+
+const REFRESH_EARLY_MS = 60_000;
+const COOKIE_WATCH_MS = 1000;
+const POLL_MS = 60_000;
+const TICK_MS = 5_000;
+const SHORTEST_WAIT_MS = 500;
+const LONGEST_RETRY_MS = 30_000;
+const BACKGROUND_TIMEOUT_MS = 15_000;
+const CHALLENGES = /** @type {const} */ (["mfa_required", "mfa_setup_required", "password_change_required"]);
+/** The routes that never renew a session, and so need not wait for a refresh. Nor does a step with a `tempToken`. */
+const SESSIONLESS = /^(login|logout|setup|signup|forgot-password|verify-\w+|passkeys\/(login|verify).*|providers(\/[^/]+\/(login|finish))?)$/;
+
+/** Knows who is signed in, and keeps their session fresh in every tab. @param {string} api @param {string} expiryCookieName */
+export function keepSession(api, expiryCookieName) {
+  const sharedName = `keyturn ${api}`;
+  const tabs = new BroadcastChannel(sharedName);
+  const lifetime = new AbortController();
+  const readExpiry = () => latestTimeIn(expiryCookieName);
+  /** The Idempotency-Key of the refresh that Keyturn has yet to answer. */
+  const unanswered = sharedValue(`${sharedName}refresh`);
+  /** @type {Set<(user: User | null) => void>} */
+  const listeners = new Set();
+  /** @type {User | null | undefined} */
+  let user;
+  /** Counts sign-ins and sign-outs, so that an answer which set out before one cannot undo it. */
+  let era = 0;
+  /** Keyturn's clock less this machine's; NaN while unknown. */
+  let skew = NaN;
+  /** When any tab last heard who is signed in, and last refreshed, by `performance.now()`. */
+  const last = { checked: 0, refreshed: -Infinity };
+  /** The expiry of the token that this tab last refreshed. */
+  let replaced = 0;
+  /** Ends a refresh whose late answer would overwrite or clear the cookies of a newer sign-in. */
+  let refreshing = new AbortController();
+  /** @type {Promise<unknown> | undefined} */
+  let catchingUp;
+  /** @type {Promise<User | null> | undefined} */
+  let checking;
+  let plan = { expiry: 0, refreshAt: 0 };
+  let clockGap = Date.now() - performance.now();
+  let failures = 0;
+  let timer = 0;
+  /** @param {string} method @param {string} route @param {object} [body] @param {RequestInit} [init] */
+  async function send(method, route, body, init) {
+    const content = body && { headers: { "Content-Type": "application/json", ...init?.headers }, body: JSON.stringify(body) };
+    const response = await fetch(api + route, { method, credentials: "include", ...init, ...content }).catch(() => {
+      throw new KeyturnError("The server could not be reached. Check your connection and try again.", "network", 0);
+    });
+    // Date is cut to whole seconds: take the latest time it can mean.
+    skew = Date.parse(response.headers.get("Date") ?? "") + 1000 - Date.now();
+    const answer = await response.json().catch(() => null);
+    if (response.ok && answer) return answer;
+    const message = answer?.message ?? `The server gave an unexpected answer (${response.status}). Try again shortly.`;
+    const retryAfter = Number(response.headers.get("Retry-After")) || undefined;
+    throw new KeyturnError(message, answer?.code ?? "bad_response", response.status, retryAfter);
+  }
+
+  /** @param {"changed" | "signed-in" | "signed-out" | "checked" | "refreshed"} news */
+  function tellTabs(news) {
+    if (!lifetime.signal.aborted) tabs.postMessage(news);
+  }
+
+  /** @param {User | null} next */
+  function setUser(next) {
+    if (JSON.stringify(next) === JSON.stringify(user)) return;
+    if (user !== undefined) tellTabs("changed");
+    user = next;
+    schedule();
+    // Apart, so that a listener which throws stops neither the others nor the client.
+    for (const listener of listeners) queueMicrotask(() => listener(next));
+  }
+
+  function beginEra() {
+    era++;
+    checking = undefined;
+  }
+
+  /** The old session is over, and its refresh with it. @param {"signed-in" | "signed-out"} news */
+  function replaceSession(news) {
+    unanswered.set(null);
+    refreshing.abort();
+    tellTabs(news);
+  }
+
+  /** @returns {Promise<User | null>} */
+  async function getUser() {
+    await catchUp();
+    const asked = era;
+    const answer = await send("GET", "session", undefined, { signal: AbortSignal.timeout(BACKGROUND_TIMEOUT_MS) });
+    if (asked !== era) return checkUser();
+    last.checked = performance.now();
+    tellTabs("checked");
+    setUser(answer.valid ? answer.user : null);
+    return user ?? null;
+  }
+
+  /** Like getUser, but joins a question that is already under way. */
+  function checkUser() {
+    const mine = (checking ??= getUser().finally(() => {
+      if (checking === mine) checking = undefined;
+    }));
+    return mine;
+  }
+
+  /** No answer is not a sign-out: the user stays as last seen. */
+  const checkQuietly = () => checkUser().catch(() => user);
+
+  /** Posts a refresh, with the key of the unanswered one if there is one: Keyturn then knows a retry from a theft.
+   * @param {object} [body] */
+  async function postRefresh(body) {
+    const key = unanswered.get() ?? toBase64Url(crypto.getRandomValues(new Uint8Array(24)).buffer);
+    const mine = (refreshing = new AbortController());
+    const deadline = setTimeout(() => mine.abort(), BACKGROUND_TIMEOUT_MS);
+    const answered = () => unanswered.get() === key && unanswered.set(null);
+    replaced = readExpiry();
+    unanswered.set(key);
+    try {
+      const answer = await send("POST", "refresh", body, { headers: { "Idempotency-Key": key }, signal: mine.signal });
+      answered();
+      last.refreshed = performance.now();
+      tellTabs("refreshed");
+      return answer;
+    } catch (error) {
+      if (isSignedOut(error)) answered();
+      throw error;
+    } finally {
+      clearTimeout(deadline);
+    }
+  }
+
+  /** Refreshes, if that is still needed when this tab's turn comes. Rejects only if the refresh stays unanswered.
+   * @param {() => unknown} needed @returns {Promise<boolean>} Whether it was needed. */
+  const refreshIf = (needed) =>
+    inTurn(sharedName, async () => {
+      if (!unanswered.get() && !needed()) return false;
+      await postRefresh().catch((error) => unanswered.get() && !isSignedOut(error) && Promise.reject(error));
+      return true;
+    });
+
+  /** @param {number} since @param {number} expiry The token that is to be replaced. */
+  async function refresh(since, expiry) {
+    if (await refreshIf(() => last.refreshed <= since && readExpiry() === expiry)) await getUser();
+  }
+
+  /** Goes before any request that would make Keyturn renew the session without a key. */
+  function catchUp() {
+    const expired = () => ![0, replaced].includes(readExpiry()) && readExpiry() <= Date.now() + (skew || 0);
+    if (unanswered.get() || expired()) catchingUp ??= refreshIf(expired).finally(() => (catchingUp = undefined));
+    return catchingUp ?? Promise.resolve();
+  }
+
+  /** The time until the next refresh; or until the next check, where the expiry or Keyturn's clock is hidden. */
+  function timeUntilDue() {
+    const expiry = readExpiry();
+    if (!expiry || Number.isNaN(skew)) return last.checked + POLL_MS - performance.now();
+    const now = Date.now() + skew;
+    // A token with under two minutes left is refreshed half-way, or a short lifetime would mean a loop.
+    if (expiry !== plan.expiry) plan = { expiry, refreshAt: expiry - Math.min(REFRESH_EARLY_MS, (expiry - now) / 2) };
+    return Math.min(plan.refreshAt, expiry) - now;
+  }
+
+  function schedule() {
+    clearTimeout(timer);
+    if (user === null || lifetime.signal.aborted) return;
+    // Short waits, since a long timer stands still while the machine sleeps.
+    const wait = failures ? Math.min(500 * 2 ** failures, LONGEST_RETRY_MS) : Math.min(timeUntilDue(), TICK_MS);
+    timer = setTimeout(tick, Math.max(wait, SHORTEST_WAIT_MS));
+  }
+
+  async function tick() {
+    const gap = Date.now() - performance.now();
+    const sleptOrReset = Math.abs(gap - clockGap) > TICK_MS;
+    clockGap = gap;
+    try {
+      if (user === undefined || sleptOrReset || failures) await checkUser();
+      if (user && timeUntilDue() <= 0) {
+        if (readExpiry() && !Number.isNaN(skew)) await refresh(performance.now(), plan.expiry);
+        else await inTurn(`${sharedName}session`, async () => timeUntilDue() <= 0 && checkUser());
+      }
+      // Still due means that the cookie is not Keyturn's, or a proxy's clock is wrong: slow down rather than loop.
+      failures = user && timeUntilDue() <= 0 ? failures + 1 : 0;
+    } catch {
+      failures++;
+    }
+    schedule();
+  }
+
+  async function wake() {
+    if (document.hidden) return;
+    await checkQuietly();
+    failures = 0;
+    schedule();
+  }
+
+  /** @type {Client["request"]} */
+  async function request(method, route, body) {
+    const path = route.replace(/^\/+/, "");
+    try {
+      if (`${method.toUpperCase()} ${path}` === "POST refresh") return await inTurn(sharedName, () => postRefresh(body));
+      if (!SESSIONLESS.test(path) && !Object(body).tempToken) await catchUp();
+      return await send(method, path, body);
+    } catch (error) {
+      if (user && error instanceof KeyturnError && error.status === 401) await checkQuietly();
+      throw error;
+    }
+  }
+
+  /** @param {any} answer @returns {Promise<SignInResult>} */
+  async function signInResult(answer) {
+    const backupCodes = answer.backup_codes;
+    const status = CHALLENGES.find((challenge) => answer[challenge]);
+    if (status) return { status, tempToken: answer.temp_token, methods: answer.methods ?? [], backupCodes };
+    beginEra();
+    if (answer.user) replaceSession("signed-in");
+    if (answer.user) setUser(answer.user);
+    else await checkQuietly();
+    const { passwordExpiresInDays } = answer;
+    return { status: "signed_in", user: /** @type {User} */ (user), passwordExpiresInDays, backupCodes };
+  }
+
+  /** @type {Client["fetch"]} */
+  async function fetchSignedIn(input, init) {
+    const first = new Request(input, { credentials: "include", ...init });
+    // The application's own API may well work while Keyturn cannot be reached.
+    await catchUp().catch((error) => first.url.startsWith(api) && Promise.reject(new TypeError(error.message)));
+    const [sentAt, expiry] = [performance.now(), readExpiry()];
+    const response = await fetch(first.clone());
+    if (response.status !== 401 || user === null) return response;
+    // Keyturn's own routes refresh for themselves, and a second try would count a wrong password twice.
+    if (first.url.startsWith(api)) return checkQuietly().then(() => response);
+    try {
+      await refresh(sentAt, expiry);
+    } catch {
+      return response;
+    }
+    return user === null ? response : fetch(first);
+  }
+
+  tabs.onmessage = ({ data }) => {
+    if (data === "checked") last.checked = performance.now();
+    if (data === "refreshed") last.refreshed = performance.now();
+    if (data === "signed-out" || data === "signed-in") refreshing.abort();
+    if (data === "signed-out" || data === "changed") beginEra();
+    if (data === "signed-out") setUser(null);
+    if (data === "changed") void checkQuietly();
+  };
+  // Pages on another port or path share the cookies, but not the channel.
+  let hadCookie = Boolean(readExpiry());
+  const cookieWatch = setInterval(() => {
+    const hasCookie = Boolean(readExpiry());
+    if (hasCookie !== hadCookie && hasCookie !== Boolean(user)) void checkQuietly();
+    hadCookie = hasCookie;
+  }, COOKIE_WATCH_MS);
+  addEventListener("online", wake, { signal: lifetime.signal });
+  document.addEventListener("visibilitychange", wake, { signal: lifetime.signal });
+  void tick();
+
+  return {
+    get user() {
+      return user;
+    },
+    getUser,
+    /** @type {Client["onChange"]} */
+    onChange(listener) {
+      listeners.add(listener);
+      return () => void listeners.delete(listener);
+    },
+    async logout() {
+      await send("POST", "logout");
+      beginEra();
+      replaceSession("signed-out");
+      setUser(null);
+    },
+    request,
+    signInResult,
+    fetch: fetchSignedIn,
+    close() {
+      lifetime.abort();
+      clearInterval(cookieWatch);
+      clearTimeout(timer);
+      listeners.clear();
+      tabs.close();
+    },
+  };
+}

@@ -1,0 +1,4 @@
+export { proxy } from "keyturn/next";
+
+// /page is left out, as a matcher's mistake would leave it.
+export const config = { matcher: "/((?!page).*)" };
