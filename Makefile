@@ -3,7 +3,7 @@
 # RACE=-race puts the tests, and the binary that they start, under the race detector.
 RACE ?=
 # Chromium, Next.js and Python take more processor time than all the other tests together, so they have targets of their own.
-OWN_TARGETS = %/test/browser %/test/kits %/test/examples
+OWN_TARGETS = %/test/browser %/test/kits
 PACKAGES ?= $(filter-out $(OWN_TARGETS) $(addprefix %/,$(EXCEPT)),$(shell go list ./...))
 PYTHON = $(CURDIR)/bin/python/bin/python
 TEST = KEYTURN_BIN="$(CURDIR)/bin/keyturn-test" scripts/test.sh $(RACE)
@@ -51,6 +51,7 @@ lint: bin/python
 	npx tsc -p .
 	npx tsc -p kits/node
 	$(PYTHON) -m ruff check --config kits/python/pyproject.toml .
+	$(PYTHON) -m ruff format --check --config kits/python/pyproject.toml .
 	cd kits/python && $(PYTHON) -m mypy
 
 # A copy, as an installed binary is: Linux may count all of a freshly linked file as resident.

@@ -10,7 +10,6 @@ import (
 	"net/url"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/keyturn/keyturn/test/harness/local"
 )
@@ -100,7 +99,7 @@ func (c *Client) For(t testing.TB) *Client {
 func (c *Client) connect(source net.Addr) {
 	dialer, addr := &net.Dialer{LocalAddr: source}, c.server.Addr
 	// Without keep-alive, no request meets a connection that a restart has broken.
-	c.transport = &http.Transport{IdleConnTimeout: idleTimeout,
+	c.transport = &http.Transport{
 		DisableKeepAlives: true,
 		DialContext: func(ctx context.Context, network, _ string) (net.Conn, error) {
 			return dialer.DialContext(ctx, network, addr)
@@ -218,6 +217,3 @@ func (c *Client) newRequest(ctx context.Context, method, path string, body any) 
 	}
 	return request, nil
 }
-
-// idleTimeout drops a connection that was dialled and never used before the server does, which would fail a request.
-const idleTimeout = 5 * time.Second
