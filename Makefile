@@ -1,4 +1,4 @@
-.PHONY: build run test test-browser test-kits test-postgres test-crashes coverage fuzz lint bench bench-growth dist clean
+.PHONY: build run test test-browser test-kits test-postgres test-crashes coverage fuzz lint bench bench-kits bench-growth dist clean
 
 # RACE=-race puts the tests, and the binary that they start, under the race detector.
 RACE ?=
@@ -61,6 +61,11 @@ bin/keyturn-bench: build
 # POCKETBASE=path measures that binary in the same run.
 bench: bin/keyturn-bench
 	$(BENCH) -bench 'Speed|Login' ./test/bench
+
+bench-kits: build bin/python
+	go test -run '^$$' -bench . ./pkg/verify
+	node kits/node/bench/check.js
+	cd kits/python && KEYTURN_BIN="$(CURDIR)/bin/keyturn" $(PYTHON) bench.py
 
 bench-growth: bin/keyturn-bench
 	$(BENCH) -bench Growth ./test/bench

@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-//go:embed node/package.json node/*.js node/client/*.js node/client/*.d.ts node/core node/types
+//go:embed node/package.json node/*.js node/client node/core node/types
 var nodeFiles embed.FS
 
 // eachFile visits the files of a folder in the order of their names, which it gives without the folder's.

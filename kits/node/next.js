@@ -1,5 +1,6 @@
 // The kit for Next.js. Only the proxy file spends a token, since only there is a cookie sure to reach the browser.
 
+import { subscribe } from "node:diagnostics_channel";
 import { headers } from "next/headers";
 import { redirect } from "next/navigation";
 import { NextResponse } from "next/server";
@@ -17,8 +18,16 @@ export { KeyturnError } from "./core/errors.js";
 /** Tells a server component which page it is part of, so that signing in can lead back there. */
 const TARGET_HEADER = "x-keyturn-target";
 
-/** Next.js shows no socket. It sets X-Forwarded-For unless a proxy has, whose own entry is the last. @param {Request} request */
-const fromNext = (request) => fromRequest(request, request.headers.get("x-forwarded-for")?.split(",").at(-1)?.trim());
+const PEER_HEADER = "x-keyturn-peer";
+
+// Next.js shows no socket, and leaves in place an X-Forwarded-For that the client made up.
+subscribe("http.server.request.start", (message) => {
+  const { request } = /** @type {{request: import("node:http").IncomingMessage}} */ (message);
+  request.headers[PEER_HEADER] = request.socket.remoteAddress ?? "127.0.0.1";
+});
+
+/** @param {Request} request */
+const fromNext = (request) => fromRequest(request, ["x-forwarded-for", PEER_HEADER].flatMap((name) => request.headers.get(name) ?? []).join(", "));
 
 /** @returns {Promise<Incoming>} */
 async function currentRequest() {

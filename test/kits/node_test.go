@@ -36,10 +36,10 @@ func TestExpressTellsTheApplicationOfEachUserOnce(t *testing.T) {
 
 	unwelcome := w.User("user", JSON{"department": "Unwelcome"}).On(w.app)
 	expire(t, unwelcome)
-	if unwelcome.Get("/me").Want(500).Cookie("refreshToken") == nil {
+	if unwelcome.Get("/me").Want(507).Cookie("refreshToken") == nil {
 		t.Error("the failure lost the new cookies")
 	}
-	unwelcome.Get("/optional").Want(500)
+	unwelcome.Get("/optional").Want(507)
 }
 
 func TestExpressCallsKeyturnAsTheCallerOrWithItsKey(t *testing.T) {

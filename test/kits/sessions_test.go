@@ -35,9 +35,9 @@ func (w *world) twentyRequests(t *testing.T) {
 func (w *world) postAfterExpiry(t *testing.T) {
 	user, browser := w.visitor(t, "user")
 	browser.Jar.Delete("accessToken")
-	browser.From("127.0.0.7").Post("/echo", JSON{"item": "rope"}).Want(200).WantField("item", "rope")
+	browser.From("127.0.0.7").Header("X-Forwarded-For", "198.51.100.9").Post("/echo", JSON{"item": "rope"}).Want(200).WantField("item", "rope")
 	if n := w.QueryInt("SELECT count(*) FROM audit_logs WHERE action = 'token_refresh' AND user_id = $1 AND ip = '127.0.0.7'", user.ID); n != 1 {
-		t.Error("Keyturn did not learn the client's IP address")
+		t.Error("Keyturn did not learn the client's IP address, or believed one that the client made up")
 	}
 }
 

@@ -21,6 +21,8 @@ export class Tokens {
   #feed;
   #rules;
   #findKey;
+  /** The secret that last fitted, and its tokens' header. The library is quicker with a key than with a function that finds one. */
+  #usual = { header: "", key: /** @type {CryptoKey | null} */ (null) };
 
   /** @param {Settings} settings @param {Upstream} upstream @param {Feed | null} feed */
   constructor(settings, upstream, feed) {
@@ -42,13 +44,22 @@ export class Tokens {
     return this.#settings.refuseWhenStale && Boolean(this.#feed?.stale);
   }
 
+  /** @param {string} token */
+  async #verifyAnew(token) {
+    const result = await jwtVerify(token, this.#findKey, this.#rules);
+    // A public key can be withdrawn, and so is looked up each time.
+    if (result.protectedHeader.alg === "HS256") this.#usual = { header: token.slice(0, token.indexOf(".") + 1), key: /** @type {CryptoKey} */ (result.key) };
+    return result;
+  }
+
   /** No error holds any part of the token. @param {string} token @returns {Promise<Claims>} */
   async verify(token) {
     if (typeof token !== "string" || token.length > MAX_TOKEN_LENGTH) throw invalidToken();
     /** @type {any} */
     let claims;
     try {
-      claims = (await jwtVerify(token, this.#findKey, this.#rules)).payload;
+      const { header, key } = this.#usual;
+      claims = (await (key && token.startsWith(header) ? jwtVerify(token, key, this.#rules) : this.#verifyAnew(token))).payload;
     } catch (error) {
       if (error instanceof KeyturnError) throw error;
       throw error instanceof errors.JWTExpired ? expiredToken() : invalidToken();

@@ -9,7 +9,7 @@ const { keyturn } = require("keyturn/express");
 const told = [];
 const auth = keyturn({
   async onUser(user, firm) {
-    if (user.department === "Unwelcome") throw new Error("the application's database is away");
+    if (user.department === "Unwelcome") throw Object.assign(new Error("the application's database is full"), { status: 507 });
     told.push({ id: user.id, role: user.role, fullname: user.fullname, firm });
   },
 });
