@@ -1,4 +1,4 @@
-.PHONY: build run test test-browser test-kits test-postgres test-crashes coverage fuzz lint bench bench-kits bench-growth dist clean
+.PHONY: build run example test test-browser test-kits test-postgres test-crashes coverage fuzz lint bench bench-kits bench-growth dist clean
 
 # RACE=-race puts the tests, and the binary that they start, under the race detector.
 RACE ?=
@@ -14,6 +14,10 @@ build:
 
 run: build
 	bin/keyturn serve
+
+# Needs `npm ci`.
+example: build
+	@scripts/example.sh
 
 bin/keyturn-test: FORCE
 	go build $(RACE) -o $@ ./cmd/keyturn
