@@ -1,13 +1,7 @@
 package verify
 
 import (
-	"cmp"
-	"encoding/json"
-	"errors"
 	"net/http"
-	"net/url"
-
-	"github.com/keyturn/keyturn/kits/refusalpage"
 )
 
 // The errors of [Verifier.Verify]. Test for them with [errors.Is].
@@ -45,47 +39,6 @@ type refusal struct {
 }
 
 func (r *refusal) Error() string { return r.message }
-
-// refuse answers with the refusal in err, and keeps any detail around it private.
-func (v *Verifier) refuse(w http.ResponseWriter, r *http.Request, err error) {
-	reason, ok := errors.AsType[*refusal](err)
-	if !ok {
-		reason = errUnavailable
-	}
-	header := w.Header()
-	header.Set("Content-Type", "application/json; charset=utf-8")
-	header.Set("X-Content-Type-Options", "nosniff")
-	header.Set("Cache-Control", "no-store")
-	switch {
-	case reason.code == errNotSignedIn.code:
-		header.Set("WWW-Authenticate", "Bearer")
-	case reason.status == http.StatusUnauthorized:
-		header.Set("WWW-Authenticate", `Bearer error="invalid_token"`)
-	case reason.code == errNoAPIKeys.code:
-		header.Set("WWW-Authenticate", `Bearer error="insufficient_scope"`)
-	case reason.status == http.StatusServiceUnavailable:
-		header.Set("Retry-After", "1")
-	}
-	switch {
-	case !refusalpage.Wanted(r):
-		w.WriteHeader(reason.status)
-		_ = json.NewEncoder(w).Encode(errorBody{Error: reason.message, Message: reason.message, Code: reason.code})
-	case reason.status == http.StatusUnauthorized && v.config.SignInURL != "" && r.Method == http.MethodGet:
-		header.Del("Content-Type")
-		http.Redirect(w, r, v.config.SignInURL+"?next="+url.QueryEscape(requestURL(r)), http.StatusFound)
-	default:
-		refusalpage.Write(w, reason.status, reason.message)
-	}
-}
-
-// requestURL may hold whatever the client made up: the sign-in page decides whether to go there.
-func requestURL(r *http.Request) string {
-	scheme := "http"
-	if overHTTPS(r) {
-		scheme = "https"
-	}
-	return scheme + "://" + r.Host + cmp.Or(r.RequestURI, r.URL.RequestURI())
-}
 
 type errorBody struct {
 	Success bool   `json:"success"`

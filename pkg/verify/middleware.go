@@ -93,7 +93,7 @@ func (g guard) wrap(next http.Handler) http.Handler {
 			}
 		}
 		if err := g.judge(found); err != nil {
-			g.verifier.refuse(w, r, err)
+			g.verifier.turnAway(w, r, err)
 			return
 		}
 		next.ServeHTTP(w, r)
