@@ -44,9 +44,11 @@ export function bearerOf(incoming) {
 /** @param {Incoming} incoming */
 export const isHandshake = (incoming) => incoming.header("upgrade").toLowerCase() === "websocket";
 
-/** Tells a person from a script, which may ask for HTML too but cannot sign in. @param {Incoming} incoming */
-export const wantsPage = (incoming) =>
-  incoming.header("accept").includes("text/html") && !incoming.header("sec-fetch-mode").endsWith("cors");
+/** Tells a person from a program. HTML in Accept does not, since Java's own client sends that. @param {Incoming} incoming */
+export function wantsPage(incoming) {
+  const destination = incoming.header("sec-fetch-dest");
+  return destination ? ["document", "iframe"].includes(destination) : incoming.header("accept").includes("application/xhtml+xml");
+}
 
 /** @param {Incoming} incoming */
 export const hasOwnOrigin = (incoming) => incoming.header("origin").replace(/^https?:\/\//, "") === incoming.header("host");

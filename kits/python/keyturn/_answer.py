@@ -31,7 +31,7 @@ class Answer:
 def answer_to(visit: Visit, refusal: Refusal) -> Answer:
     request, sign_in_url = visit.request, visit.verifier.settings.sign_in_url
     status, headers = refusal.status, [("cache-control", "no-store"), ("x-content-type-options", "nosniff")]
-    if request.wants_page and status == 401 and sign_in_url:
+    if request.wants_page and status == 401 and sign_in_url and request.method in ("GET", "HEAD"):
         status, kind, text = 302, "text/html", ""
         headers.append(("location", _sign_in_location(sign_in_url, request)))
     elif request.wants_page:

@@ -44,12 +44,12 @@ class Request:
 
     @property
     def wants_page(self) -> bool:
-        return (
-            self.method in ("GET", "HEAD")
-            and not self.websocket
-            and "text/html" in self.header("accept")
-            and self.header("sec-fetch-mode") != "cors"
-        )
+        """Tell a person from a program. HTML in Accept does not, since Java's own client sends that."""
+        if self.websocket:
+            return False
+        if destination := self.header("sec-fetch-dest"):
+            return destination in ("document", "iframe")
+        return "application/xhtml+xml" in self.header("accept")
 
     @property
     def origin_is_host(self) -> bool:

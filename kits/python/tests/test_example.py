@@ -26,7 +26,7 @@ def test_the_example_lists_orders_and_lets_only_an_admin_cancel_one(server, stac
     def orders():
         return [order["item"] for order in fetch(f"{app}/api/orders", headers=user).json]
 
-    assert fetch(app, headers={"Accept": "text/html"}).headers["Location"] == "/auth/login?next=%2F"
+    assert fetch(app, headers={"Sec-Fetch-Dest": "document"}).headers["Location"] == "/auth/login?next=%2F"
     form = {"Content-Type": "application/x-www-form-urlencoded"}
     assert fetch(f"{app}/orders", "POST", user | form, "item=%3Cb%3EPaper").status == 303
     assert orders() == ["<b>Paper"]

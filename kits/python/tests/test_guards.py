@@ -7,7 +7,7 @@ import pytest
 from .apps import serve
 from .harness import Session, bearer, eventually, fetch
 
-PAGE = {"Accept": "text/html,*/*", "Sec-Fetch-Mode": "navigate"}
+PAGE = {"Accept": "text/html,application/xhtml+xml,*/*"}
 
 
 def test_a_cookie_or_a_bearer_token_signs_in(app, server):
@@ -37,8 +37,11 @@ def test_a_role_is_demanded_in_any_spelling(app, server):
 def test_a_browser_is_sent_to_sign_in_or_shown_a_page(app, server):
     reply = fetch(f"{app}/me?tab=a%20b&x=1", headers=PAGE)
     assert (reply.status, reply.headers["Location"]) == (302, "/auth/login?next=%2Fme%3Ftab%3Da%2520b%26x%3D1")
-    assert fetch(f"{app}/me", headers=PAGE | {"Sec-Fetch-Mode": "cors"}).refusal == (401, "not_signed_in")
-    assert fetch(f"{app}/me", "POST", PAGE).refusal == (401, "not_signed_in")
+    assert fetch(f"{app}/me", headers=PAGE | {"Sec-Fetch-Dest": "empty"}).refusal == (401, "not_signed_in")
+    java = {"Accept": "text/html, image/gif, image/jpeg, */*; q=0.2"}
+    assert fetch(f"{app}/me", headers=java).refusal == (401, "not_signed_in")
+    reply = fetch(f"{app}/me", "POST", PAGE)
+    assert (reply.status, reply.headers.get_content_type()) == (401, "text/html")
     reply = fetch(f"{app}/admin", headers=PAGE | server.sign_in().cookies)
     assert (reply.status, reply.headers.get_content_type()) == (403, "text/html")
     assert b"Your role does not allow this." in reply.body
