@@ -67,7 +67,15 @@ export function keyturn(options = {}) {
         else next();
       };
     },
-    checkSocket: (req, onEnd, conditions) => kit.checkSocket(fromNode(req), onEnd, conditions),
+    async checkSocket(req, onEnd, conditions) {
+      const { socket } = req;
+      // Node leaves an upgrade's socket without this listener, so a client that resets it would end the process.
+      socket.on("error", () => {});
+      const checked = await kit.checkSocket(fromNode(req), onEnd, conditions);
+      // It may have closed during the check, before the caller could listen for that.
+      if (socket.destroyed) checked.stop();
+      return checked;
+    },
   };
   return kit.withLifecycle(members);
 }

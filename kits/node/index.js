@@ -34,7 +34,10 @@ export function keyturn(options = {}) {
   /** @type {Pick<Keyturn, "required" | "optional" | "proxy" | "checkSocket">} */
   const members = {
     required: async (request, { clientIp, ...conditions } = {}) => visit(request, clientIp, conditions),
-    optional: (request, { clientIp } = {}) => visit(request, clientIp, null),
+    async optional(request, { clientIp, ...conditions } = {}) {
+      if (Object.keys(conditions).length > 0) throw new TypeError("keyturn: optional() admits anyone, and takes no conditions");
+      return visit(request, clientIp, null);
+    },
     proxy: async (request, { clientIp } = {}) => kit.proxy(fromRequest(request, clientIp), () => readBody(request.body)),
     checkSocket: (request, onEnd, conditions) => kit.checkSocket(fromRequest(request), onEnd, conditions),
   };

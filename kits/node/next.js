@@ -5,7 +5,7 @@ import { headers } from "next/headers";
 import { redirect } from "next/navigation";
 import { NextResponse } from "next/server";
 import { addCookies, responseOf } from "./core/answers.js";
-import { checkConditions } from "./core/conditions.js";
+import { checkConditions, isCondition } from "./core/conditions.js";
 import { fromRequest } from "./core/incoming.js";
 import { Kit } from "./core/kit.js";
 import { readBody } from "./core/proxy.js";
@@ -68,7 +68,7 @@ export function keyturn(options = {}) {
       const incoming = fromNext(request);
       const answer = await kit().proxy(incoming, () => readBody(request.body));
       if (answer) return withWholeLocation(answer, request);
-      if (/^\/_next\/(static|image)/.test(incoming.target)) return NextResponse.next();
+      if (/^\/_next\/(static\/|image\?)/.test(incoming.target)) return NextResponse.next();
       const caller = await kit().callers.identify(incoming, { takesKeys: false, setsCookies: true });
       if (caller.error?.code === "cross_site_request") return responseOf(kit().refusal(incoming, caller.error));
       const [inward, setCookies] = [new Headers(request.headers), caller.setCookies?.() ?? []];
@@ -78,7 +78,8 @@ export function keyturn(options = {}) {
       if (setCookies.length > 0) addCookies(response.headers, setCookies);
       return response;
     },
-    async getUser() {
+    async getUser(/** @type {unknown[]} */ ...given) {
+      if (Object.keys(Object(given[0])).some(isCondition)) throw new TypeError("keyturn: getUser() takes no conditions; use requireUser()");
       const { caller, error } = await check(await currentRequest(), {});
       if (error && error.status >= 500) throw error;
       return error ? null : (caller.user ?? null);

@@ -19,6 +19,9 @@ const SHAPES = {
   keysOnly: [(value) => typeof value === "boolean", "true or false"],
 };
 
+/** @param {string} name */
+export const isCondition = (name) => Object.hasOwn(SHAPES, name);
+
 /** A condition that is undefined, as from an unset variable, is refused too: it would admit everyone.
  * @param {Conditions} conditions */
 export function checkConditions(conditions) {

@@ -19,16 +19,23 @@ export class KeySet {
   #failing = false;
   /** The fetch that has yet to begin, which all who ask until then share. @type {Promise<boolean> | null} */
   #upcoming = null;
+  /** @type {ReturnType<typeof setInterval> | undefined} */
+  #timer;
 
   /** @param {Upstream} upstream @param {Settings} settings */
-  constructor(upstream, { logger }) {
+  constructor(upstream, { logger, algorithms }) {
     this.#upstream = upstream;
     this.#logger = logger;
+    // By the clock, or a quiet server would honour a withdrawn key for as long as nobody called.
+    if (algorithms.some((name) => name !== "HS256")) this.#timer = setInterval(() => this.#refetch(), REFETCH_MS);
+  }
+
+  close() {
+    clearInterval(this.#timer);
   }
 
   /** @param {import("jose").JWSHeaderParameters} header */
   async find(header) {
-    if (performance.now() - this.#fetchedAt > REFETCH_MS) void this.#refetch();
     const known = await this.#keys(header).catch(() => null);
     if (known) return known;
     // Turning the caller away instead would let made-up key ids shut out the tokens of a new key.

@@ -42,7 +42,10 @@ export class Kit {
       ...members,
       request: this.request,
       verify: (token) => this.#tokens.verify(token),
-      close: () => feed?.close(),
+      close: () => {
+        feed?.close();
+        this.#tokens.close();
+      },
       get stale() {
         return feed?.stale ?? false;
       },
@@ -56,8 +59,10 @@ export class Kit {
   };
 
   /** @param {Incoming} incoming @param {Caller} caller @returns {Call} */
-  requestAs(incoming, { credential, error }) {
+  requestAs(incoming, { user, credential, error }) {
     return async (method, route, body) => {
+      // A 401 here would sign out somebody who is signed in.
+      if (user && !credential) throw new TypeError("keyturn: request() needs a renewed cookie; let the proxy file's matcher cover this path");
       if (!credential) throw error ?? notSignedIn();
       return this.#upstream.request({ ...(await this.#upstream.onBehalfOf(incoming)), authorization: `Bearer ${credential}` }, method, route, body);
     };
@@ -75,16 +80,18 @@ export class Kit {
     return error.code === "cross_site_request" ? error : null;
   }
 
-  /** @param {Incoming} incoming @param {Caller} caller */
+  /** @param {Incoming} incoming @param {Caller} caller @returns {Promise<KeyturnError | null>} */
   async #tell(incoming, caller) {
     if (!this.#notices || !caller.user) return null;
-    const load = async () => caller.account ?? (await this.requestAs(incoming, caller)("GET", "me").catch((error) => Promise.reject(new Unloaded(error)))).user;
+    const load = async () => caller.account ?? (await this.requestAs(incoming, caller)("GET", "me").catch((error) => Promise.reject(new Unloaded(error, caller)))).user;
     try {
       await this.#notices.tell(caller.user, load);
       return null;
     } catch (error) {
-      if (error instanceof Unloaded) return asRefusal(error.reason);
-      throw error;
+      if (!(error instanceof Unloaded)) throw error;
+      const refusal = asRefusal(error.reason);
+      // A user's requests share one notice, and Keyturn's verdict on another of their sessions is none on this one.
+      return refusal.status < 500 && error.credential !== caller.credential ? this.#tell(incoming, caller) : refusal;
     }
   }
 
@@ -135,8 +142,9 @@ export class Kit {
 
 /** Tells Keyturn's refusal to describe a user from an error of the application's own `onUser`. */
 class Unloaded {
-  /** @param {unknown} reason */
-  constructor(reason) {
+  /** @param {unknown} reason @param {Caller} caller */
+  constructor(reason, { credential }) {
     this.reason = reason;
+    this.credential = credential;
   }
 }

@@ -74,6 +74,8 @@ function problemWith({ url, secrets, apiKey, algorithms, trustedOrigins, pagesPa
   if (!Array.isArray(trustedOrigins) || !trustedOrigins.every((origin) => /^[a-z][a-z\d+.-]*:\/\/[^/*A-Z]+$/.test(origin))) {
     return "trustedOrigins must list exact origins, such as https://app.example.com, without wildcards or paths";
   }
+  if (![rest.logger.info, rest.logger.warn, rest.logger.error].every((log) => typeof log === "function")) return "logger must have info, warn and error";
+  if (rest.onUser && typeof rest.onUser !== "function") return "onUser must be a function";
   if (!/^(\/[\w-]+)+$/.test(pagesPath)) return "pagesPath must be a path such as /auth";
   return null;
 }

@@ -21,6 +21,7 @@ export class Tokens {
   #feed;
   #rules;
   #findKey;
+  #keySet;
   /** The secret that last fitted, and its tokens' header. The library is quicker with a key than with a function that finds one. */
   #usual = { header: "", key: /** @type {CryptoKey | null} */ (null) };
 
@@ -30,6 +31,7 @@ export class Tokens {
     const [secrets, keySet] = [Promise.all(settings.secrets.map(importSecret)), new KeySet(upstream, settings)];
     this.#settings = settings;
     this.#feed = feed;
+    this.#keySet = keySet;
     this.#rules = { algorithms, issuer, audience, requiredClaims: ["exp"] };
     /** @type {import("jose").JWTVerifyGetKey} */
     this.#findKey = async (header) => {
@@ -37,6 +39,10 @@ export class Tokens {
       const known = await secrets;
       return (known.find(([id]) => id === header.kid) ?? known[0])[1];
     };
+  }
+
+  close() {
+    this.#keySet.close();
   }
 
   /** Whether every token is refused for now, since the feed is lost. */
