@@ -25,7 +25,7 @@ bin/keyturn-test: FORCE
 test: bin/keyturn-test
 	@$(TEST) $(PACKAGES)
 
-test-browser: bin/keyturn-test
+test-browser: bin/keyturn-test bin/python
 	$(TEST) ./test/browser
 
 test-kits: bin/keyturn-test bin/python

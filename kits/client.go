@@ -1,6 +1,11 @@
 package kits
 
-import "regexp"
+import (
+	"errors"
+	"regexp"
+)
+
+//go:generate go run ./genclient
 
 // clientModules lists each of the browser client's modules after those that it imports.
 var clientModules = []string{"error", "base64url", "tabs", "passkeys", "session", "keyturn"}
@@ -20,4 +25,12 @@ func BrowserClient() (script []byte, err error) {
 		script = append(append(script, exported.ReplaceAll(ownImport.ReplaceAll(source, nil), nil)...), '\n')
 	}
 	return append(script, "export { createClient, KeyturnError };\n"...), nil
+}
+
+// ClientPackage returns the files that the package keyturn-client, in api/web/client, has beside its package.json.
+func ClientPackage() (map[string][]byte, error) {
+	const notice = "// Code generated from kits/node/client by `go generate ./kits`. DO NOT EDIT.\n\n"
+	script, scriptErr := BrowserClient()
+	types, err := nodeFiles.ReadFile("node/client/keyturn.d.ts")
+	return map[string][]byte{"keyturn.js": append([]byte(notice), script...), "keyturn.d.ts": append([]byte(notice), types...)}, errors.Join(scriptErr, err)
 }

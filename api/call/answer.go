@@ -72,7 +72,7 @@ func List[T any](c *Call, name string, q *Query, read func(store.Window) (store.
 func WriteError(g *gin.Context, status int, code, message string) {
 	if refusalpage.Wanted(g.Request) {
 		g.Abort()
-		refusalpage.Write(g.Writer, status, message)
+		refusalpage.Write(g.Writer, status, code, message)
 		return
 	}
 	encoded, _ := json.Marshal(Fields{"success": false, "error": message, "message": message, "code": code})

@@ -26,7 +26,7 @@ export function keyturn(options = {}) {
   async function admit(req, res, conditions) {
     const [incoming, takesKeys] = [fromNode(req), Boolean(conditions?.scope)];
     let caller = identified.get(req);
-    if (!caller?.user && !caller?.setCookies) {
+    if ((!caller?.user && !caller?.setCookies) || (caller.user?.scopes && !takesKeys)) {
       caller = await kit.callers.identify(incoming, { takesKeys, setsCookies: true });
       identified.set(req, caller);
       if (caller.setCookies) relayCookies(res, caller.setCookies);

@@ -18,7 +18,8 @@ export { KeyturnError } from "./core/errors.js";
 /** Tells a server component which page it is part of, so that signing in can lead back there. */
 const TARGET_HEADER = "x-keyturn-target";
 
-const PEER_HEADER = "x-keyturn-peer";
+/** No client can guess its name. Next.js loads this module once for each bundle, and they share it. @type {string} */
+const PEER_HEADER = (Object(globalThis)[Symbol.for("keyturn.peerHeader")] ??= `x-keyturn-peer-${crypto.randomUUID()}`);
 
 // Next.js shows no socket, and leaves in place an X-Forwarded-For that the client made up.
 subscribe("http.server.request.start", (message) => {
@@ -26,13 +27,18 @@ subscribe("http.server.request.start", (message) => {
   request.headers[PEER_HEADER] = request.socket.remoteAddress ?? "127.0.0.1";
 });
 
-/** @param {Request} request */
-const fromNext = (request) => fromRequest(request, ["x-forwarded-for", PEER_HEADER].flatMap((name) => request.headers.get(name) ?? []).join(", "));
+/** An unseen peer counts as this machine, so that Keyturn's TRUSTED_PROXIES decides what is believed. @param {Request} request */
+function fromNext(request) {
+  const hops = [request.headers.get("x-forwarded-for"), request.headers.get(PEER_HEADER) ?? "127.0.0.1"];
+  return fromRequest(request, hops.filter(Boolean).join(", "));
+}
 
 /** @returns {Promise<Incoming>} */
 async function currentRequest() {
   const sent = new Headers(await headers());
-  return { ...fromNext(new Request("http://localhost/", { headers: sent })), target: sent.get(TARGET_HEADER) ?? "/" };
+  // The method is not told. Every write has an Origin, and no navigation does.
+  const method = sent.has("origin") ? "POST" : "GET";
+  return { ...fromNext(new Request("http://localhost/", { method, headers: sent })), target: sent.get(TARGET_HEADER) ?? "/" };
 }
 
 /** @param {string} cookie A Cookie header. @param {string[]} setCookies */

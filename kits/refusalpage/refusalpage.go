@@ -33,12 +33,12 @@ const page = `<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark"><title>%[1]s</title>
 <body style="font: 1rem/1.5 system-ui, sans-serif; max-width: 32rem; margin: 15vh auto; padding: 0 1rem">
-<main><h1>%[1]s</h1><p>%[2]s</p><p><a href="/">Go to the home page</a></p></main></body></html>
+<main><h1>%[1]s</h1><p>%[2]s</p><p><small>Code: %[3]s</small></p><p><a href="/">Go to the home page</a></p></main></body></html>
 `
 
 // Write answers with the page.
-func Write(w http.ResponseWriter, status int, message string) {
-	text := fmt.Sprintf(page, cmp.Or(titles[status], "Something went wrong"), html.EscapeString(message))
+func Write(w http.ResponseWriter, status int, code, message string) {
+	text := fmt.Sprintf(page, cmp.Or(titles[status], "Something went wrong"), html.EscapeString(message), html.EscapeString(code))
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Content-Length", strconv.Itoa(len(text)))
 	w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'")

@@ -76,6 +76,9 @@ func (c Config) withDefaults() Config {
 	if c.Secrets == nil && c.URL == "" && c.APIKey == "" && os.Getenv("KEYTURN_URL") != "" {
 		c.URL, c.APIKey = os.Getenv("KEYTURN_URL"), os.Getenv("KEYTURN_API_KEY")
 		c.Secrets = append([]string{os.Getenv("ACCESS_TOKEN_SECRET")}, strings.Split(os.Getenv("ACCESS_TOKEN_SECRET_PREVIOUS"), ",")...)
+		for i := range c.Secrets {
+			c.Secrets[i] = strings.TrimSpace(c.Secrets[i])
+		}
 	}
 	c.Secrets = slices.DeleteFunc(slices.Clone(c.Secrets), func(s string) bool { return s == "" })
 	c.Algorithms = slices.Clone(c.Algorithms)

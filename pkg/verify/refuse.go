@@ -21,7 +21,7 @@ func (v *Verifier) turnAway(w http.ResponseWriter, r *http.Request, err error) {
 		http.Redirect(w, r, v.config.SignInURL+"?next="+url.QueryEscape(requestURL(r)), http.StatusFound)
 		return
 	}
-	refusalpage.Write(w, reason.status, reason.message)
+	refusalpage.Write(w, reason.status, reason.code, reason.message)
 }
 
 func refuse(w http.ResponseWriter, err error) {

@@ -15,7 +15,7 @@ const SHAPES = {
   role: [(value) => [value].flat().every(isName), "a name, or a list of names"],
   department: [(value) => [value].flat().every(isName), "a name, or a list of names"],
   firm: [(value) => [value].flat().every(isId), "a firm's id as a number, or a list of them"],
-  scope: [isName, "the name of one scope"],
+  scope: [(value) => typeof value === "string" && /^[\w.:/-]+$/.test(value), "the name of one scope"],
   keysOnly: [(value) => typeof value === "boolean", "true or false"],
 };
 
@@ -27,7 +27,7 @@ export const isCondition = (name) => Object.hasOwn(SHAPES, name);
 export function checkConditions(conditions) {
   refuseUnknown("condition", conditions, Object.keys(SHAPES));
   for (const [name, value] of Object.entries(conditions)) {
-    if (!SHAPES[name][0](value)) throw new TypeError(`keyturn: the condition ${name} must be ${SHAPES[name][1]}`);
+    if (!SHAPES[name][0](value) || [value].flat().length === 0) throw new TypeError(`keyturn: the condition ${name} must be ${SHAPES[name][1]}`);
   }
   if (conditions.keysOnly && !conditions.scope) throw new TypeError("keyturn: keysOnly needs a scope");
 }
