@@ -5,7 +5,7 @@ import { pipeline } from "node:stream/promises";
 import { CACHE_HEADERS } from "./core/answers.js";
 import { checkConditions } from "./core/conditions.js";
 import { Kit } from "./core/kit.js";
-import { readBody } from "./core/proxy.js";
+import { keyturnTarget, readBody } from "./core/proxy.js";
 
 export { KeyturnError } from "./core/errors.js";
 
@@ -25,6 +25,9 @@ export function keyturn(options = {}) {
   /** @param {IncomingMessage} req @param {ServerResponse} res @param {Conditions | null} conditions @returns {Promise<boolean>} */
   async function admit(req, res, conditions) {
     const [incoming, takesKeys] = [fromNode(req), Boolean(conditions?.scope)];
+    if (conditions && kit.servesPages && keyturnTarget(incoming.target, kit.settings.pagesPath) !== null) {
+      throw new TypeError("keyturn: put app.use(auth.proxy()) before auth.required(), or the sign-in page itself needs a sign-in");
+    }
     let caller = identified.get(req);
     if ((!caller?.user && !caller?.setCookies) || (caller.user?.scopes && !takesKeys)) {
       caller = await kit.callers.identify(incoming, { takesKeys, setsCookies: true });
@@ -61,7 +64,12 @@ export function keyturn(options = {}) {
       refuseUseAsMiddleware("proxy", given[0]);
       if (given.length > 0) throw new TypeError("keyturn: proxy() takes no options; give pagesPath to keyturn()");
       kit.servesPages = true;
+      let warned = false;
       return (req, res, next) => {
+        if (Object(req).baseUrl && !warned) {
+          warned = true;
+          kit.settings.logger.warn(`keyturn: mount auth.proxy() with no path, since it serves both /api/auth and ${kit.settings.pagesPath}`);
+        }
         const answer = kit.proxy(fromNode(req), () => bodyOf(req));
         if (answer) answer.then((response) => send(res, response)).catch(fail(next));
         else next();

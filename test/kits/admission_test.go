@@ -83,7 +83,7 @@ func (w *world) apiKeys(t *testing.T) {
 }
 
 func asPage(client *harness.Client) *harness.Client {
-	return client.Header("Accept", "text/html,application/xhtml+xml,*/*;q=0.8").Header("Sec-Fetch-Mode", "navigate")
+	return client.Header("Accept", "text/html")
 }
 
 func (w *world) pageRequest(t *testing.T) {
@@ -92,6 +92,7 @@ func (w *world) pageRequest(t *testing.T) {
 	if err != nil || to.Path != "/auth/login" || !strings.HasSuffix(to.Query().Get("next"), "/me?a=1&b=2") {
 		t.Errorf("sent to %s", to)
 	}
+	w.Client().For(t).On(w.app).Header("Accept", "text/html, image/gif, image/jpeg, */*; q=0.2").Get("/me").WantError(401, "not_signed_in")
 	_, browser := w.visitor(t, "user")
 	if page := asPage(browser).Get("/admin").Want(403); !strings.HasPrefix(page.Header.Get("Content-Type"), "text/html") || !strings.Contains(string(page.Body), "Your role") {
 		t.Errorf("no page: %s", page)

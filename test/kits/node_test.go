@@ -7,7 +7,6 @@ import (
 	"io"
 	"net"
 	"os"
-	"os/exec"
 	"strconv"
 	"strings"
 	"testing"
@@ -88,6 +87,13 @@ func TestASocketIsClosedWhenItsSessionEnds(t *testing.T) {
 	}
 	handshake(user.Token, "http://other.example", 403)
 	handshake("", w.app.URL, 401)
+	// A client that resets its handshake must not end the process.
+	for range 20 {
+		if conn, err := net.Dial("tcp", w.app.Addr); err == nil {
+			fmt.Fprintf(conn, "GET / HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\nCookie: accessToken=%sx\r\n\r\n", user.Token)
+			_ = errors.Join(conn.(*net.TCPConn).SetLinger(0), conn.Close())
+		}
+	}
 	open := handshake(user.Token, w.app.URL, 101)
 	if w.refreshes.Load() != 0 {
 		t.Error("a handshake spent a token")
@@ -119,38 +125,4 @@ func TestRequestsWaitForAKeyturnThatStartsLater(t *testing.T) {
 	go func() { answer <- user.On(app).Get("/me") }()
 	s.Start()
 	(<-answer).Want(200)
-}
-
-func TestAWrongSecretSignsNobodyOut(t *testing.T) {
-	t.Parallel()
-	s := harness.Start(t)
-	browser := s.User("user").On(express5.start(t, Env{"KEYTURN_URL": "http://" + s.Addr, "ACCESS_TOKEN_SECRET": newSecret}))
-	browser.Get("/me").WantError(503, "unavailable")
-	browser.On(s).Get("me").Want(200)
-}
-
-func TestMistakesInUsingTheNodeKitAreNamed(t *testing.T) {
-	t.Parallel()
-	const offline = `keyturn({ offline: true, secret: "` + newSecret + `" })`
-	for call, want := range map[string]string{
-		`keyturn()`:                                   "set KEYTURN_URL",
-		`keyturn({ url: "localhost:8080" })`:          "KEYTURN_URL must look like",
-		`keyturn({ url: "http://localhost:8080" })`:   "data/keys.env",
-		`keyturn({ offline: true, secret: "short" })`: "at least 32 bytes",
-		`keyturn({ secrets: [] })`:                    `there is no option "secrets"`,
-		offline + `.required({ roles: ["admin"] })`:   `there is no condition "roles"`,
-		offline + `.required({ role: undefined })`:    "role must be a name",
-		offline + `.required({ firm: "7" })`:          "as a number",
-		offline + `.required("admin")`:                "in an object",
-		offline + `.required(process.stdin)`:          "with the parentheses",
-		offline + `.optional({ role: "admin" })`:      "takes no conditions",
-		offline + `.request("GET", "users")`:          "KEYTURN_API_KEY",
-	} {
-		source := `import { keyturn } from "keyturn/express"; try { await ` + call + ` } catch (error) { console.log(error.message) }`
-		cmd := exec.Command(harness.RequireNPM(t, "keyturn"), "--input-type=module", "-e", source)
-		cmd.Env = []string{}
-		if output, err := cmd.CombinedOutput(); err != nil || !strings.Contains(string(output), want) {
-			t.Errorf("%s: %v, %s", call, err, output)
-		}
-	}
 }

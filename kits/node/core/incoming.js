@@ -44,10 +44,12 @@ export function bearerOf(incoming) {
 /** @param {Incoming} incoming */
 export const isHandshake = (incoming) => incoming.header("upgrade").toLowerCase() === "websocket";
 
-/** Tells a person from a program. HTML in Accept does not, since Java's own client sends that. @param {Incoming} incoming */
+/** Tells a person from a program. Java's own client asks for HTML too, but beside GIF, as no browser does.
+ * @param {Incoming} incoming */
 export function wantsPage(incoming) {
   const destination = incoming.header("sec-fetch-dest");
-  return destination ? ["document", "iframe"].includes(destination) : incoming.header("accept").includes("application/xhtml+xml");
+  if (destination) return ["document", "iframe"].includes(destination);
+  return incoming.header("accept").includes("text/html") && !incoming.header("accept").includes("image/gif");
 }
 
 /** @param {Incoming} incoming */

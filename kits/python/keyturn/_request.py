@@ -44,12 +44,12 @@ class Request:
 
     @property
     def wants_page(self) -> bool:
-        """Tell a person from a program. HTML in Accept does not, since Java's own client sends that."""
+        """Tell a person from a program. Java's own client asks for HTML too, but beside GIF, as no browser does."""
         if self.websocket:
             return False
         if destination := self.header("sec-fetch-dest"):
             return destination in ("document", "iframe")
-        return "application/xhtml+xml" in self.header("accept")
+        return "text/html" in self.header("accept") and "image/gif" not in self.header("accept")
 
     @property
     def origin_is_host(self) -> bool:

@@ -18,6 +18,7 @@ const answer = (call) => (req, res, next) => call(req).then((result) => res.json
 
 const app = express();
 if (process.env.PARSE_FIRST) app.use(express.json(), express.urlencoded({ extended: false }));
+if (process.env.GUARD_FIRST) app.use(auth.required());
 app.use(auth.proxy());
 app.get("/me", auth.required(), me);
 app.post("/echo", auth.required(), express.json(), (req, res) => res.json(req.body));
