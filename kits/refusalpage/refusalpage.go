@@ -12,14 +12,13 @@ import (
 	"strings"
 )
 
-// Wanted reports whether a request is a browser's for a page. Java's own client, which expects JSON,
-// asks for HTML too, but beside GIF, as no browser does.
+// Wanted reports whether a request is a browser's for a page. HTML in Accept alone does not tell,
+// since Java's own client sends that and expects JSON.
 func Wanted(r *http.Request) bool {
 	if destination := r.Header.Get("Sec-Fetch-Dest"); destination != "" {
 		return destination == "document" || destination == "iframe"
 	}
-	accept := r.Header.Get("Accept")
-	return strings.Contains(accept, "text/html") && !strings.Contains(accept, "image/gif")
+	return strings.Contains(r.Header.Get("Accept"), "application/xhtml+xml")
 }
 
 var titles = map[int]string{

@@ -83,7 +83,7 @@ func (w *world) apiKeys(t *testing.T) {
 }
 
 func asPage(client *harness.Client) *harness.Client {
-	return client.Header("Accept", "text/html")
+	return client.Header("Accept", "text/html,application/xhtml+xml,*/*;q=0.8")
 }
 
 func (w *world) pageRequest(t *testing.T) {
