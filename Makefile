@@ -54,8 +54,8 @@ lint: bin/python
 	npx eslint .
 	npx tsc -p .
 	npx tsc -p kits/node
-	$(PYTHON) -m ruff check --config kits/python/pyproject.toml .
-	$(PYTHON) -m ruff format --check --config kits/python/pyproject.toml .
+	$(PYTHON) -m ruff check --config kits/python/pyproject.toml kits examples test
+	$(PYTHON) -m ruff format --check --config kits/python/pyproject.toml kits examples test
 	cd kits/python && $(PYTHON) -m mypy
 
 # A copy, as an installed binary is: Linux may count all of a freshly linked file as resident.
