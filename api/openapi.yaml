@@ -13,7 +13,11 @@ info:
     or expired, any signed-in route renews it from the refresh cookie and then serves the request.
 
     **Errors.** Every error has the `Error` shape; branch on its `code`. On a signed-in route 401 means that the
-    token is no longer good, so a wrong password or code is 400 there.
+    token is no longer good, so a wrong password or code is 400 there. A browser that asks for a page (`Sec-Fetch-Dest` is
+    `document` or `iframe`; without that header, `Accept` names `application/xhtml+xml`) gets the same status with HTML.
+
+    **Calling for a client.** With a service proof in `Keyturn-Service-Proof`, the sender counts as a trusted proxy:
+    the last entry of `X-Forwarded-For`, and `X-Forwarded-Proto`, are believed.
 
     **Firms.** What belongs to another firm answers 404 and is absent from lists, except for a super admin.
 
