@@ -20,6 +20,12 @@ info:
     the last entry of `X-Forwarded-For`, and `X-Forwarded-Proto`, are believed.
 
     **Firms.** What belongs to another firm answers 404 and is absent from lists, except for a super admin.
+    A session acts in one firm at a time. A signed-in request may name the firm that it expects in `X-Firm-Id`, and gets 409
+    `firm_changed` if the session has switched. An account with several firms is *shared*: its firms' admins change only its
+    membership, and get 403 `account_shared` for the rest.
+
+    **Impersonation.** Such a session may read its user, sessions, membership and roles, and what a manager may read. It may
+    change the name and preferences of an account that is not shared. Other routes answer it 403 `session_confined`.
 
     **Lists** take `limit` and either `offset` or `cursor`. Times are RFC 3339 in UTC. Lists, searches and exports take
     turns by firm, and answer 503 `busy` if theirs does not come.
@@ -36,8 +42,13 @@ tags:
   - name: Passkeys
   - name: Providers
   - name: Links and sign-up
+  - name: Memberships
   - name: Users
   - name: Firms
+  - name: Roles
+  - name: Your account
+  - name: Impersonation
+  - name: Console
   - name: Audit log
   - name: Other services
 
@@ -50,7 +61,8 @@ paths:
       description: >-
         A wrong password, an unknown name and a locked account all answer 401 `invalid_credentials`; so does a wrong
         `totp_code`. After the right password, a user or firm that may not sign in gets 403 with the reason. Too many
-        failures answer 429.
+        failures answer 429. A firm that is not the user's is 403 `not_a_member`, and one that allows no passwords is
+        403 `method_not_allowed_by_firm`.
       security: []
       requestBody:
         required: true
@@ -66,6 +78,8 @@ paths:
                 remember: { type: boolean, default: true, description: 'With false, the cookies end with the browser session.' }
                 totp_code: { type: string, description: 'Passes the second factor in the same request.' }
                 trust_device: { type: boolean, description: 'With `totp_code`, as at `verify-mfa`.' }
+                firm_code: { type: string, description: 'The firm to act in. Defaults to the one last used.' }
+                invitation: { type: string, description: 'The token of a `join_url`. The sign-in ends by joining that firm, and acts in it.' }
       responses:
         '200': { $ref: '#/components/responses/SignIn' }
         default: { $ref: '#/components/responses/Error' }
@@ -81,10 +95,7 @@ paths:
         `token_reused` and ends the session.
       security: [{}, { refreshCookie: [] }]
       parameters:
-        - name: Idempotency-Key
-          in: header
-          description: A random text. Keep it until this refresh is answered, and send it with every retry.
-          schema: { type: string, maxLength: 255 }
+        - $ref: '#/components/parameters/idempotencyKey'
       requestBody:
         content:
           application/json:
@@ -115,7 +126,8 @@ paths:
       operationId: logout
       summary: End the session of every token in the request
       description: >-
-        Expired and retired tokens count too. Always clears the cookies, and succeeds when nobody is signed in.
+        Expired and retired tokens count too. Always clears the cookies, and succeeds when nobody is signed in. In an
+        impersonation it ends the admin's session too.
       security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
       requestBody:
         content:
@@ -135,6 +147,7 @@ paths:
       summary: Read the signed-in user
       parameters:
         - $ref: '#/components/parameters/rotate'
+        - $ref: '#/components/parameters/expectedFirm'
       responses:
         '200':
           description: The user as stored now.
@@ -152,9 +165,9 @@ paths:
     patch:
       tags: [Sign-in]
       operationId: updateMe
-      summary: Change your own name
+      summary: Change your own name or preferences
       description: >-
-        Other fields of the user may be sent along as they are. A new value for one of them is 400.
+        Other fields of the user may be sent along as they are. A new value for one of them, such as `metadata`, is 400.
       requestBody:
         required: true
         content:
@@ -165,8 +178,88 @@ paths:
                 fullname: { $ref: '#/components/schemas/Text' }
                 firstName: { $ref: '#/components/schemas/Text' }
                 lastName: { $ref: '#/components/schemas/Text' }
+                preferences: { $ref: '#/components/schemas/DataInput' }
       responses:
         '200': { $ref: '#/components/responses/User' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      tags: [Your account]
+      operationId: deleteMe
+      summary: Delete your account
+      description: >-
+        Needs `password`, or a sign-in within `REAUTH_WINDOW`. A firm's last admin answers 409 `last_admin`, and the
+        last super admin 409 `last_super_admin`.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '200':
+          description: The account is gone.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message, remains]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  remains: { $ref: '#/components/schemas/Remains' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/me/email:
+    post:
+      tags: [Your account]
+      operationId: changeEmail
+      summary: Ask to change your address
+      description: >-
+        Needs `password`, or a sign-in within `REAUTH_WINDOW`. Mails a link to the new address; `verify-email` spends
+        it. Answers 403 `not_configured` without `SMTP_URL`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email]
+              properties:
+                email: { $ref: '#/components/schemas/Text' }
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '202': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/me/export:
+    get:
+      tags: [Your account]
+      operationId: exportMe
+      summary: Download your data
+      responses:
+        '200':
+          description: An attachment. It holds no secret.
+          headers:
+            Content-Disposition: { required: true, schema: { type: string } }
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, exportedAt, user, memberships, sessions, apiKeys, passkeys, identities, trustedDevices, auditLog]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  exportedAt: { $ref: '#/components/schemas/Time' }
+                  user: { $ref: '#/components/schemas/User' }
+                  memberships: { type: array, items: { $ref: '#/components/schemas/Membership' } }
+                  sessions: { type: array, items: { $ref: '#/components/schemas/Session' } }
+                  apiKeys: { type: array, items: { $ref: '#/components/schemas/ApiKey' } }
+                  passkeys: { type: array, items: { $ref: '#/components/schemas/Passkey' } }
+                  identities: { type: array, items: { $ref: '#/components/schemas/Identity' } }
+                  trustedDevices: { type: array, items: { $ref: '#/components/schemas/Device' } }
+                  auditLog: { type: array, items: { $ref: '#/components/schemas/AuditEntry' } }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/session:
@@ -200,7 +293,8 @@ paths:
       summary: Change your own password
       description: >-
         Keeps this session, ends the others and forgets trusted devices. With the `temp_token` of a
-        `password_change_required` challenge it needs no session, and signs in.
+        `password_change_required` challenge it needs no session, and signs in. One of the last `PASSWORD_HISTORY`
+        passwords is 400 `password_reused`.
       security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
       requestBody:
         required: true
@@ -224,25 +318,6 @@ paths:
             schema: { $ref: '#/components/schemas/PasswordChange' }
       responses:
         '200': { $ref: '#/components/responses/PasswordChanged' }
-        default: { $ref: '#/components/responses/Error' }
-
-  /api/auth/roles:
-    get:
-      tags: [Sign-in]
-      operationId: listRoles
-      summary: List the roles and their levels
-      responses:
-        '200':
-          description: The built-in roles and those of `ROLES`.
-          content:
-            application/json:
-              schema:
-                type: object
-                additionalProperties: false
-                required: [success, roles]
-                properties:
-                  success: { $ref: '#/components/schemas/Success' }
-                  roles: { type: array, items: { $ref: '#/components/schemas/Role' } }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/sessions:
@@ -283,6 +358,7 @@ paths:
       summary: List a user's live sessions (admin)
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
@@ -295,6 +371,7 @@ paths:
       summary: End all of a user's sessions (admin)
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       responses:
         '200': { $ref: '#/components/responses/Done' }
         default: { $ref: '#/components/responses/Error' }
@@ -350,7 +427,7 @@ paths:
                 properties:
                   success: { $ref: '#/components/schemas/Success' }
                   enabled: { type: boolean, description: 'Any second factor is on.' }
-                  required: { type: boolean, description: '`MFA_REQUIRED` covers this user.' }
+                  required: { type: boolean, description: '`MFA_REQUIRED` or a firm''s policy covers this user.' }
                   totp: { type: boolean }
                   backup_codes_remaining: { type: integer }
         default: { $ref: '#/components/responses/Error' }
@@ -518,6 +595,7 @@ paths:
         Removes factors, backup codes and trusted devices, and ends the sessions. Refuses your own id.
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       responses:
         '200': { $ref: '#/components/responses/Done' }
         default: { $ref: '#/components/responses/Error' }
@@ -555,6 +633,7 @@ paths:
                 ceremony: { $ref: '#/components/schemas/Ceremony' }
                 credential: { $ref: '#/components/schemas/Credential' }
                 remember: { type: boolean, default: true, description: 'With false, the cookies end with the browser session.' }
+                firm_code: { type: string, description: 'The firm to act in. Defaults to the one last used.' }
       responses:
         '200': { $ref: '#/components/responses/SignIn' }
         default: { $ref: '#/components/responses/Error' }
@@ -666,6 +745,38 @@ paths:
                   requiresPasswordChange: { type: boolean, description: 'The same as `password_change_required`.' }
                   temp_token: { $ref: '#/components/schemas/TempToken' }
                   tempToken: { $ref: '#/components/schemas/TempToken' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/passkeys/prove:
+    post:
+      tags: [Passkeys]
+      operationId: provePasskey
+      summary: Prove that a passkey is yours, before a join
+      description: >-
+        The ceremony comes from `passkeys/login/options`. The passkey then survives a `join` from this session.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [ceremony, credential]
+              properties:
+                ceremony: { $ref: '#/components/schemas/Ceremony' }
+                credential: { $ref: '#/components/schemas/Credential' }
+      responses:
+        '200':
+          description: The passkey is proved.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, passkey]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  passkey: { $ref: '#/components/schemas/Passkey' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/passkeys:
@@ -780,7 +891,7 @@ paths:
               properties:
                 next: { type: string, description: 'Where to go afterwards: a path, or an address at an allowed origin.' }
                 remember: { type: boolean, default: true, description: 'With false, the cookies end with the browser session.' }
-                firm_code: { type: string, default: default, description: 'The firm that a new person applies to.' }
+                firm_code: { type: string, default: default, description: 'The firm that a new person applies to, or that a shared account acts in.' }
       responses:
         '200': { $ref: '#/components/responses/Departure' }
         default: { $ref: '#/components/responses/Error' }
@@ -925,6 +1036,7 @@ paths:
                 firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
                 firm_code: { $ref: '#/components/schemas/Label' }
                 status: { $ref: '#/components/schemas/UserStatusInput' }
+                metadata: { $ref: '#/components/schemas/DataInput' }
       responses:
         '201':
           description: The link lasts 72 hours.
@@ -952,6 +1064,7 @@ paths:
         own id.
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       responses:
         '200':
           description: The link lasts 24 hours.
@@ -1001,8 +1114,9 @@ paths:
       operationId: signUp
       summary: Ask for an account
       description: >-
-        Needs `firm_code` or a new `firm`. The answer is the same whether or not the address is known. Answers 403
-        `registration_closed` unless `REGISTRATION=approval`.
+        Needs `firm_code` or a new `firm`; under `REGISTRATION=open` the firm `default` is assumed. The answer is the
+        same whether or not the address is known. Answers 403 `registration_closed` unless `REGISTRATION` is `approval`
+        or `open`, and 403 `domain_not_allowed` outside `SIGNUP_DOMAINS`. Signing up again resends the link.
       security: []
       requestBody:
         required: true
@@ -1026,7 +1140,7 @@ paths:
                     name: { $ref: '#/components/schemas/Text' }
                     code: { $ref: '#/components/schemas/Text' }
       responses:
-        '202': { $ref: '#/components/responses/Done' }
+        '202': { $ref: '#/components/responses/SignedUp' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/forgot-password:
@@ -1066,8 +1180,11 @@ paths:
     post:
       tags: [Links and sign-up]
       operationId: verifyEmail
-      summary: Spend a link and mark the address verified
-      security: []
+      summary: Spend a link that verifies or changes an address
+      description: >-
+        A token that starts with `change_` needs that account's session or `password`, or answers 401
+        `sign_in_required`. An address taken meanwhile is 409 `duplicate`. The old address is told of the change.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
       requestBody:
         required: true
         content:
@@ -1095,6 +1212,240 @@ paths:
                   success: { $ref: '#/components/schemas/Success' }
                   message: { type: string }
                   passwordRemoved: { type: boolean, enum: [true] }
+                  activated: { type: boolean, enum: [true], description: 'An open sign-up is complete.' }
+                  emailChanged: { type: boolean, enum: [true], description: 'The account has the new address.' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/memberships:
+    get:
+      tags: [Memberships]
+      operationId: listMemberships
+      summary: List your firms
+      responses:
+        '200':
+          description: A super admin has none. An impersonated session sees only its own firm.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, memberships]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  memberships: { type: array, items: { $ref: '#/components/schemas/Membership' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/memberships/{firm_id}:
+    delete:
+      tags: [Memberships]
+      operationId: leaveFirm
+      summary: Leave a firm
+      description: >-
+        Ends your sessions in that firm. Its last admin answers 409 `last_admin`. The last membership takes the account
+        with it, and so needs `password`, or a sign-in within `REAUTH_WINDOW`.
+      parameters:
+        - { name: firm_id, in: path, required: true, schema: { type: integer, minimum: 1 } }
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '200':
+          description: You have left. The cookies are cleared if the session acted in that firm.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message, accountDeleted]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  accountDeleted: { type: boolean }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/switch-firm:
+    post:
+      tags: [Memberships]
+      operationId: switchFirm
+      summary: Move this session to another of your firms
+      description: >-
+        With a refresh token it rotates as `refresh` does. With only a bearer token it gives an access token that
+        expires no later. Earlier access tokens answer 401 `token_expired`. A firm that is not yours is 404. The firm's
+        policy can answer 403 `mfa_setup_required` (add a second factor, then switch) or 403 `reauthentication_required`
+        (sign in again with `firm_code`).
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      parameters:
+        - $ref: '#/components/parameters/idempotencyKey'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [firm_id]
+              properties:
+                firm_id: { type: integer }
+                refreshToken: { type: string, nullable: true, description: 'Without a token here, the cookie is used.' }
+      responses:
+        '200':
+          description: What `refresh` gives, and the user as a member of that firm.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message, user]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  user: { $ref: '#/components/schemas/User' }
+                  token: { $ref: '#/components/schemas/AccessToken' }
+                  expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
+                  refreshToken: { $ref: '#/components/schemas/RefreshToken' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/members/invitations:
+    get:
+      tags: [Memberships]
+      operationId: listMemberInvitations
+      summary: List the open invitations (admin)
+      parameters:
+        - $ref: '#/components/parameters/firm_id'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200':
+          description: A page of invitations, without their links.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, invitations]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  invitations: { type: array, items: { $ref: '#/components/schemas/Invitation' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+    post:
+      tags: [Memberships]
+      operationId: inviteMember
+      summary: Invite an address to a firm (admin)
+      description: >-
+        The answer is the same whether or not the address has an account. A member of that firm is 409 `duplicate`.
+        Inviting again replaces the earlier invitation. API keys are refused.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email, role]
+              properties:
+                email: { $ref: '#/components/schemas/Text' }
+                role: { type: string }
+                department: { $ref: '#/components/schemas/Label' }
+                firm_id: { type: integer, description: 'For a super admin.' }
+      responses:
+        '201':
+          description: The link lasts 7 days.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, invitation, join_url, mailed]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  invitation: { $ref: '#/components/schemas/Invitation' }
+                  join_url: { type: string, pattern: '/join#.+$' }
+                  mailed: { type: boolean, description: 'False without `SMTP_URL`.' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/members/invitations/{id}:
+    delete:
+      tags: [Memberships]
+      operationId: withdrawMemberInvitation
+      summary: Withdraw an invitation (admin)
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/join/preview:
+    post:
+      tags: [Memberships]
+      operationId: previewJoin
+      summary: Read an invitation without spending it
+      description: >-
+        A dead link is 400 `invalid_link`.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token: { type: string, description: 'What follows `#` in the link.' }
+      responses:
+        '200':
+          description: The last two fields are for somebody signed in with the invited address.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, invitation]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  invitation: { $ref: '#/components/schemas/InvitationPreview' }
+                  passwordChangeRequired: { type: boolean, description: 'Somebody else chose the password.' }
+                  willRemove: { $ref: '#/components/schemas/UnprovedWaysIn' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/join:
+    post:
+      tags: [Memberships]
+      operationId: join
+      summary: Accept an invitation
+      description: >-
+        Signed in with the invited address, it adds the membership, and the session stays in its firm. Before a second
+        firm, a password that somebody else chose must be changed (403 `password_change_required`). Then links, other
+        sessions and trusted devices end, and unproved passkeys and provider links are removed (409 `last_way_in` if
+        that leaves no way in). Another address is 403 `wrong_account`, and a member 409 `already_member`. With
+        `password`, it makes the account and signs in; if the address has one, it answers 401 `sign_in_required`. It
+        never verifies the address.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token: { type: string, description: 'What follows `#` in the link.' }
+                password: { $ref: '#/components/schemas/Password' }
+                fullname: { $ref: '#/components/schemas/Text' }
+                firstName: { $ref: '#/components/schemas/Text' }
+                lastName: { $ref: '#/components/schemas/Text' }
+                remember: { type: boolean, default: true }
+      responses:
+        '200': { $ref: '#/components/responses/Joined' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/register:
@@ -1124,6 +1475,7 @@ paths:
                 firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
                 firm_code: { $ref: '#/components/schemas/Label' }
                 status: { $ref: '#/components/schemas/UserStatusInput' }
+                metadata: { $ref: '#/components/schemas/DataInput' }
       responses:
         '201': { $ref: '#/components/responses/ManagedUser' }
         default: { $ref: '#/components/responses/Error' }
@@ -1134,13 +1486,18 @@ paths:
       operationId: listUsers
       summary: Search users (manager or admin)
       description: >-
-        A manager sees their own department, an admin their own firm.
+        A manager sees their own department, an admin their own firm. A super admin gets one row for each account.
       parameters:
         - { name: q, in: query, schema: { type: string }, description: 'Text to find in names and addresses.' }
-        - { name: role, in: query, schema: { type: string } }
+        - { name: role, in: query, schema: { type: string }, description: 'A firm''s own role works too.' }
         - { name: status, in: query, schema: { $ref: '#/components/schemas/UserStatusInput' } }
         - $ref: '#/components/parameters/firm_id'
         - { name: department, in: query, schema: { type: string } }
+        - { name: invited, in: query, schema: { type: boolean }, description: 'Has yet to set a password.' }
+        - { name: locked, in: query, schema: { type: boolean } }
+        - { name: mfaEnabled, in: query, schema: { type: boolean } }
+        - { name: sort, in: query, schema: { type: string, enum: [id, name, username, email, role, status, department, employeeId, firm, lastLogin, createdAt, mfa] } }
+        - { name: order, in: query, schema: { type: string, enum: [asc, desc] } }
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
@@ -1168,6 +1525,7 @@ paths:
       summary: Read a user whom you may list (manager or admin)
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       responses:
         '200': { $ref: '#/components/responses/ManagedUser' }
         default: { $ref: '#/components/responses/Error' }
@@ -1177,9 +1535,12 @@ paths:
       summary: Change a user's profile (admin)
       description: >-
         A new address clears `emailVerified`. Changing one's own needs `password`, or a sign-in within `REAUTH_WINDOW`.
-        A username that was the address follows it. A new `role` or `status` is 400, since each has its own route.
+        A username that was the address follows it. A new `role` or `status` is 400, since each has its own route. The
+        names and address of a shared account are 403 `account_shared` to an admin. Answers 400 `token_too_large` if the
+        cookie would outgrow what browsers store.
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       requestBody:
         required: true
         content:
@@ -1194,6 +1555,7 @@ paths:
                 lastName: { $ref: '#/components/schemas/Text' }
                 department: { $ref: '#/components/schemas/Label' }
                 employeeId: { $ref: '#/components/schemas/Label' }
+                metadata: { $ref: '#/components/schemas/DataInput' }
                 firm_id: { type: integer, description: 'Only a super admin moves a user. That ends the user''s API keys.' }
                 password: { type: string, description: 'The present password of the admin who asks. It never sets one, and any other is 400.' }
       responses:
@@ -1202,11 +1564,13 @@ paths:
     delete:
       tags: [Users]
       operationId: deleteUser
-      summary: Delete a user (admin)
+      summary: Remove a member, or delete a user (admin)
       description: >-
-        The audit entries stay. The last super admin who can sign in answers 409.
+        The audit entries stay. The last super admin who can sign in answers 409. An admin removes the membership, and
+        the account goes with its last one. A super admin who names no firm deletes the account.
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       responses:
         '200': { $ref: '#/components/responses/ManagedUser' }
         default: { $ref: '#/components/responses/Error' }
@@ -1220,6 +1584,7 @@ paths:
         Only a super admin grants or takes away `super_admin`. The last active super admin answers 409.
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       requestBody:
         required: true
         content:
@@ -1229,7 +1594,7 @@ paths:
               required: [role]
               properties:
                 role: { type: string }
-                firm_id: { type: integer, description: 'The firm that a demoted super admin joins.' }
+                firm_id: { type: integer, description: 'The firm that a demoted super admin joins, or the membership of a shared account.' }
       responses:
         '200': { $ref: '#/components/responses/ManagedUser' }
         default: { $ref: '#/components/responses/Error' }
@@ -1240,9 +1605,11 @@ paths:
       operationId: setStatus
       summary: Approve, suspend or otherwise change a user (admin)
       description: >-
-        Leaving `active` ends the sessions. The last active super admin answers 409.
+        Leaving `active` ends the sessions. The last active super admin answers 409. It changes the membership. If a
+        super admin names no firm, a status that bars holds in every firm.
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       requestBody:
         required: true
         content:
@@ -1252,6 +1619,7 @@ paths:
               required: [status]
               properties:
                 status: { $ref: '#/components/schemas/UserStatusInput' }
+                firm_id: { type: integer, description: 'For a super admin: the membership of a shared account.' }
       responses:
         '200': { $ref: '#/components/responses/ManagedUser' }
         default: { $ref: '#/components/responses/Error' }
@@ -1265,6 +1633,7 @@ paths:
         Ends their sessions and API keys, and forgets their trusted devices. Refuses your own id.
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       requestBody:
         required: true
         content:
@@ -1286,6 +1655,7 @@ paths:
       summary: Lift a lock and clear the account's failure counts (admin)
       parameters:
         - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
       responses:
         '200': { $ref: '#/components/responses/Done' }
         default: { $ref: '#/components/responses/Error' }
@@ -1337,6 +1707,7 @@ paths:
                 code: { $ref: '#/components/schemas/Text' }
                 description: { type: string }
                 status: { $ref: '#/components/schemas/FirmStatus' }
+                metadata: { $ref: '#/components/schemas/DataInput' }
       responses:
         '201': { $ref: '#/components/responses/Firm' }
         default: { $ref: '#/components/responses/Error' }
@@ -1355,6 +1726,8 @@ paths:
       tags: [Firms]
       operationId: updateFirm
       summary: Change a firm (super admin)
+      description: >-
+        Answers 400 `token_too_large` if a member's cookie would outgrow what browsers store.
       parameters:
         - $ref: '#/components/parameters/id'
       requestBody:
@@ -1368,8 +1741,41 @@ paths:
                 code: { $ref: '#/components/schemas/Text' }
                 description: { type: string }
                 status: { $ref: '#/components/schemas/FirmStatus' }
+                metadata: { $ref: '#/components/schemas/DataInput' }
       responses:
         '200': { $ref: '#/components/responses/Firm' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      tags: [Firms]
+      operationId: deleteFirm
+      summary: Delete a firm (admin)
+      description: >-
+        Needs `password`, or a sign-in within `REAUTH_WINDOW`. Its members lose the membership, and the account if it
+        was their last. An admin cannot delete the firm `default`.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                password: { $ref: '#/components/schemas/Password' }
+      responses:
+        '200':
+          description: The firm is gone.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message, remains, members, accountsDeleted]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  remains: { $ref: '#/components/schemas/Remains' }
+                  members: { type: integer, description: 'How many members it had.' }
+                  accountsDeleted: { type: integer, description: 'How many of them had no other firm.' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/firms/{id}/status:
@@ -1378,7 +1784,7 @@ paths:
       operationId: setFirmStatus
       summary: Approve, suspend or reject a firm (super admin)
       description: >-
-        Leaving `approved` ends the sessions of all the firm's users.
+        Leaving `approved` ends every session that acts in the firm.
       parameters:
         - $ref: '#/components/parameters/id'
       requestBody:
@@ -1394,6 +1800,286 @@ paths:
         '200': { $ref: '#/components/responses/Firm' }
         default: { $ref: '#/components/responses/Error' }
 
+  /api/auth/firms/{id}/policy:
+    get:
+      tags: [Firms]
+      operationId: getFirmPolicy
+      summary: Read a firm's sign-in policy (admin)
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': { $ref: '#/components/responses/Policy' }
+        default: { $ref: '#/components/responses/Error' }
+    put:
+      tags: [Firms]
+      operationId: setFirmPolicy
+      summary: Replace a firm's sign-in policy (admin)
+      description: >-
+        It can only tighten the server's: a longer `sessionMaxAge` is 400, as is an unknown field. Answers 409
+        `would_lock_out` if the admin could no longer sign in. Sessions that break it end at once, but for the one that
+        asks.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                mfaRequired: { type: boolean, default: false }
+                sessionMaxAge: { description: 'Seconds, or text such as `8h` or `7d`.', nullable: true, oneOf: [{ type: integer }, { type: string }] }
+                signInMethods: { $ref: '#/components/schemas/SignInMethods' }
+      responses:
+        '200': { $ref: '#/components/responses/Policy' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/roles:
+    get:
+      tags: [Roles]
+      operationId: listRoles
+      summary: List the roles, with their levels and permissions
+      parameters:
+        - $ref: '#/components/parameters/roleFirm'
+      responses:
+        '200':
+          description: The roles of every firm, then the firm's own.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, roles]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  roles: { type: array, items: { $ref: '#/components/schemas/Role' } }
+        default: { $ref: '#/components/responses/Error' }
+    post:
+      tags: [Roles]
+      operationId: createRole
+      summary: Make a role (admin)
+      description: >-
+        An admin makes it for their own firm. A super admin makes it for every firm, or for that of `firm_id`. A firm's
+        own role takes only open permissions, or answers 403 `permission_not_open`. A name in use is 409 `duplicate`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, level]
+              properties:
+                name: { type: string }
+                level: { type: string, enum: [user, manager, admin] }
+                permissions: { $ref: '#/components/schemas/Permissions' }
+                firm_id: { type: integer }
+      responses:
+        '201': { $ref: '#/components/responses/Role' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/roles/{name}:
+    patch:
+      tags: [Roles]
+      operationId: updateRole
+      summary: Change a role's level or permissions (admin)
+      description: >-
+        Its holders' access tokens become outdated. Of a role that is not `custom`, a super admin can change only the
+        permissions. Answers 400 `token_too_large` if a holder's cookie would outgrow what browsers store.
+      parameters:
+        - $ref: '#/components/parameters/roleName'
+        - $ref: '#/components/parameters/roleFirm'
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                level: { type: string, enum: [user, manager, admin] }
+                permissions: { $ref: '#/components/schemas/Permissions' }
+      responses:
+        '200': { $ref: '#/components/responses/Role' }
+        default: { $ref: '#/components/responses/Error' }
+    delete:
+      tags: [Roles]
+      operationId: deleteRole
+      summary: Delete a `custom` role (admin)
+      description: >-
+        A role that somebody holds needs a `replacement`, or answers 409 `role_in_use`.
+      parameters:
+        - $ref: '#/components/parameters/roleName'
+        - $ref: '#/components/parameters/roleFirm'
+        - { name: replacement, in: query, schema: { type: string }, description: 'The role that its holders get. The body may carry it instead.' }
+      responses:
+        '200':
+          description: The role is gone.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message, moved]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  moved: { type: integer, description: 'How many members got the replacement.' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/open-permissions:
+    get:
+      tags: [Roles]
+      operationId: listOpenPermissions
+      summary: List the permissions that a firm's own roles may have (admin)
+      responses:
+        '200': { $ref: '#/components/responses/OpenPermissions' }
+        default: { $ref: '#/components/responses/Error' }
+    put:
+      tags: [Roles]
+      operationId: setOpenPermissions
+      summary: Replace the permissions that are open to firms (super admin)
+      description: >-
+        Those that are withdrawn leave every firm's own roles.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [permissions]
+              properties:
+                permissions: { $ref: '#/components/schemas/Permissions' }
+      responses:
+        '200': { $ref: '#/components/responses/OpenPermissions' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/{id}/impersonate:
+    post:
+      tags: [Impersonation]
+      operationId: impersonate
+      summary: Open a session as a user (admin)
+      description: >-
+        Answers 403 `not_configured` while `IMPERSONATION` is `off`, and 403 `forbidden` if the user is an admin. The
+        session lasts an hour at most and stays in one firm. Its tokens carry `act`. Its cookies replace the admin's,
+        whose refresh token is kept in an HTTP-only cookie.
+      parameters:
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [reason]
+              properties:
+                reason: { type: string, description: 'Goes into the audit log.' }
+      responses:
+        '200': { $ref: '#/components/responses/SignIn' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/impersonation/end:
+    post:
+      tags: [Impersonation]
+      operationId: endImpersonation
+      summary: End an impersonation
+      description: >-
+        Where the cookies are kept, it restores the admin's session, also after the hour has run out.
+      security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
+      responses:
+        '200':
+          description: The impersonation is over.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, message, returned]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  message: { type: string }
+                  returned: { type: boolean, description: 'The admin''s session is back, and `user` is the admin.' }
+                  user: { $ref: '#/components/schemas/User' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/overview:
+    get:
+      tags: [Console]
+      operationId: getOverview
+      summary: Count what needs attention (admin)
+      responses:
+        '200':
+          description: The counts of the admin's firm. A super admin gets those of all firms, and the last four fields.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, pendingUsers, lockedUsers, invitedUsers, usersWithoutMFA]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  pendingUsers: { type: integer }
+                  lockedUsers: { type: integer }
+                  invitedUsers: { type: integer }
+                  usersWithoutMFA: { type: integer }
+                  pendingFirms: { type: integer }
+                  waitingMail: { type: integer }
+                  stuckMail: { type: integer }
+                  warnings: { $ref: '#/components/schemas/Warnings' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/mail-queue:
+    get:
+      tags: [Console]
+      operationId: listMail
+      summary: List the mail that is not yet delivered (super admin)
+      parameters:
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - $ref: '#/components/parameters/cursor'
+      responses:
+        '200':
+          description: A page of messages, without their text.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, mails, total, nextCursor, totalCapped]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  mails: { type: array, items: { $ref: '#/components/schemas/QueuedMail' } }
+                  total: { $ref: '#/components/schemas/Total' }
+                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
+                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/mail-queue/retry:
+    post:
+      tags: [Console]
+      operationId: retryMail
+      summary: Try all waiting mail again now (super admin)
+      responses:
+        '200': { $ref: '#/components/responses/Done' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/settings:
+    get:
+      tags: [Console]
+      operationId: listSettings
+      summary: List the settings in force (super admin)
+      responses:
+        '200':
+          description: The settings of the node that answers.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, settings, warnings]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  settings: { type: array, items: { $ref: '#/components/schemas/Setting' } }
+                  warnings: { $ref: '#/components/schemas/Warnings' }
+        default: { $ref: '#/components/responses/Error' }
+
   /api/auth/audit-logs:
     get:
       tags: [Audit log]
@@ -1402,8 +2088,10 @@ paths:
       parameters:
         - $ref: '#/components/parameters/userId'
         - $ref: '#/components/parameters/actorId'
+        - $ref: '#/components/parameters/personId'
         - $ref: '#/components/parameters/firm_id'
         - $ref: '#/components/parameters/action'
+        - $ref: '#/components/parameters/refreshes'
         - $ref: '#/components/parameters/outcome'
         - $ref: '#/components/parameters/ip'
         - $ref: '#/components/parameters/from'
@@ -1436,8 +2124,10 @@ paths:
       parameters:
         - $ref: '#/components/parameters/userId'
         - $ref: '#/components/parameters/actorId'
+        - $ref: '#/components/parameters/personId'
         - $ref: '#/components/parameters/firm_id'
         - $ref: '#/components/parameters/action'
+        - $ref: '#/components/parameters/refreshes'
         - $ref: '#/components/parameters/outcome'
         - $ref: '#/components/parameters/ip'
         - $ref: '#/components/parameters/from'
@@ -1512,18 +2202,23 @@ paths:
       parameters:
         - { name: redirect, in: query, schema: { type: boolean, default: false }, description: 'Send a person who is signed out to the sign-in page.' }
         - { name: role, in: query, schema: { type: string } }
+        - { name: permission, in: query, schema: { type: array, items: { type: string } }, description: 'All are needed. Repeat it, or separate them by commas. An empty value admits nobody.' }
         - { name: department, in: query, schema: { type: string } }
         - $ref: '#/components/parameters/firm_id'
         - { name: scope, in: query, schema: { type: string }, description: 'An API key passes only when it has this scope.' }
+        - $ref: '#/components/parameters/expectedFirm'
       responses:
         '200':
           description: Let the request through.
           headers:
             X-Auth-User-Id: { required: true, schema: { type: integer } }
             X-Auth-Username: { required: true, schema: { type: string } }
-            X-Auth-Role: { required: true, schema: { type: string } }
+            X-Auth-Role: { required: true, description: 'For a firm''s own role, the built-in role of its level.', schema: { type: string } }
             X-Auth-Email: { description: Empty for a user without an address., schema: { type: string, nullable: true } }
             X-Auth-Firm-Id: { description: Empty for a super admin., schema: { type: string, nullable: true } }
+            X-Auth-Firm-Role: { description: 'The name of a firm''s own role, or empty.', schema: { type: string, nullable: true } }
+            X-Auth-Permissions: { description: 'Separated by commas. Empty without any.', schema: { type: string, nullable: true } }
+            X-Auth-Impersonator-Id: { description: 'Empty outside an impersonation.', schema: { type: string, nullable: true } }
         '302':
           description: With `redirect=true`, in place of a 401, when a browser is opening a page.
           headers:
@@ -1725,9 +2420,31 @@ components:
     offset: { name: offset, in: query, schema: { type: integer, minimum: 0 } }
     cursor: { name: cursor, in: query, schema: { type: string }, description: 'The `nextCursor` of the answer before.' }
     firm_id: { name: firm_id, in: query, schema: { type: integer } }
+    memberFirm:
+      name: firm_id
+      in: query
+      description: For a super admin, which membership of a shared account is meant. Its role, department and metadata need one.
+      schema: { type: integer }
+    roleFirm: { name: firm_id, in: query, schema: { type: integer }, description: 'For a super admin: the firm whose own roles are meant.' }
+    roleName: { name: name, in: path, required: true, schema: { type: string } }
+    expectedFirm:
+      name: X-Firm-Id
+      in: header
+      description: >-
+        Another firm than the session's is 409 `firm_changed`. Every signed-in route takes it, except `refresh`, `logout`,
+        `switch-firm` and `impersonation/end`. A super admin's is ignored. So is text that is no whole number, except that
+        a shared account gets 400 for it everywhere but at `verify`.
+      schema: { type: integer }
+    idempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: A random text. Keep it until this request is answered, and send it with every retry.
+      schema: { type: string, maxLength: 255 }
     userId: { name: userId, in: query, schema: { type: integer }, description: 'Whom the entry concerns.' }
     actorId: { name: actorId, in: query, schema: { type: integer }, description: 'Who acted.' }
+    personId: { name: personId, in: query, schema: { type: integer }, description: 'Matches `userId` or `actorId`.' }
     action: { name: action, in: query, schema: { type: string } }
+    refreshes: { name: refreshes, in: query, schema: { type: boolean, default: true }, description: 'With false, `token_refresh` is left out.' }
     outcome: { name: status, in: query, schema: { type: string, enum: [success, failure] } }
     ip: { name: ip, in: query, schema: { type: string } }
     from: { name: from, in: query, schema: { type: string }, description: 'A time or a UTC date, inclusive.' }
@@ -1753,6 +2470,27 @@ components:
               - $ref: '#/components/schemas/MfaChallenge'
               - $ref: '#/components/schemas/MfaSetupChallenge'
               - $ref: '#/components/schemas/PasswordChallenge'
+    Joined:
+      description: The new membership, or for a new account what `login` gives.
+      content:
+        application/json:
+          schema:
+            oneOf:
+              - $ref: '#/components/schemas/Joined'
+              - $ref: '#/components/schemas/SignedIn'
+              - $ref: '#/components/schemas/MfaSetupChallenge'
+    SignedUp:
+      description: The request is taken.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, message]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+              next: { type: string, enum: [confirm, approval], description: 'Under `REGISTRATION=open`, what makes the account active.' }
     SessionState:
       description: Never a 401. `user` is present when `valid` is true.
       content:
@@ -1839,6 +2577,7 @@ components:
               success: { $ref: '#/components/schemas/Success' }
               message: { type: string }
               user: { $ref: '#/components/schemas/ManagedUser' }
+              memberships: { type: array, items: { $ref: '#/components/schemas/Membership' }, description: 'When a super admin reads a shared account.' }
     Firm:
       description: The firm.
       content:
@@ -1851,6 +2590,42 @@ components:
               success: { $ref: '#/components/schemas/Success' }
               message: { type: string }
               firm: { $ref: '#/components/schemas/Firm' }
+    Policy:
+      description: The firm's policy.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, policy]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+              policy: { $ref: '#/components/schemas/Policy' }
+    Role:
+      description: The role.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, role]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+              role: { $ref: '#/components/schemas/Role' }
+    OpenPermissions:
+      description: The permissions that are open to firms.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [success, permissions]
+            properties:
+              success: { $ref: '#/components/schemas/Success' }
+              message: { type: string }
+              permissions: { $ref: '#/components/schemas/Permissions' }
     Sessions:
       description: A page of sessions.
       content:
@@ -1889,6 +2664,17 @@ components:
       enum: [pending, active, approved, inactive, suspended, rejected]
       description: '`approved` is another name for `active`.'
     FirmStatus: { type: string, enum: [pending, approved, suspended, rejected] }
+    Data: { type: object, minProperties: 1, description: 'The application''s own JSON. Left out when empty.' }
+    DataInput: { type: object, nullable: true, description: 'Up to 8 KiB. It replaces the stored object whole, and null empties it.' }
+    Permissions:
+      description: The application's own words, compared exactly.
+      type: array
+      uniqueItems: true
+      items: { type: string, pattern: '^[A-Za-z0-9.:/_-]{1,100}$' }
+    FirmRole: { type: string, minLength: 1, description: 'The name of a firm''s own role. `role` is then the built-in role of its level.' }
+    SignInMethods: { type: array, nullable: true, items: { type: string, enum: [password, passkey, provider] }, description: 'Null allows all.' }
+    Remains: { type: string, minLength: 1, description: 'A sentence that says what stays in the audit log.' }
+    Warnings: { type: array, items: { type: string }, description: 'Sentences about settings that need a look.' }
     BackupCodes:
       type: array
       minItems: 10
@@ -1909,18 +2695,20 @@ components:
           description: |
             | Status | Codes |
             |---|---|
-            | 400 | `invalid_input`, `invalid_json`, `weak_password`, `wrong_password`, `invalid_code`, `invalid_link`, `invalid_ceremony`, `invalid_passkey`, `provider_refused` |
-            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `token_replaced`, `session_ended`, `session_mismatch`, `mfa_setup_required`, `invalid_passkey`, `passkey_needs_password`, `provider_refused` |
-            | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy`, `not_configured`, `provider_email_unverified` |
+            | 400 | `invalid_input`, `invalid_json`, `weak_password`, `wrong_password`, `invalid_code`, `invalid_link`, `invalid_ceremony`, `invalid_passkey`, `provider_refused`, `password_reused`, `token_too_large` |
+            | 401 | `invalid_credentials`, `invalid_code`, `invalid_temp_token`, `not_signed_in`, `invalid_token`, `token_expired`, `token_reused`, `token_replaced`, `session_ended`, `session_mismatch`, `mfa_setup_required`, `invalid_passkey`, `passkey_needs_password`, `provider_refused`, `sign_in_required` |
+            | 403 | `forbidden`, `insufficient_scope`, `cross_site_request`, `reauthentication_required`, `registration_closed`, `mfa_required_by_policy`, `not_configured`, `provider_email_unverified`, `domain_not_allowed`, `permission_not_open` |
+            | 403 | `account_shared`, `session_confined`, `not_a_member`, `method_not_allowed_by_firm`, `mfa_setup_required`, `wrong_account`, `password_change_required` |
             | 403 | `account_pending`, `account_inactive`, `account_suspended`, `account_rejected`, `firm_pending`, `firm_suspended`, `firm_rejected` |
             | 404, 405 | `not_found`, `method_not_allowed` |
             | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled`, `last_way_in`, `provider_not_linked`, `too_many_api_keys`, `too_many_applications`, `too_many_links` |
+            | 409 | `firm_changed`, `already_member`, `last_admin`, `role_in_use`, `would_lock_out` |
             | 413, 415, 431 | `body_too_large`, `unsupported_media_type`, `headers_too_large` |
             | 429 | `rate_limited` |
             | 500 | `internal_error` |
             | 503 | `busy`, `unavailable`, `provider_unavailable` |
     User:
-      description: Text that was never set is empty, except `email`. A super admin has no firm.
+      description: Text that was never set is empty, except `email`. A super admin has no firm. Optional fields are left out when empty.
       type: object
       additionalProperties: false
       required: [id, username, email, fullname, firstName, lastName, role, department, employeeId, firm_id, firm_name,
@@ -1944,8 +2732,14 @@ components:
         lastLogin: { $ref: '#/components/schemas/OptionalTime' }
         createdAt: { $ref: '#/components/schemas/Time' }
         createdBy: { $ref: '#/components/schemas/OptionalId' }
+        firm_role: { $ref: '#/components/schemas/FirmRole' }
+        permissions: { $ref: '#/components/schemas/Permissions' }
+        metadata: { $ref: '#/components/schemas/Data' }
+        shared: { type: boolean, enum: [true], description: 'The account has other firms. An impersonated session is not told.' }
+        preferences: { $ref: '#/components/schemas/Data' }
+        impersonatedBy: { $ref: '#/components/schemas/Impersonator' }
     ManagedUser:
-      description: A user on the administration routes. Managers do not see the last two fields.
+      description: A user on the administration routes. Managers do not see the last three fields.
       type: object
       additionalProperties: false
       required: [id, username, email, fullname, firstName, lastName, role, department, employeeId, firm_id, firm_name,
@@ -1969,6 +2763,11 @@ components:
         lastLogin: { $ref: '#/components/schemas/OptionalTime' }
         createdAt: { $ref: '#/components/schemas/Time' }
         createdBy: { $ref: '#/components/schemas/OptionalId' }
+        firm_role: { $ref: '#/components/schemas/FirmRole' }
+        permissions: { $ref: '#/components/schemas/Permissions' }
+        metadata: { $ref: '#/components/schemas/Data' }
+        shared: { type: boolean, enum: [true], description: 'The account has other firms. An impersonated session is not told.' }
+        invited: { type: boolean, enum: [true], description: 'Has yet to set a password.' }
         failedLoginAttempts: { type: integer }
         lockUntil: { $ref: '#/components/schemas/OptionalTime' }
     Firm:
@@ -1981,6 +2780,126 @@ components:
         code: { type: string }
         description: { type: string }
         status: { $ref: '#/components/schemas/FirmStatus' }
+        metadata: { $ref: '#/components/schemas/Data' }
+        policy: { $ref: '#/components/schemas/Policy' }
+    Policy:
+      description: What a firm asks beyond the server. A firm that asks nothing has no `policy` field.
+      type: object
+      additionalProperties: false
+      required: [mfaRequired, sessionMaxAge, signInMethods]
+      properties:
+        mfaRequired: { type: boolean }
+        sessionMaxAge: { type: integer, nullable: true, description: 'Seconds. Null leaves the server''s.' }
+        signInMethods: { $ref: '#/components/schemas/SignInMethods' }
+    Membership:
+      type: object
+      additionalProperties: false
+      required: [firm_id, firm_name, firm_code, role, department, status, firm_status]
+      properties:
+        firm_id: { type: integer }
+        firm_name: { type: string }
+        firm_code: { type: string }
+        role: { type: string }
+        firm_role: { $ref: '#/components/schemas/FirmRole' }
+        department: { type: string }
+        status: { $ref: '#/components/schemas/UserStatus' }
+        firm_status: { $ref: '#/components/schemas/FirmStatus' }
+        current: { type: boolean, description: 'The session acts in this firm.' }
+    Invitation:
+      type: object
+      additionalProperties: false
+      required: [id, email, role, department, firm_id, invitedBy, createdAt, expiresAt]
+      properties:
+        id: { type: integer }
+        email: { type: string }
+        role: { type: string }
+        firm_role: { $ref: '#/components/schemas/FirmRole' }
+        department: { type: string }
+        firm_id: { type: integer }
+        invitedBy: { $ref: '#/components/schemas/OptionalId' }
+        createdAt: { $ref: '#/components/schemas/Time' }
+        expiresAt: { $ref: '#/components/schemas/Time' }
+    InvitationPreview:
+      type: object
+      additionalProperties: false
+      required: [email, role, firm_name, firm_code, expiresAt]
+      properties:
+        email: { type: string }
+        role: { type: string }
+        firm_role: { $ref: '#/components/schemas/FirmRole' }
+        firm_name: { type: string }
+        firm_code: { type: string }
+        expiresAt: { $ref: '#/components/schemas/Time' }
+    UnprovedWaysIn:
+      description: What a join from this session would remove. `passkeys/prove` keeps a passkey.
+      type: object
+      additionalProperties: false
+      required: [passkeys, identities]
+      properties:
+        passkeys:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [id, name]
+            properties:
+              id: { type: integer }
+              name: { type: string }
+        identities:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [id, provider, label]
+            properties:
+              id: { type: integer }
+              provider: { type: string }
+              label: { type: string }
+    Joined:
+      type: object
+      additionalProperties: false
+      required: [success, message, membership, removed]
+      properties:
+        success: { $ref: '#/components/schemas/Success' }
+        message: { type: string }
+        membership: { $ref: '#/components/schemas/Membership' }
+        removed:
+          type: object
+          additionalProperties: false
+          required: [passkeys, identities]
+          properties:
+            passkeys: { type: integer }
+            identities: { type: integer }
+    Impersonator:
+      description: The admin behind an impersonation. A list of sessions leaves out `until`.
+      type: object
+      additionalProperties: false
+      required: [id, username]
+      properties:
+        id: { type: integer }
+        username: { type: string }
+        until: { $ref: '#/components/schemas/Time' }
+    QueuedMail:
+      type: object
+      additionalProperties: false
+      required: [id, kind, userId, attempts, dueAt, expiresAt]
+      properties:
+        id: { type: integer }
+        kind: { type: string }
+        userId: { $ref: '#/components/schemas/OptionalId' }
+        attempts: { type: integer }
+        dueAt: { $ref: '#/components/schemas/Time' }
+        expiresAt: { $ref: '#/components/schemas/Time' }
+    Setting:
+      type: object
+      additionalProperties: false
+      required: [name, section, value, isDefault, secret]
+      properties:
+        name: { type: string }
+        section: { type: string }
+        value: { type: string, description: '`********` for a secret that is set.' }
+        isDefault: { type: boolean }
+        secret: { type: boolean }
     Role:
       type: object
       additionalProperties: false
@@ -1988,6 +2907,9 @@ components:
       properties:
         name: { type: string }
         level: { type: string, enum: [super_admin, admin, manager, user] }
+        permissions: { $ref: '#/components/schemas/Permissions' }
+        firm_id: { type: integer, description: 'Present for a firm''s own role.' }
+        custom: { type: boolean, enum: [true], description: 'Made by `POST roles`, so it can be deleted or given another level.' }
     Session:
       type: object
       additionalProperties: false
@@ -2000,6 +2922,8 @@ components:
         lastUsedAt: { $ref: '#/components/schemas/Time' }
         expiresAt: { $ref: '#/components/schemas/Time' }
         current: { type: boolean, description: 'It made this request.' }
+        firm_id: { type: integer, description: 'The firm that it acts in. Present for a shared account.' }
+        impersonatedBy: { $ref: '#/components/schemas/Impersonator' }
     Device:
       type: object
       additionalProperties: false
@@ -2178,8 +3102,9 @@ components:
         ver: { type: integer }
         until: { $ref: '#/components/schemas/Time' }
     Introspection:
+      description: The names of `TOKEN_CLAIMS` come beside these.
       type: object
-      additionalProperties: false
+      additionalProperties: true
       required: [active]
       properties:
         success: { $ref: '#/components/schemas/Success' }
@@ -2192,6 +3117,17 @@ components:
         role: { type: string }
         firm_id: { $ref: '#/components/schemas/OptionalId' }
         department: { type: string }
+        firm_role: { $ref: '#/components/schemas/FirmRole' }
+        permissions: { $ref: '#/components/schemas/Permissions' }
+        act:
+          description: The admin behind an impersonation.
+          type: object
+          additionalProperties: false
+          required: [sub, id, username]
+          properties:
+            sub: { type: string }
+            id: { type: integer }
+            username: { type: string }
         user: { $ref: '#/components/schemas/User' }
         iss: { type: string }
         aud: { type: string, description: 'Present when `JWT_AUDIENCE` is set.' }
