@@ -14,13 +14,31 @@ class KeyturnError extends Error {
 /** A proxy's 401 says nothing about the session. @param {unknown} error */
 const isSignedOut = (error) => error instanceof KeyturnError && error.status === 401 && error.code !== "bad_response";
 
+/** Keyturn itself said no, so nothing was done. @param {unknown} error */
+const isRefusal = (error) => error instanceof KeyturnError && error.status >= 400 && error.status < 500 && error.code !== "bad_response";
+
+/** @returns {never} */
+function throwUnreachable() {
+  throw new KeyturnError("The server could not be reached. Check your connection and try again.", "network", 0);
+}
+
+/** Keyturn's JSON; rejects with the failure that a response stands for. @param {Response} response */
+async function answerOrError(response) {
+  const answer = await response.json().catch(() => null);
+  if (response.ok && answer) return answer;
+  const message = answer?.message ?? `The server gave an unexpected answer (${response.status}). Try again shortly.`;
+  const retryAfter = Number(response.headers.get("Retry-After")) || undefined;
+  throw new KeyturnError(message, answer?.code ?? "bad_response", response.status, retryAfter);
+}
+
 /** @param {string} text */
 const fromBase64Url = (text) => Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (char) => char.charCodeAt(0));
 
 /** @param {ArrayBuffer} bytes */
 const toBase64Url = (bytes) => btoa(String.fromCharCode(...new Uint8Array(bytes))).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 
-// What the tabs of one origin share: cookies, locks and storage.
+// What the tabs of one origin share: cookies, locks and storage. And the one thing that each keeps to itself: its firm.
+
 
 /** A cookie's epoch milliseconds, or 0 where it is absent or belongs to another host. @param {string} name */
 function latestTimeIn(name) {
@@ -59,6 +77,49 @@ function sharedValue(name) {
       } catch {
         unstored = value;
       }
+    },
+  };
+}
+
+/** The firm that this tab shows. Another tab's switch moves the shared cookies, but not this. */
+function shownFirm() {
+  /** A new object for each choice, so that a request keeps the firm that it was made for. */
+  let shown = { userId: 0, firmId: /** @type {number | null} */ (null), guarded: false };
+  /** @param {User | null | undefined} user */
+  const accept = (user) => void (shown = { userId: user?.id ?? 0, firmId: user?.firm_id ?? null, guarded: Boolean(user?.shared) });
+  return {
+    accept,
+    /** Somebody with one firm is followed wherever they are, and sends no header. @param {User | null} user */
+    notice(user) {
+      if (user?.id === shown.userId && (shown.guarded || user.shared)) shown.guarded = true;
+      else accept(user);
+    },
+    /** @param {User | null | undefined} user */
+    differsFrom: (user) => Boolean(user) && user?.firm_id !== shown.firmId,
+    /** The header for a request that begins now. It is read at each sending, when more may be known. */
+    headerFromNow() {
+      const mine = shown;
+      return () => /** @type {Record<string, string>} */ (mine.guarded && mine.firmId ? { "X-Firm-Id": String(mine.firmId) } : {});
+    },
+  };
+}
+
+const WAY_BACK_OFFERED_MS = 86_400_000;
+
+/** Remembers an impersonation past its end, since no script can see the cookie that leads back. @param {string} name */
+function impersonationNote(name) {
+  const note = sharedValue(name);
+  return {
+    forget: () => note.set(null),
+    /** @param {User | null} user */
+    notice(user) {
+      if (user) note.set(user.impersonatedBy ? JSON.stringify({ username: user.username, by: user.impersonatedBy }) : null);
+    },
+    /** @param {User | null | undefined} user @returns {Impersonation | null} */
+    read(user) {
+      if (user) return user.impersonatedBy ? { username: user.username, by: user.impersonatedBy, ended: false } : null;
+      const last = user === null && JSON.parse(note.get() ?? "null");
+      return last && Date.now() - Date.parse(last.by.until) < WAY_BACK_OFFERED_MS ? { ...last, ended: true } : null;
     },
   };
 }
@@ -146,9 +207,10 @@ const TICK_MS = 5_000;
 const SHORTEST_WAIT_MS = 500;
 const LONGEST_RETRY_MS = 30_000;
 const BACKGROUND_TIMEOUT_MS = 15_000;
-const CHALLENGES = /** @type {const} */ (["mfa_required", "mfa_setup_required", "password_change_required"]);
 /** The routes that never renew a session, and so need not wait for a refresh. Nor does a step with a `tempToken`. */
-const SESSIONLESS = /^(login|logout|setup|signup|forgot-password|verify-\w+|passkeys\/(login|verify).*|providers(\/[^/]+\/(login|finish))?)$/;
+const SESSIONLESS = /^(login|logout|setup|signup|forgot-password|verify-\w+|passkeys\/(login|verify).*|providers(\/[^/]+\/(login|finish))?|impersonation\/end)$/;
+/** Beside those, the routes that mean the same in any firm. */
+const FIRMLESS = /^(session|memberships|join(\/preview)?|passkeys\/prove)$/;
 
 /** Knows who is signed in, and keeps their session fresh in every tab. @param {string} api @param {string} expiryCookieName */
 function keepSession(api, expiryCookieName) {
@@ -158,10 +220,14 @@ function keepSession(api, expiryCookieName) {
   const readExpiry = () => latestTimeIn(expiryCookieName);
   /** The Idempotency-Key of the refresh that Keyturn has yet to answer. */
   const unanswered = sharedValue(`${sharedName}refresh`);
+  const firm = shownFirm();
+  const impersonation = impersonationNote(`${sharedName}impersonation`);
   /** @type {Set<(user: User | null) => void>} */
   const listeners = new Set();
   /** @type {User | null | undefined} */
   let user;
+  /** What the listeners were last told. */
+  let told = "";
   /** Counts sign-ins and sign-outs, so that an answer which set out before one cannot undo it. */
   let era = 0;
   /** Keyturn's clock less this machine's; NaN while unknown. */
@@ -170,6 +236,8 @@ function keepSession(api, expiryCookieName) {
   const last = { checked: 0, refreshed: -Infinity };
   /** The expiry of the token that this tab last refreshed. */
   let replaced = 0;
+  /** The expiry as this origin's tabs last left it. */
+  let knownExpiry = readExpiry();
   /** Ends a refresh whose late answer would overwrite or clear the cookies of a newer sign-in. */
   let refreshing = new AbortController();
   /** @type {Promise<unknown> | undefined} */
@@ -180,19 +248,14 @@ function keepSession(api, expiryCookieName) {
   let clockGap = Date.now() - performance.now();
   let failures = 0;
   let timer = 0;
+
   /** @param {string} method @param {string} route @param {object} [body] @param {RequestInit} [init] */
   async function send(method, route, body, init) {
     const content = body && { headers: { "Content-Type": "application/json", ...init?.headers }, body: JSON.stringify(body) };
-    const response = await fetch(api + route, { method, credentials: "include", ...init, ...content }).catch(() => {
-      throw new KeyturnError("The server could not be reached. Check your connection and try again.", "network", 0);
-    });
+    const response = await fetch(api + route, { method, credentials: "include", ...init, ...content }).catch(throwUnreachable);
     // Date is cut to whole seconds: take the latest time it can mean.
     skew = Date.parse(response.headers.get("Date") ?? "") + 1000 - Date.now();
-    const answer = await response.json().catch(() => null);
-    if (response.ok && answer) return answer;
-    const message = answer?.message ?? `The server gave an unexpected answer (${response.status}). Try again shortly.`;
-    const retryAfter = Number(response.headers.get("Retry-After")) || undefined;
-    throw new KeyturnError(message, answer?.code ?? "bad_response", response.status, retryAfter);
+    return answerOrError(response);
   }
 
   /** @param {"changed" | "signed-in" | "signed-out" | "checked" | "refreshed"} news */
@@ -202,9 +265,12 @@ function keepSession(api, expiryCookieName) {
 
   /** @param {User | null} next */
   function setUser(next) {
-    if (JSON.stringify(next) === JSON.stringify(user)) return;
+    firm.notice(next);
+    impersonation.notice(next);
+    const state = JSON.stringify([next, firm.differsFrom(next), impersonation.read(next)]);
+    if (state === told) return;
     if (user !== undefined) tellTabs("changed");
-    user = next;
+    [user, told] = [next, state];
     schedule();
     // Apart, so that a listener which throws stops neither the others nor the client.
     for (const listener of listeners) queueMicrotask(() => listener(next));
@@ -215,11 +281,21 @@ function keepSession(api, expiryCookieName) {
     checking = undefined;
   }
 
-  /** The old session is over, and its refresh with it. @param {"signed-in" | "signed-out"} news */
-  function replaceSession(news) {
+  /** Takes what this tab's own request made of the session. @param {User | null} next */
+  function adopt(next) {
+    beginEra();
+    knownExpiry = readExpiry();
+    firm.accept(next);
+    setUser(next);
+  }
+
+  /** The old session is over, and its refresh with it. @param {User | null} next */
+  function replaceSession(next) {
     unanswered.set(null);
     refreshing.abort();
-    tellTabs(news);
+    impersonation.forget();
+    tellTabs(next ? "signed-in" : "signed-out");
+    adopt(next);
   }
 
   /** @returns {Promise<User | null>} */
@@ -229,6 +305,7 @@ function keepSession(api, expiryCookieName) {
     const answer = await send("GET", "session", undefined, { signal: AbortSignal.timeout(BACKGROUND_TIMEOUT_MS) });
     if (asked !== era) return checkUser();
     last.checked = performance.now();
+    knownExpiry = readExpiry();
     tellTabs("checked");
     setUser(answer.valid ? answer.user : null);
     return user ?? null;
@@ -245,9 +322,9 @@ function keepSession(api, expiryCookieName) {
   /** No answer is not a sign-out: the user stays as last seen. */
   const checkQuietly = () => checkUser().catch(() => user);
 
-  /** Posts a refresh, with the key of the unanswered one if there is one: Keyturn then knows a retry from a theft.
-   * @param {object} [body] */
-  async function postRefresh(body) {
+  /** Spends the refresh token, with the key of the unanswered rotation if there is one: Keyturn then knows a retry from a theft.
+   * @param {"refresh" | "switch-firm"} route @param {object} [body] */
+  async function rotate(route, body) {
     const key = unanswered.get() ?? toBase64Url(crypto.getRandomValues(new Uint8Array(24)).buffer);
     const mine = (refreshing = new AbortController());
     const deadline = setTimeout(() => mine.abort(), BACKGROUND_TIMEOUT_MS);
@@ -255,13 +332,14 @@ function keepSession(api, expiryCookieName) {
     replaced = readExpiry();
     unanswered.set(key);
     try {
-      const answer = await send("POST", "refresh", body, { headers: { "Idempotency-Key": key }, signal: mine.signal });
+      const answer = await send("POST", route, body, { headers: { "Idempotency-Key": key }, signal: mine.signal });
       answered();
       last.refreshed = performance.now();
+      knownExpiry = readExpiry();
       tellTabs("refreshed");
       return answer;
     } catch (error) {
-      if (isSignedOut(error)) answered();
+      if (route === "refresh" ? isSignedOut(error) : isRefusal(error)) answered();
       throw error;
     } finally {
       clearTimeout(deadline);
@@ -273,8 +351,17 @@ function keepSession(api, expiryCookieName) {
   const refreshIf = (needed) =>
     inTurn(sharedName, async () => {
       if (!unanswered.get() && !needed()) return false;
-      await postRefresh().catch((error) => unanswered.get() && !isSignedOut(error) && Promise.reject(error));
+      await rotate("refresh").catch((error) => unanswered.get() && !isSignedOut(error) && Promise.reject(error));
       return true;
+    });
+
+  /** A switch whose answer is lost is followed by a refresh with its key, which learns the outcome. @param {object} [body] */
+  const switchFirm = (body) =>
+    inTurn(sharedName, async () => {
+      if (unanswered.get()) await rotate("refresh");
+      const answer = await rotate("switch-firm", body);
+      adopt(answer.user);
+      return answer;
     });
 
   /** @param {number} since @param {number} expiry The token that is to be replaced. */
@@ -335,36 +422,34 @@ function keepSession(api, expiryCookieName) {
   /** @type {Client["request"]} */
   async function request(method, route, body) {
     const path = route.replace(/^\/+/, "");
+    const [call, firmHeader] = [`${method.toUpperCase()} ${path}`, firm.headerFromNow()];
     try {
-      if (`${method.toUpperCase()} ${path}` === "POST refresh") return await inTurn(sharedName, () => postRefresh(body));
-      if (!SESSIONLESS.test(path) && !Object(body).tempToken) await catchUp();
-      return await send(method, path, body);
+      if (call === "POST refresh") return await inTurn(sharedName, () => rotate("refresh", body));
+      if (call === "POST switch-firm") return await switchFirm(body);
+      if (SESSIONLESS.test(path) || Object(body).tempToken) return await send(method, path, body);
+      await catchUp();
+      return await send(method, path, body, { headers: FIRMLESS.test(path) ? {} : firmHeader() });
     } catch (error) {
-      if (user && error instanceof KeyturnError && error.status === 401) await checkQuietly();
+      if (user && error instanceof KeyturnError && (error.status === 401 || error.code === "firm_changed")) await checkQuietly();
       throw error;
     }
-  }
-
-  /** @param {any} answer @returns {Promise<SignInResult>} */
-  async function signInResult(answer) {
-    const backupCodes = answer.backup_codes;
-    const status = CHALLENGES.find((challenge) => answer[challenge]);
-    if (status) return { status, tempToken: answer.temp_token, methods: answer.methods ?? [], backupCodes };
-    beginEra();
-    if (answer.user) replaceSession("signed-in");
-    if (answer.user) setUser(answer.user);
-    else await checkQuietly();
-    const { passwordExpiresInDays } = answer;
-    return { status: "signed_in", user: /** @type {User} */ (user), passwordExpiresInDays, backupCodes };
   }
 
   /** @type {Client["fetch"]} */
   async function fetchSignedIn(input, init) {
     const first = new Request(input, { credentials: "include", ...init });
+    const [firmHeader, sender] = [firm.headerFromNow(), user];
+    async function attempt() {
+      const copy = first.clone();
+      for (const [name, value] of Object.entries(firmHeader())) if (!copy.headers.has(name)) copy.headers.set(name, value);
+      const response = await fetch(copy);
+      if (response.status === 409 && copy.headers.has("X-Firm-Id")) await checkQuietly();
+      return response;
+    }
     // The application's own API may well work while Keyturn cannot be reached.
     await catchUp().catch((error) => first.url.startsWith(api) && Promise.reject(new TypeError(error.message)));
     const [sentAt, expiry] = [performance.now(), readExpiry()];
-    const response = await fetch(first.clone());
+    const response = await attempt();
     if (response.status !== 401 || user === null) return response;
     // Keyturn's own routes refresh for themselves, and a second try would count a wrong password twice.
     if (first.url.startsWith(api)) return checkQuietly().then(() => response);
@@ -373,23 +458,25 @@ function keepSession(api, expiryCookieName) {
     } catch {
       return response;
     }
-    return user === null ? response : fetch(first);
+    // What was meant for one person or firm is never repeated for another.
+    const same = !sender || (user?.id === sender.id && user.firm_id === sender.firm_id);
+    return user !== null && same ? attempt() : response;
   }
 
   tabs.onmessage = ({ data }) => {
     if (data === "checked") last.checked = performance.now();
     if (data === "refreshed") last.refreshed = performance.now();
+    if (data === "refreshed") knownExpiry = readExpiry();
     if (data === "signed-out" || data === "signed-in") refreshing.abort();
     if (data === "signed-out" || data === "changed") beginEra();
     if (data === "signed-out") setUser(null);
     if (data === "changed") void checkQuietly();
   };
-  // Pages on another port or path share the cookies, but not the channel.
-  let hadCookie = Boolean(readExpiry());
+  // Pages on another port or path share the cookies, but not the channel. Their new token may be another firm's, or another person's.
   const cookieWatch = setInterval(() => {
-    const hasCookie = Boolean(readExpiry());
-    if (hasCookie !== hadCookie && hasCookie !== Boolean(user)) void checkQuietly();
-    hadCookie = hasCookie;
+    const expiry = readExpiry();
+    if (expiry !== knownExpiry && (expiry || user)) void checkQuietly();
+    knownExpiry = expiry;
   }, COOKIE_WATCH_MS);
   addEventListener("online", wake, { signal: lifetime.signal });
   document.addEventListener("visibilitychange", wake, { signal: lifetime.signal });
@@ -399,20 +486,29 @@ function keepSession(api, expiryCookieName) {
     get user() {
       return user;
     },
+    get firmChanged() {
+      return firm.differsFrom(user);
+    },
+    get impersonation() {
+      return impersonation.read(user);
+    },
     getUser,
     /** @type {Client["onChange"]} */
     onChange(listener) {
       listeners.add(listener);
       return () => void listeners.delete(listener);
     },
-    async logout() {
-      await send("POST", "logout");
+    acceptFirm() {
+      firm.accept(user);
+      if (user) setUser(user);
+    },
+    replaceSession,
+    /** Asks anew, after a change that an answer under way may not show. */
+    recheck() {
       beginEra();
-      replaceSession("signed-out");
-      setUser(null);
+      return checkQuietly();
     },
     request,
-    signInResult,
     fetch: fetchSignedIn,
     close() {
       lifetime.abort();
@@ -432,14 +528,26 @@ function keepSession(api, expiryCookieName) {
 /** Keyturn rewrites this line as it serves the file, where its settings differ. */
 const SERVED = { url: "", path: "", expiryCookie: "tokenExpiry" };
 
+const CHALLENGES = /** @type {const} */ (["mfa_required", "mfa_setup_required", "password_change_required"]);
+
 /** The page's own origin; and Keyturn's path there, if that is where this file came from. */
 const defaultBaseUrl = () => (SERVED.url.startsWith(`${location.origin}${SERVED.path}/keyturn.js`) ? SERVED.path : "");
 
 /** @param {ClientOptions} [options] @returns {Client} */
 function createClient({ baseUrl = defaultBaseUrl(), expiryCookieName = SERVED.expiryCookie } = {}) {
   const session = keepSession(new URL(`${baseUrl.replace(/\/+$/, "")}/api/auth/`, location.origin).href, expiryCookieName);
-  const { request, signInResult } = session;
+  const { request } = session;
   const { askPasskey, askAutofill, cancel: cancelPasskey } = createPasskeys(request);
+
+  /** @param {any} answer @returns {Promise<SignInResult>} */
+  async function signInResult(answer) {
+    const { backup_codes: backupCodes, passwordExpiresInDays } = answer;
+    const status = CHALLENGES.find((challenge) => answer[challenge]);
+    if (status) return { status, tempToken: answer.temp_token, methods: answer.methods ?? [], backupCodes };
+    if (answer.user) session.replaceSession(answer.user);
+    else await session.recheck();
+    return { status: "signed_in", user: /** @type {User} */ (session.user), passwordExpiresInDays, backupCodes };
+  }
 
   /** Posts one step of a sign-in. @param {string} route @param {object} body @returns {Promise<SignInResult>} */
   const signInStep = async (route, body) => signInResult(await request("POST", route, body));
@@ -453,6 +561,12 @@ function createClient({ baseUrl = defaultBaseUrl(), expiryCookieName = SERVED.ex
     get user() {
       return session.user;
     },
+    get firmChanged() {
+      return session.firmChanged;
+    },
+    get impersonation() {
+      return session.impersonation;
+    },
     getUser: session.getUser,
     onChange: session.onChange,
     login: (input) => signInStep("login", input),
@@ -464,9 +578,9 @@ function createClient({ baseUrl = defaultBaseUrl(), expiryCookieName = SERVED.ex
     confirmMfaSetup: (input) => signInStep("mfa/verify-setup", input),
     changePassword: (input) => signInStep("change-password", input),
     setup: (input) => signInStep("setup", input),
-    async loginWithPasskey({ autofill = false, remember } = {}) {
+    async loginWithPasskey({ autofill = false, remember, firmCode } = {}) {
       const signed = await (autofill ? askAutofill() : askPasskey("passkeys/login", {}));
-      return signInStep("passkeys/login", { ...signed, remember: typeof remember === "function" ? remember() : remember });
+      return signInStep("passkeys/login", { ...signed, firmCode, remember: typeof remember === "function" ? remember() : remember });
     },
     async verifyPasskey({ tempToken, trustDevice }) {
       return signInStep("passkeys/verify", { ...(await askPasskey("passkeys/verify", { tempToken })), tempToken, trustDevice });
@@ -480,7 +594,30 @@ function createClient({ baseUrl = defaultBaseUrl(), expiryCookieName = SERVED.ex
       const answer = await request("POST", `providers/${encodeURIComponent(provider)}/finish`, Object.fromEntries(new URLSearchParams(query)));
       return { ...(answer.linked ? { status: /** @type {const} */ ("linked") } : await signInResult(answer)), next: answer.next };
     },
-    logout: session.logout,
+    memberships: async () => (await request("GET", "memberships")).memberships,
+    switchFirm: async (firmId) => (await request("POST", "switch-firm", { firm_id: firmId })).user,
+    acceptFirm: session.acceptFirm,
+    async join(input) {
+      const answer = await request("POST", "join", input);
+      if (!answer.removed) return signInResult(answer);
+      await session.recheck();
+      return { status: "joined", membership: answer.membership, removed: answer.removed };
+    },
+    provePasskey: async () => (await request("POST", "passkeys/prove", await askPasskey("passkeys/login", {}))).passkey,
+    async impersonate(userId, { reason, firmId }) {
+      const { user } = await request("POST", `users/${userId}/impersonate${firmId ? `?firm_id=${firmId}` : ""}`, { reason });
+      session.replaceSession(user);
+      return user;
+    },
+    async endImpersonation() {
+      const { user = null } = await request("POST", "impersonation/end");
+      session.replaceSession(user);
+      return user;
+    },
+    async logout() {
+      await request("POST", "logout");
+      session.replaceSession(null);
+    },
     request,
     fetch: session.fetch,
     close() {

@@ -1,8 +1,8 @@
 import { toBase64Url } from "./base64url.js";
-import { isSignedOut, KeyturnError } from "./error.js";
-import { inTurn, latestTimeIn, sharedValue } from "./tabs.js";
+import { answerOrError, isRefusal, isSignedOut, KeyturnError, throwUnreachable } from "./error.js";
+import { impersonationNote, inTurn, latestTimeIn, sharedValue, shownFirm } from "./tabs.js";
 
-/** @import { Client, SignInResult, User } from "./keyturn.js" */
+/** @import { Client, User } from "./keyturn.js" */
 
 const REFRESH_EARLY_MS = 60_000;
 const COOKIE_WATCH_MS = 1000;
@@ -11,9 +11,10 @@ const TICK_MS = 5_000;
 const SHORTEST_WAIT_MS = 500;
 const LONGEST_RETRY_MS = 30_000;
 const BACKGROUND_TIMEOUT_MS = 15_000;
-const CHALLENGES = /** @type {const} */ (["mfa_required", "mfa_setup_required", "password_change_required"]);
 /** The routes that never renew a session, and so need not wait for a refresh. Nor does a step with a `tempToken`. */
-const SESSIONLESS = /^(login|logout|setup|signup|forgot-password|verify-\w+|passkeys\/(login|verify).*|providers(\/[^/]+\/(login|finish))?)$/;
+const SESSIONLESS = /^(login|logout|setup|signup|forgot-password|verify-\w+|passkeys\/(login|verify).*|providers(\/[^/]+\/(login|finish))?|impersonation\/end)$/;
+/** Beside those, the routes that mean the same in any firm. */
+const FIRMLESS = /^(session|memberships|join(\/preview)?|passkeys\/prove)$/;
 
 /** Knows who is signed in, and keeps their session fresh in every tab. @param {string} api @param {string} expiryCookieName */
 export function keepSession(api, expiryCookieName) {
@@ -23,10 +24,14 @@ export function keepSession(api, expiryCookieName) {
   const readExpiry = () => latestTimeIn(expiryCookieName);
   /** The Idempotency-Key of the refresh that Keyturn has yet to answer. */
   const unanswered = sharedValue(`${sharedName}refresh`);
+  const firm = shownFirm();
+  const impersonation = impersonationNote(`${sharedName}impersonation`);
   /** @type {Set<(user: User | null) => void>} */
   const listeners = new Set();
   /** @type {User | null | undefined} */
   let user;
+  /** What the listeners were last told. */
+  let told = "";
   /** Counts sign-ins and sign-outs, so that an answer which set out before one cannot undo it. */
   let era = 0;
   /** Keyturn's clock less this machine's; NaN while unknown. */
@@ -35,6 +40,8 @@ export function keepSession(api, expiryCookieName) {
   const last = { checked: 0, refreshed: -Infinity };
   /** The expiry of the token that this tab last refreshed. */
   let replaced = 0;
+  /** The expiry as this origin's tabs last left it. */
+  let knownExpiry = readExpiry();
   /** Ends a refresh whose late answer would overwrite or clear the cookies of a newer sign-in. */
   let refreshing = new AbortController();
   /** @type {Promise<unknown> | undefined} */
@@ -45,19 +52,14 @@ export function keepSession(api, expiryCookieName) {
   let clockGap = Date.now() - performance.now();
   let failures = 0;
   let timer = 0;
+
   /** @param {string} method @param {string} route @param {object} [body] @param {RequestInit} [init] */
   async function send(method, route, body, init) {
     const content = body && { headers: { "Content-Type": "application/json", ...init?.headers }, body: JSON.stringify(body) };
-    const response = await fetch(api + route, { method, credentials: "include", ...init, ...content }).catch(() => {
-      throw new KeyturnError("The server could not be reached. Check your connection and try again.", "network", 0);
-    });
+    const response = await fetch(api + route, { method, credentials: "include", ...init, ...content }).catch(throwUnreachable);
     // Date is cut to whole seconds: take the latest time it can mean.
     skew = Date.parse(response.headers.get("Date") ?? "") + 1000 - Date.now();
-    const answer = await response.json().catch(() => null);
-    if (response.ok && answer) return answer;
-    const message = answer?.message ?? `The server gave an unexpected answer (${response.status}). Try again shortly.`;
-    const retryAfter = Number(response.headers.get("Retry-After")) || undefined;
-    throw new KeyturnError(message, answer?.code ?? "bad_response", response.status, retryAfter);
+    return answerOrError(response);
   }
 
   /** @param {"changed" | "signed-in" | "signed-out" | "checked" | "refreshed"} news */
@@ -67,9 +69,12 @@ export function keepSession(api, expiryCookieName) {
 
   /** @param {User | null} next */
   function setUser(next) {
-    if (JSON.stringify(next) === JSON.stringify(user)) return;
+    firm.notice(next);
+    impersonation.notice(next);
+    const state = JSON.stringify([next, firm.differsFrom(next), impersonation.read(next)]);
+    if (state === told) return;
     if (user !== undefined) tellTabs("changed");
-    user = next;
+    [user, told] = [next, state];
     schedule();
     // Apart, so that a listener which throws stops neither the others nor the client.
     for (const listener of listeners) queueMicrotask(() => listener(next));
@@ -80,11 +85,21 @@ export function keepSession(api, expiryCookieName) {
     checking = undefined;
   }
 
-  /** The old session is over, and its refresh with it. @param {"signed-in" | "signed-out"} news */
-  function replaceSession(news) {
+  /** Takes what this tab's own request made of the session. @param {User | null} next */
+  function adopt(next) {
+    beginEra();
+    knownExpiry = readExpiry();
+    firm.accept(next);
+    setUser(next);
+  }
+
+  /** The old session is over, and its refresh with it. @param {User | null} next */
+  function replaceSession(next) {
     unanswered.set(null);
     refreshing.abort();
-    tellTabs(news);
+    impersonation.forget();
+    tellTabs(next ? "signed-in" : "signed-out");
+    adopt(next);
   }
 
   /** @returns {Promise<User | null>} */
@@ -94,6 +109,7 @@ export function keepSession(api, expiryCookieName) {
     const answer = await send("GET", "session", undefined, { signal: AbortSignal.timeout(BACKGROUND_TIMEOUT_MS) });
     if (asked !== era) return checkUser();
     last.checked = performance.now();
+    knownExpiry = readExpiry();
     tellTabs("checked");
     setUser(answer.valid ? answer.user : null);
     return user ?? null;
@@ -110,9 +126,9 @@ export function keepSession(api, expiryCookieName) {
   /** No answer is not a sign-out: the user stays as last seen. */
   const checkQuietly = () => checkUser().catch(() => user);
 
-  /** Posts a refresh, with the key of the unanswered one if there is one: Keyturn then knows a retry from a theft.
-   * @param {object} [body] */
-  async function postRefresh(body) {
+  /** Spends the refresh token, with the key of the unanswered rotation if there is one: Keyturn then knows a retry from a theft.
+   * @param {"refresh" | "switch-firm"} route @param {object} [body] */
+  async function rotate(route, body) {
     const key = unanswered.get() ?? toBase64Url(crypto.getRandomValues(new Uint8Array(24)).buffer);
     const mine = (refreshing = new AbortController());
     const deadline = setTimeout(() => mine.abort(), BACKGROUND_TIMEOUT_MS);
@@ -120,13 +136,14 @@ export function keepSession(api, expiryCookieName) {
     replaced = readExpiry();
     unanswered.set(key);
     try {
-      const answer = await send("POST", "refresh", body, { headers: { "Idempotency-Key": key }, signal: mine.signal });
+      const answer = await send("POST", route, body, { headers: { "Idempotency-Key": key }, signal: mine.signal });
       answered();
       last.refreshed = performance.now();
+      knownExpiry = readExpiry();
       tellTabs("refreshed");
       return answer;
     } catch (error) {
-      if (isSignedOut(error)) answered();
+      if (route === "refresh" ? isSignedOut(error) : isRefusal(error)) answered();
       throw error;
     } finally {
       clearTimeout(deadline);
@@ -138,8 +155,17 @@ export function keepSession(api, expiryCookieName) {
   const refreshIf = (needed) =>
     inTurn(sharedName, async () => {
       if (!unanswered.get() && !needed()) return false;
-      await postRefresh().catch((error) => unanswered.get() && !isSignedOut(error) && Promise.reject(error));
+      await rotate("refresh").catch((error) => unanswered.get() && !isSignedOut(error) && Promise.reject(error));
       return true;
+    });
+
+  /** A switch whose answer is lost is followed by a refresh with its key, which learns the outcome. @param {object} [body] */
+  const switchFirm = (body) =>
+    inTurn(sharedName, async () => {
+      if (unanswered.get()) await rotate("refresh");
+      const answer = await rotate("switch-firm", body);
+      adopt(answer.user);
+      return answer;
     });
 
   /** @param {number} since @param {number} expiry The token that is to be replaced. */
@@ -200,36 +226,34 @@ export function keepSession(api, expiryCookieName) {
   /** @type {Client["request"]} */
   async function request(method, route, body) {
     const path = route.replace(/^\/+/, "");
+    const [call, firmHeader] = [`${method.toUpperCase()} ${path}`, firm.headerFromNow()];
     try {
-      if (`${method.toUpperCase()} ${path}` === "POST refresh") return await inTurn(sharedName, () => postRefresh(body));
-      if (!SESSIONLESS.test(path) && !Object(body).tempToken) await catchUp();
-      return await send(method, path, body);
+      if (call === "POST refresh") return await inTurn(sharedName, () => rotate("refresh", body));
+      if (call === "POST switch-firm") return await switchFirm(body);
+      if (SESSIONLESS.test(path) || Object(body).tempToken) return await send(method, path, body);
+      await catchUp();
+      return await send(method, path, body, { headers: FIRMLESS.test(path) ? {} : firmHeader() });
     } catch (error) {
-      if (user && error instanceof KeyturnError && error.status === 401) await checkQuietly();
+      if (user && error instanceof KeyturnError && (error.status === 401 || error.code === "firm_changed")) await checkQuietly();
       throw error;
     }
-  }
-
-  /** @param {any} answer @returns {Promise<SignInResult>} */
-  async function signInResult(answer) {
-    const backupCodes = answer.backup_codes;
-    const status = CHALLENGES.find((challenge) => answer[challenge]);
-    if (status) return { status, tempToken: answer.temp_token, methods: answer.methods ?? [], backupCodes };
-    beginEra();
-    if (answer.user) replaceSession("signed-in");
-    if (answer.user) setUser(answer.user);
-    else await checkQuietly();
-    const { passwordExpiresInDays } = answer;
-    return { status: "signed_in", user: /** @type {User} */ (user), passwordExpiresInDays, backupCodes };
   }
 
   /** @type {Client["fetch"]} */
   async function fetchSignedIn(input, init) {
     const first = new Request(input, { credentials: "include", ...init });
+    const [firmHeader, sender] = [firm.headerFromNow(), user];
+    async function attempt() {
+      const copy = first.clone();
+      for (const [name, value] of Object.entries(firmHeader())) if (!copy.headers.has(name)) copy.headers.set(name, value);
+      const response = await fetch(copy);
+      if (response.status === 409 && copy.headers.has("X-Firm-Id")) await checkQuietly();
+      return response;
+    }
     // The application's own API may well work while Keyturn cannot be reached.
     await catchUp().catch((error) => first.url.startsWith(api) && Promise.reject(new TypeError(error.message)));
     const [sentAt, expiry] = [performance.now(), readExpiry()];
-    const response = await fetch(first.clone());
+    const response = await attempt();
     if (response.status !== 401 || user === null) return response;
     // Keyturn's own routes refresh for themselves, and a second try would count a wrong password twice.
     if (first.url.startsWith(api)) return checkQuietly().then(() => response);
@@ -238,23 +262,25 @@ export function keepSession(api, expiryCookieName) {
     } catch {
       return response;
     }
-    return user === null ? response : fetch(first);
+    // What was meant for one person or firm is never repeated for another.
+    const same = !sender || (user?.id === sender.id && user.firm_id === sender.firm_id);
+    return user !== null && same ? attempt() : response;
   }
 
   tabs.onmessage = ({ data }) => {
     if (data === "checked") last.checked = performance.now();
     if (data === "refreshed") last.refreshed = performance.now();
+    if (data === "refreshed") knownExpiry = readExpiry();
     if (data === "signed-out" || data === "signed-in") refreshing.abort();
     if (data === "signed-out" || data === "changed") beginEra();
     if (data === "signed-out") setUser(null);
     if (data === "changed") void checkQuietly();
   };
-  // Pages on another port or path share the cookies, but not the channel.
-  let hadCookie = Boolean(readExpiry());
+  // Pages on another port or path share the cookies, but not the channel. Their new token may be another firm's, or another person's.
   const cookieWatch = setInterval(() => {
-    const hasCookie = Boolean(readExpiry());
-    if (hasCookie !== hadCookie && hasCookie !== Boolean(user)) void checkQuietly();
-    hadCookie = hasCookie;
+    const expiry = readExpiry();
+    if (expiry !== knownExpiry && (expiry || user)) void checkQuietly();
+    knownExpiry = expiry;
   }, COOKIE_WATCH_MS);
   addEventListener("online", wake, { signal: lifetime.signal });
   document.addEventListener("visibilitychange", wake, { signal: lifetime.signal });
@@ -264,20 +290,29 @@ export function keepSession(api, expiryCookieName) {
     get user() {
       return user;
     },
+    get firmChanged() {
+      return firm.differsFrom(user);
+    },
+    get impersonation() {
+      return impersonation.read(user);
+    },
     getUser,
     /** @type {Client["onChange"]} */
     onChange(listener) {
       listeners.add(listener);
       return () => void listeners.delete(listener);
     },
-    async logout() {
-      await send("POST", "logout");
+    acceptFirm() {
+      firm.accept(user);
+      if (user) setUser(user);
+    },
+    replaceSession,
+    /** Asks anew, after a change that an answer under way may not show. */
+    recheck() {
       beginEra();
-      replaceSession("signed-out");
-      setUser(null);
+      return checkQuietly();
     },
     request,
-    signInResult,
     fetch: fetchSignedIn,
     close() {
       lifetime.abort();
