@@ -24,7 +24,7 @@ func (h APIKeyRoutes) AddTo(r *call.Router) {
 
 func (h APIKeyRoutes) listAPIKeys(c *call.Call) error {
 	return call.List(c, "apiKeys", c.Query(), func(window store.Window) (store.Page[apikey.View], error) {
-		return h.APIKeys.List(c.Ctx, c.By, window)
+		return h.APIKeys.List(c.Ctx, c.By, false, window)
 	})
 }
 

@@ -1,9 +1,7 @@
 package auth
 
 import (
-	"bufio"
 	"cmp"
-	"log/slog"
 	"net/http"
 	"strings"
 	"time"
@@ -29,8 +27,9 @@ func (h AuditRoutes) AddTo(r *call.Router) {
 
 func readAuditFilter(q *call.Query) auditdb.Filter {
 	filter := auditdb.Filter{
-		UserID: q.ID("userId"), ActorID: q.ID("actorId"), FirmID: q.ID("firm_id"),
-		Action: strings.ToLower(q.Text("action")), Status: strings.ToLower(q.Text("status")), IP: q.Text("ip"),
+		UserID: q.ID("userId"), ActorID: q.ID("actorId"), PersonID: q.ID("personId"), FirmID: q.ID("firm_id"),
+		WithoutRefreshes: !*cmp.Or(q.Flag("refreshes"), new(true)),
+		Action:           strings.ToLower(q.Text("action")), Status: strings.ToLower(q.Text("status")), IP: q.Text("ip"),
 	}
 	if address, ok := call.ParseAddress(filter.IP); ok {
 		filter.IP = address.String()
@@ -59,33 +58,7 @@ func (h AuditRoutes) exportAudit(c *call.Call) error {
 	if err != nil {
 		return err
 	}
-	c.Gin.Header("Content-Type", exportTypes[format])
-	c.Gin.Header("Content-Disposition", `attachment; filename="audit-log.`+format+`"`)
-	stream := bufio.NewWriterSize(patientWriter{c.Gin.Writer}, 64<<10)
-	if err = export(stream); err == nil {
-		err = stream.Flush()
-	}
-	if err != nil && c.Gin.Writer.Written() {
-		slog.WarnContext(c.Ctx, "an export was cut short", "error", err)
-		// Breaking the connection is the only way left to say that the file is not whole.
-		panic(http.ErrAbortHandler)
-	}
-	if err != nil {
-		c.Gin.Header("Content-Disposition", "")
-	}
-	return err
-}
-
-// patientWriter replaces the server's time limit for the whole answer by one for each write.
-type patientWriter struct{ http.ResponseWriter }
-
-func (w patientWriter) Write(chunk []byte) (int, error) {
-	w.extend()
-	return w.ResponseWriter.Write(chunk)
-}
-
-func (w patientWriter) extend() {
-	_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(time.Minute))
+	return download(c, "audit-log."+format, exportTypes[format], export)
 }
 
 func (h AuditRoutes) summarizeAudit(c *call.Call) error {

@@ -27,7 +27,9 @@ func forwardAuth(c *call.Call) error {
 	redirect := slices.Contains(q.All("redirect"), "true")
 	err := identifyForProxy(c)
 	if err == nil {
-		err = c.By.Meets(access.Conditions{Roles: q.All("role"), Departments: q.All("department"), FirmIDs: q.All("firm_id"), Scopes: q.All("scope")})
+		err = cmp.Or(c.CheckFirm(false), c.By.Meets(c.Config.Roles, access.Conditions{
+			Roles: q.All("role"), Departments: q.All("department"), FirmIDs: q.All("firm_id"), Scopes: q.All("scope"), Permissions: q.All("permission"),
+		}))
 	}
 	if redirect && fault.IsKind(err, fault.Unauthenticated) && isNavigation(c.Request) {
 		c.AuditRefusal(err)
@@ -43,8 +45,13 @@ func forwardAuth(c *call.Call) error {
 	header.Set("X-Auth-User-Id", user.ID.String())
 	header.Set("X-Auth-Username", user.Username)
 	header.Set("X-Auth-Email", user.Email)
-	header.Set("X-Auth-Role", c.Config.Roles.Of(user.Role).Name)
+	header.Set("X-Auth-Role", access.RoleOf(c.Config.Roles, user).Name)
 	header.Set("X-Auth-Firm-Id", user.FirmID.String())
+	header.Set("X-Auth-Firm-Role", access.FirmRoleOf(user))
+	header.Set("X-Auth-Permissions", strings.Join(access.PermissionsOf(c.Config.Roles, user), ","))
+	if header.Set("X-Auth-Impersonator-Id", ""); c.By.Session != nil {
+		header.Set("X-Auth-Impersonator-Id", c.By.Session.ImpersonatorID.String())
+	}
 	return c.Done("Signed in", nil)
 }
 

@@ -6,7 +6,6 @@ import (
 	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/directory/links"
 	"github.com/keyturn/keyturn/internal/directory/users"
-	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/signin/setuplink"
 )
 
@@ -20,13 +19,14 @@ type LinkRoutes struct {
 // AddTo adds the routes.
 func (h LinkRoutes) AddTo(r *call.Router) {
 	r.JSON(http.MethodPost, "invitations", call.SignedIn(h.invite))
-	r.JSON(http.MethodPost, "users/:id/reset-link", call.SignedIn(h.resetLink))
+	r.JSON(http.MethodPost, "users/:id/reset-link", call.SignedIn(call.Focused(h.resetLink)))
 	r.JSON(http.MethodPost, "setup", h.setUp)
 	r.JSON(http.MethodPost, "forgot-password", h.forgotPassword)
 	r.JSON(http.MethodPost, "verify-email/send", call.SignedIn(func(c *call.Call) error {
 		return c.Done("A verification link is on its way", h.Links.SendVerification(c.Ctx, c.By))
 	}))
 	r.JSON(http.MethodPost, "verify-email", h.verifyEmail)
+	r.JSON(http.MethodPost, "me/email", call.SignedIn(h.requestAddress))
 }
 
 func (h LinkRoutes) invite(c *call.Call) error {
@@ -72,14 +72,30 @@ func (h LinkRoutes) verifyEmail(c *call.Call) error {
 	if c.Body.Err != nil {
 		return c.Body.Err
 	}
-	if err := c.Identify(c.Peek); err != nil && !fault.IsKind(err, fault.Unauthenticated) {
+	if err := identifyIfSignedIn(c); err != nil {
 		return err
 	}
 	answer := call.Fields{"message": "E-mail address verified"}
-	passwordRemoved, err := h.Links.VerifyEmail(c.Ctx, c.By, given)
-	if passwordRemoved {
+	done, err := h.Links.VerifyEmail(c.Ctx, c.By, given)
+	when := "once the account is approved, "
+	switch {
+	case done.AddressChanged:
+		answer["emailChanged"], answer["message"] = true, "E-mail address changed"
+	case done.Activated:
+		answer["activated"], answer["message"], when = true, "E-mail address verified; you can now sign in", ""
+	}
+	if done.PasswordRemoved {
 		answer["passwordRemoved"] = true
-		answer["message"] = `E-mail address verified. Somebody else may have chosen this account's password, so it was removed; once the account is approved, set yours with "Forgot password"`
+		answer["message"] = `E-mail address verified. Somebody else may have chosen this account's password, so it was removed; ` + when + `set yours with "Forgot password"`
 	}
 	return c.OK(answer, err)
+}
+
+func (h LinkRoutes) requestAddress(c *call.Call) error {
+	email, password := c.Body.Text("email"), c.Body.Text("password")
+	if c.Body.Err != nil {
+		return c.Body.Err
+	}
+	answer := call.Fields{"message": "A link is on its way to the new address; yours changes once it is opened"}
+	return c.Answer(http.StatusAccepted, answer, h.Links.RequestAddress(c.Ctx, c.By, email, password))
 }

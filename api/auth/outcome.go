@@ -27,8 +27,9 @@ func answerSignIn(c *call.Call, answer call.Fields, outcome *signin.Outcome, err
 	if issued := outcome.Tokens; issued != nil {
 		c.Supersede(issued)
 		c.SetSessionCookies(issued)
+		c.DropKeptToken()
 		addTokens(c, answer, issued, true)
-		answer["success"], answer["user"] = true, users.ViewOf(c.Config.Roles, &issued.Session.User)
+		answer["success"], answer["user"] = true, userOf(c, issued)
 		if outcome.PasswordExpiresInDays > 0 {
 			answer["passwordExpiresInDays"] = outcome.PasswordExpiresInDays
 		}
@@ -46,6 +47,10 @@ func answerSignIn(c *call.Call, answer call.Fields, outcome *signin.Outcome, err
 		c.SetCookie(c.Config.Cookies.DeviceName, outcome.DeviceCookie, device.Lifetime)
 	}
 	return c.Send(http.StatusOK, answer)
+}
+
+func userOf(c *call.Call, issued *session.Tokens) users.View {
+	return users.OwnView(c.Config.Roles, &issued.Session.User, &issued.Session.Session)
 }
 
 func addTokens(c *call.Call, answer call.Fields, issued *session.Tokens, withRefreshToken bool) {

@@ -28,6 +28,7 @@ func (h PasskeyRoutes) AddTo(r *call.Router) {
 	r.JSON(http.MethodPost, "passkeys/verify", h.passPasskeyStep)
 	r.JSON(http.MethodPost, "passkeys/register/options", call.OrTempToken(func(c *call.Call) error { return h.beginPasskey(c, h.Gate.SignedIn(c.By)) }, h.beginRequiredPasskey))
 	r.JSON(http.MethodPost, "passkeys/register", call.OrTempToken(h.addPasskey, h.addRequiredPasskey))
+	r.JSON(http.MethodPost, "passkeys/prove", call.SignedIn(h.provePasskey))
 	r.JSON(http.MethodGet, "passkeys", call.SignedIn(h.listPasskeys))
 	r.JSON(http.MethodPatch, "passkeys/:id", call.SignedIn(h.renamePasskey))
 	r.JSON(http.MethodDelete, "passkeys/:id", call.SignedIn(h.removePasskey))
@@ -42,11 +43,11 @@ func readPasskeyAnswer(b *call.Body) passkey.Answer {
 }
 
 func (h PasskeyRoutes) loginByPasskey(c *call.Call) error {
-	answer, remember := readPasskeyAnswer(&c.Body), c.Body.Flag("remember", true)
+	answer, remember, firmCode := readPasskeyAnswer(&c.Body), c.Body.Flag("remember", true), c.Body.LabelText("firm_code")
 	if c.Body.Err != nil {
 		return c.Body.Err
 	}
-	outcome, err := h.Passkeys.Login(c.Ctx, c.By.Origin, answer, remember)
+	outcome, err := h.Passkeys.Login(c.Ctx, c.By.Origin, answer, remember, firmCode)
 	return answerSignIn(c, call.Fields{"message": loginMessage}, outcome, err)
 }
 
@@ -108,6 +109,15 @@ func (h PasskeyRoutes) addRequiredPasskey(c *call.Call, tempToken string) error 
 	}
 	outcome, added, err := h.Passkeys.Enrol(c.Ctx, c.By.Origin, tempToken, answer, name)
 	return answerSignIn(c, addedPasskey(added), outcome, err)
+}
+
+func (h PasskeyRoutes) provePasskey(c *call.Call) error {
+	answer := readPasskeyAnswer(&c.Body)
+	if c.Body.Err != nil {
+		return c.Body.Err
+	}
+	proved, err := h.Passkeys.Prove(c.Ctx, c.By, answer)
+	return c.OK(call.Fields{"passkey": proved}, err)
 }
 
 func (h PasskeyRoutes) listPasskeys(c *call.Call) error {

@@ -33,7 +33,7 @@ func (h PasswordRoutes) login(c *call.Call) error {
 	b := &c.Body
 	request := passwordlogin.Request{
 		Name: cmp.Or(strings.TrimSpace(b.LabelText("username")), b.Text("email")), Password: b.Text("password"), Code: b.Code("totp_code"),
-		Remember: b.Flag("remember", true), TrustDevice: b.Flag("trust_device", false),
+		Remember: b.Flag("remember", true), TrustDevice: b.Flag("trust_device", false), FirmCode: b.LabelText("firm_code"), Invitation: b.Text("invitation"),
 	}
 	if b.Err != nil {
 		return b.Err

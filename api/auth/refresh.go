@@ -1,6 +1,8 @@
 package auth
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/keyturn/keyturn/api/call"
@@ -10,7 +12,15 @@ import (
 )
 
 func (h SessionRoutes) refresh(c *call.Call) error {
-	tokens, inBody := c.Cookies(c.Config.Cookies.RefreshName), c.Body.TextOrNone("refreshToken")
+	return rotate(c, c.Cookies(c.Config.Cookies.RefreshName), func(client session.Client, tokens []string) (*session.Tokens, call.Fields, error) {
+		issued, err := h.Sessions.Refresh(c.Ctx, client, tokens)
+		return issued, call.Fields{"message": "Token refreshed successfully"}, err
+	})
+}
+
+// rotate answers a route that spends the refresh token in the body, or else in these cookies.
+func rotate(c *call.Call, tokens []string, spend func(session.Client, []string) (*session.Tokens, call.Fields, error)) error {
+	inBody := c.Body.TextOrNone("refreshToken")
 	if c.Body.Err != nil {
 		return c.Body.Err
 	}
@@ -21,13 +31,44 @@ func (h SessionRoutes) refresh(c *call.Call) error {
 	if _, shaped := token.ParseRefresh(inBody); shaped || tokens == nil && inBody != "" {
 		tokens = append([]string{inBody}, tokens...)
 	}
-	issued, err := h.Sessions.Refresh(c.Ctx, session.Client{Origin: c.By.Origin, RequestKey: requestKey}, tokens)
+	issued, answer, err := spend(session.Client{Origin: c.By.Origin, RequestKey: requestKey}, tokens)
 	if err != nil {
 		return c.ClearIfRefused(err)
 	}
 	c.SetSessionCookies(issued)
-	answer := call.Fields{"message": "Token refreshed successfully"}
 	addTokens(c, answer, issued, issued.Replaces == inBody)
+	return c.OK(answer, nil)
+}
+
+func (h SessionRoutes) switchFirm(c *call.Call) error {
+	const message = "Firm switched"
+	firmID := readFirmID(&c.Body)
+	if firmID == 0 {
+		c.Body.Reject("firm_id is required")
+	}
+	cookies := c.Cookies(c.Config.Cookies.RefreshName)
+	bearer, named := c.Bearer()
+	if named {
+		cookies = nil
+	}
+	if !named || c.Body.TextOrNone("refreshToken") != "" {
+		return rotate(c, cookies, func(client session.Client, tokens []string) (*session.Tokens, call.Fields, error) {
+			issued, err := h.Sessions.Switch(c.Ctx, client, tokens, firmID)
+			if err != nil {
+				return nil, nil, err
+			}
+			return issued, call.Fields{"message": message, "user": userOf(c, issued)}, nil
+		})
+	}
+	if err := cmp.Or(c.Identify(nil), c.Body.Err); err != nil {
+		return err
+	}
+	issued, err := h.Sessions.SwitchByAccessToken(c.By, bearer, firmID)
+	if err != nil {
+		return err
+	}
+	answer := call.Fields{"message": message, "user": userOf(c, issued)}
+	addTokens(c, answer, issued, false)
 	return c.OK(answer, nil)
 }
 
@@ -50,9 +91,10 @@ func (h SessionRoutes) logout(c *call.Call) error {
 			tokens = append(tokens, text)
 		}
 	}
-	err := h.Sessions.Logout(c.Ctx, c.By.Origin, append(tokens, c.CookieTokens()...))
+	err := h.Sessions.Logout(c.Ctx, c.By.Origin, slices.Concat(tokens, c.CookieTokens(), c.KeptTokens()))
 	if err == nil {
 		c.ClearSessionCookies()
+		c.DropKeptToken()
 	}
 	return c.Done("Logged out successfully", err)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/keyturn/keyturn/api/call"
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/claims"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
@@ -98,19 +99,32 @@ func (h ServiceRoutes) introspect(c *call.Call) error {
 		return err
 	}
 	answer["active"], answer["iss"], answer["sub"], answer["id"] = true, c.Config.Tokens.Issuer, user.ID.String(), user.ID
-	answer["username"], answer["email"], answer["role"] = user.Username, user.Email, c.Config.Roles.Of(user.Role).Name
+	answer["username"], answer["email"], answer["role"] = user.Username, user.Email, access.RoleOf(c.Config.Roles, user).Name
 	answer["firm_id"], answer["department"], answer["user"] = user.FirmID, user.Department, users.ViewOf(c.Config.Roles, user)
+	says := claims.Of(c.Config, user)
+	for name, value := range says.Custom {
+		answer[name] = value
+	}
+	if says.FirmRole != "" {
+		answer["firm_role"] = says.FirmRole
+	}
+	if says.Permissions != nil {
+		answer["permissions"] = says.Permissions
+	}
 	return c.OK(answer, nil)
 }
 
 func (h ServiceRoutes) describeAccessToken(c *call.Call, text string) (*userdb.User, call.Fields, error) {
-	active, claims, err := h.Sessions.Inspect(c.Ctx, text)
+	active, says, err := h.Sessions.Inspect(c.Ctx, text)
 	if err != nil {
 		return nil, nil, err
 	}
 	answer := call.Fields{
-		"token_type": "access_token", "sid": active.ID, "ver": active.User.ClaimsVersion, "amr": claims.Methods,
-		"jti": claims.ID, "iat": claims.IssuedAt, "exp": claims.ExpiresAt,
+		"token_type": "access_token", "sid": active.ID, "ver": active.User.ClaimsVersion, "amr": says.Methods,
+		"jti": says.ID, "iat": says.IssuedAt, "exp": says.ExpiresAt,
+	}
+	if says.Act != nil {
+		answer["act"] = says.Act
 	}
 	if audience := c.Config.Tokens.Audience; audience != "" {
 		answer["aud"] = audience

@@ -11,7 +11,6 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // SessionRoutes holds the routes of the signed-in user and their sessions.
@@ -22,23 +21,24 @@ type SessionRoutes struct {
 
 // AddTo adds the routes.
 func (h SessionRoutes) AddTo(r *call.Router) {
-	r.JSON(http.MethodGet, "me", call.SignedIn(me))
-	r.JSON(http.MethodPatch, "me", call.SignedIn(h.rename))
+	r.JSON(http.MethodGet, "me", call.EvenConfined(me))
+	r.JSON(http.MethodPatch, "me", call.EvenConfined(h.updateOwn))
 	r.JSON(http.MethodGet, "session", sessionState)
 	r.JSON(http.MethodPost, "extend", sessionState)
-	r.JSON(http.MethodGet, "sessions", call.SignedIn(func(c *call.Call) error { return h.listSessions(c, c.By.User) }))
+	r.JSON(http.MethodGet, "sessions", call.EvenConfined(h.listSessions))
 	r.JSON(http.MethodDelete, "sessions", call.SignedIn(func(c *call.Call) error { return c.Done("Other sessions ended", h.Sessions.EndOthers(c.By)) }))
 	r.JSON(http.MethodDelete, "sessions/:id", call.SignedIn(h.endSession))
 	r.JSON(http.MethodPost, "refresh", h.refresh)
+	r.JSON(http.MethodPost, "switch-firm", h.switchFirm)
 	r.JSON(http.MethodPost, "logout", h.logout)
-	r.JSON(http.MethodGet, "users/:id/sessions", call.SignedIn(h.listUserSessions))
+	r.JSON(http.MethodGet, "users/:id/sessions", call.SignedIn(call.Focused(h.listUserSessions)))
 }
 
 // sendUser answers with the signed-in user, whose JSON is kept with the session, and one flag.
 func sendUser(c *call.Call, flag string, value bool) error {
 	user := c.Session.EncodedUser.Load()
 	if user == nil {
-		encoded, err := json.Marshal(users.ViewOf(c.Config.Roles, c.By.User))
+		encoded, err := json.Marshal(users.OwnView(c.Config.Roles, c.By.User, c.By.Session))
 		if err != nil {
 			return err
 		}
@@ -49,18 +49,18 @@ func sendUser(c *call.Call, flag string, value bool) error {
 	return nil
 }
 
-func me(c *call.Call) error { return sendUser(c, "tokenRefreshed", c.Refreshed) }
+func me(c *call.Call) error { return sendUser(c, "tokenRefreshed", c.Renewed != nil) }
 
-func (h SessionRoutes) rename(c *call.Call) error {
+func (h SessionRoutes) updateOwn(c *call.Call) error {
 	edit, err := readUserEdit(&c.Body)
 	if err != nil {
 		return err
 	}
-	user, err := h.Accounts.Rename(c.By, edit)
+	user, err := h.Accounts.UpdateOwn(c.By, edit)
 	if err != nil {
 		return err
 	}
-	return c.OK(call.Fields{"user": users.ViewOf(c.Config.Roles, user)}, nil)
+	return c.OK(call.Fields{"user": users.OwnView(c.Config.Roles, user, c.By.Session)}, nil)
 }
 
 // sessionState is 200 for anyone, but a storage fault stays a 503: "not valid" would sign people out.
@@ -73,21 +73,22 @@ func sessionState(c *call.Call) error {
 	if err != nil || c.By.Session == nil {
 		return c.OK(call.Fields{"valid": false}, err)
 	}
+	if err := c.CheckFirm(true); err != nil {
+		return err
+	}
 	return sendUser(c, "valid", true)
 }
 
-func (h SessionRoutes) listSessions(c *call.Call, user *userdb.User) error {
+func (h SessionRoutes) listSessions(c *call.Call) error {
 	return call.List(c, "sessions", c.Query(), func(window store.Window) (store.Page[session.View], error) {
-		return h.Sessions.List(c.Ctx, c.By, user, window)
+		return h.Sessions.ListOwn(c.Ctx, c.By, window)
 	})
 }
 
 func (h SessionRoutes) endSession(c *call.Call) error {
 	id := c.Gin.Param("id")
 	err := h.Sessions.End(c.By, id)
-	if _, byBearer := c.Bearer(); err == nil && id == c.By.Session.ID && !byBearer {
-		c.ClearSessionCookies()
-	}
+	signOutIf(c, err == nil && id == c.By.Session.ID)
 	return c.Done("Session ended", err)
 }
 
@@ -96,5 +97,7 @@ func (h SessionRoutes) listUserSessions(c *call.Call) error {
 	if err != nil {
 		return err
 	}
-	return h.listSessions(c, user)
+	return call.List(c, "sessions", c.Query(), func(window store.Window) (store.Page[session.View], error) {
+		return h.Sessions.ListOf(c.Ctx, c.By, user, window)
+	})
 }

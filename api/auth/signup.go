@@ -36,13 +36,19 @@ func (h SignupRoutes) signUp(c *call.Call) error {
 		return b.Err
 	}
 	application.Browser = cmp.Or(signupBrowser(c), opaque.NewID())
-	err := h.Signups.Apply(c.Ctx, c.By.Origin, application)
+	selfServe, err := h.Signups.Apply(c.Ctx, c.By.Origin, application)
 	if err == nil && c.Config.Mail.Enabled() {
 		cookie := signupCookie(c)
 		cookie.Value = application.Browser
 		http.SetCookie(c.Gin.Writer, cookie)
 	}
-	return c.Answer(http.StatusAccepted, call.Fields{"message": "You can sign in once an admin has approved your account"}, err)
+	answer := call.Fields{"message": "You can sign in once an admin has approved your account"}
+	if selfServe {
+		answer["message"], answer["next"] = "You can sign in once you have confirmed your address; a link is on its way", "confirm"
+	} else if c.Config.Signup.SelfServe {
+		answer["next"] = "approval"
+	}
+	return c.Answer(http.StatusAccepted, answer, err)
 }
 
 // signupCookie marks the browser that signed up, for as long as the verification link lasts. Its

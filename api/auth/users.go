@@ -17,25 +17,24 @@ type UserRoutes struct {
 
 // AddTo adds the routes.
 func (h UserRoutes) AddTo(r *call.Router) {
-	r.JSON(http.MethodGet, "roles", call.SignedIn(func(c *call.Call) error { return c.OK(call.Fields{"roles": c.Config.Roles}, nil) }))
 	r.JSON(http.MethodPost, "register", call.SignedInOrKey(h.register))
 	r.JSON(http.MethodGet, "users", call.SignedInOrKey(h.listUsers))
-	r.JSON(http.MethodGet, "users/:id", call.SignedInOrKey(h.getUser))
-	r.JSON(http.MethodPatch, "users/:id", call.SignedInOrKey(h.updateUser))
-	r.JSON(http.MethodDelete, "users/:id", call.SignedInOrKey(h.deleteUser))
-	r.JSON(http.MethodPut, "users/:id/role", call.SignedInOrKey(h.setRole))
-	r.JSON(http.MethodPut, "users/:id/status", call.SignedInOrKey(h.setStatus))
-	r.JSON(http.MethodDelete, "users/:id/sessions", call.SignedInOrKey(func(c *call.Call) error {
+	r.JSON(http.MethodGet, "users/:id", call.SignedInOrKey(call.Focused(h.getUser)))
+	r.JSON(http.MethodPatch, "users/:id", call.SignedInOrKey(call.Focused(h.updateUser)))
+	r.JSON(http.MethodDelete, "users/:id", call.SignedInOrKey(call.Focused(h.deleteUser)))
+	r.JSON(http.MethodPut, "users/:id/role", call.SignedInOrKey(call.Focused(h.setRole)))
+	r.JSON(http.MethodPut, "users/:id/status", call.SignedInOrKey(call.Focused(h.setStatus)))
+	r.JSON(http.MethodDelete, "users/:id/sessions", call.SignedInOrKey(call.Focused(func(c *call.Call) error {
 		return c.Done("Sessions ended", h.Accounts.EndSessions(c.By, c.ID()))
-	}))
+	})))
 	r.JSON(http.MethodDelete, "all-sessions", call.SignedIn(func(c *call.Call) error { return c.Done("Sessions ended", h.Accounts.EndAllSessions(c.By)) }))
-	r.JSON(http.MethodPost, "users/:id/reset-mfa", call.SignedIn(func(c *call.Call) error {
+	r.JSON(http.MethodPost, "users/:id/reset-mfa", call.SignedIn(call.Focused(func(c *call.Call) error {
 		return c.Done("MFA reset successfully", h.Accounts.ResetMFA(c.By, c.ID()))
-	}))
-	r.JSON(http.MethodPut, "reset-password/:id", call.SignedIn(h.resetPassword))
-	r.JSON(http.MethodPost, "unlock/:id", call.SignedInOrKey(func(c *call.Call) error {
+	})))
+	r.JSON(http.MethodPut, "reset-password/:id", call.SignedIn(call.Focused(h.resetPassword)))
+	r.JSON(http.MethodPost, "unlock/:id", call.SignedInOrKey(call.Focused(func(c *call.Call) error {
 		return c.Done("User account unlocked successfully", h.Accounts.Unlock(c.By, c.ID()))
-	}))
+	})))
 }
 
 func readNames(b *call.Body) users.Names {
@@ -43,7 +42,7 @@ func readNames(b *call.Body) users.Names {
 }
 
 func readProfile(b *call.Body) users.Profile {
-	return users.Profile{Names: readNames(b), Username: b.Label("username"), Email: b.Edit("email"), Department: b.Label("department"), EmployeeID: b.Label("employeeId")}
+	return users.Profile{Names: readNames(b), Username: b.Label("username"), Email: b.Edit("email"), Department: b.Label("department"), EmployeeID: b.Label("employeeId"), Metadata: b.Raw("metadata")}
 }
 
 func readUserEdit(b *call.Body) (users.Edit, error) {
@@ -51,7 +50,9 @@ func readUserEdit(b *call.Body) (users.Edit, error) {
 		Profile: readProfile(b), FirmID: b.ID("firm_id"), Role: b.Text("role"), Status: b.Text("status"), FirmCode: b.LabelText("firm_code"),
 		EmailVerified: b.LooseFlag("emailVerified"), MFAEnabled: b.LooseFlag("mfaEnabled"),
 		NewPassword: b.Text("newPassword"), MustChangePassword: *cmp.Or(b.LooseFlag("mustChangePassword"), new(false)),
+		FirmRole: b.Text("firm_role"), Preferences: b.Raw("preferences"),
 	}
+	b.Structured("permissions", "a list of strings", &edit.Permissions)
 	// Most edits have no use for a password, so one that is no string counts as none.
 	edit.Password = b.ExactText("password")
 	return edit, b.Err
@@ -82,15 +83,22 @@ func (h UserRoutes) register(c *call.Call) error {
 
 func (h UserRoutes) listUsers(c *call.Call) error {
 	q := c.Query()
-	filter := userdb.Filter{Search: q.Text("q"), Role: q.Text("role"), Status: q.Text("status"), Department: q.Text("department"), FirmID: q.ID("firm_id")}
+	filter := userdb.Filter{
+		Search: q.Text("q"), Role: q.Text("role"), Status: q.Text("status"), Department: q.Text("department"), FirmID: q.ID("firm_id"),
+		Invited: q.Flag("invited"), Locked: q.Flag("locked"), HasFactor: q.Flag("mfaEnabled"), Sort: q.Text("sort"), Descending: q.Descending(),
+	}
 	return call.List(c, "users", q, func(window store.Window) (store.Page[users.View], error) {
 		return h.Accounts.List(c.Ctx, c.By, filter, window)
 	})
 }
 
 func (h UserRoutes) getUser(c *call.Call) error {
-	user, err := h.Accounts.Get(c.Ctx, c.By, c.ID())
-	return c.OK(call.Fields{"user": user}, err)
+	user, memberships, err := h.Accounts.Get(c.Ctx, c.By, c.ID())
+	answer := call.Fields{"user": user}
+	if memberships != nil {
+		answer["memberships"] = memberships
+	}
+	return c.OK(answer, err)
 }
 
 func (h UserRoutes) updateUser(c *call.Call) error {
@@ -112,16 +120,16 @@ func (h UserRoutes) setRole(c *call.Call) error {
 	if c.Body.Err != nil {
 		return c.Body.Err
 	}
-	user, err := h.Accounts.SetRole(c.By, c.ID(), name, firmID)
+	user, err := h.Accounts.SetRole(c.Ctx, c.By, c.ID(), name, firmID)
 	return h.managed(c, http.StatusOK, "User role updated successfully", user, err)
 }
 
 func (h UserRoutes) setStatus(c *call.Call) error {
-	status := c.Body.Text("status")
+	status, firmID := c.Body.Text("status"), readFirmID(&c.Body)
 	if c.Body.Err != nil {
 		return c.Body.Err
 	}
-	user, err := h.Accounts.SetStatus(c.By, c.ID(), status)
+	user, err := h.Accounts.SetStatus(c.Ctx, c.By, c.ID(), status, firmID)
 	return h.managed(c, http.StatusOK, "User status updated successfully", user, err)
 }
 

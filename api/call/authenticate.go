@@ -15,10 +15,15 @@ import (
 
 const maxAccessCookies = 8
 
-// SignedIn wraps a route that takes a session.
-func SignedIn(handle Handler) Handler {
+// SignedIn wraps a route that takes a session, but not a confined one.
+func SignedIn(handle Handler) Handler { return requiring(access.UseOwnAccount, handle) }
+
+// EvenConfined wraps a route that takes any session.
+func EvenConfined(handle Handler) Handler { return requiring(access.SeeSelf, handle) }
+
+func requiring(action access.Action, handle Handler) Handler {
 	return SignedInOrKey(func(c *Call) error {
-		if err := access.Can(c.By, access.UseOwnAccount, access.Anything); err != nil {
+		if err := access.Can(c.By, action, access.Anything); err != nil {
 			return err
 		}
 		return handle(c)
@@ -29,6 +34,9 @@ func SignedIn(handle Handler) Handler {
 func SignedInOrKey(handle Handler) Handler {
 	return func(c *Call) error {
 		if err := c.Authenticate(); err != nil {
+			return err
+		}
+		if err := c.CheckFirm(true); err != nil {
 			return err
 		}
 		return handle(c)
@@ -68,7 +76,7 @@ func (c *Call) Authenticate() error {
 			return nil, err
 		}
 		c.SetSessionCookies(issued)
-		c.Refreshed = true
+		c.Renewed = issued
 		return issued.Session, nil
 	}))
 }

@@ -29,9 +29,9 @@ type Call struct {
 	Body    Body
 	// By has only an Origin until the request is authenticated.
 	By access.Actor
-	// Session is the session of a signed-in request; Refreshed says that its tokens were just renewed.
-	Session   *session.Active
-	Refreshed bool
+	// Session is the session of a signed-in request; Renewed is set if its tokens just were.
+	Session *session.Active
+	Renewed *session.Tokens
 
 	router *Router
 }
@@ -58,8 +58,11 @@ func (c *Call) hashFor(caller func() string) {
 
 // ID returns the path's :id. What is not an id becomes one that nothing has, so that the rules
 // refuse an unauthorised caller before they say "not found".
-func (c *Call) ID() store.ID {
-	id, err := strconv.ParseUint(c.Gin.Param("id"), 10, 63)
+func (c *Call) ID() store.ID { return c.PathID("id") }
+
+// PathID is ID for a parameter of another name.
+func (c *Call) PathID(name string) store.ID {
+	id, err := strconv.ParseUint(c.Gin.Param(name), 10, 63)
 	if err != nil || id == 0 {
 		return -1
 	}

@@ -82,6 +82,12 @@ func (c *Call) CookieTokens() []string {
 
 // Supersede ends the session whose cookies are being overwritten, where those were its only tokens.
 func (c *Call) Supersede(issued *session.Tokens) {
+	// Whoever signs in next at this browser must find no way back to an admin's session.
+	if kept := c.KeptTokens(); kept != nil {
+		if err := c.router.sessions.Logout(c.Ctx, c.By.Origin, kept); err != nil {
+			slog.WarnContext(c.Ctx, "an impersonator's own session could not be ended", "error", err)
+		}
+	}
 	if !c.FromBrowser() || c.Config.Tokens.InBody == "always" {
 		return
 	}

@@ -4,12 +4,16 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
 )
 
@@ -186,4 +190,25 @@ func (b *Body) Raw(name string) json.RawMessage { return b.values[name] }
 func (b *Body) ExactText(name string) string {
 	text, _ := decodeAs[string](b.values[name])
 	return text
+}
+
+// Only rejects every field but these, in either spelling. It is for a body in which a misspelt field would be unsafe to ignore.
+func (b *Body) Only(names ...string) {
+	for _, key := range slices.Sorted(maps.Keys(b.values)) {
+		if !slices.Contains(names, key) && !slices.Contains(names, respell(key)) {
+			b.Reject("%s is not a field here; the fields are %s", normalize.Printable(key, 64), strings.Join(names, ", "))
+		}
+	}
+}
+
+// Duration reads whole seconds, or text such as 8h or 7d. It returns zero for an absent field.
+func (b *Body) Duration(name string) time.Duration {
+	decode := func(raw json.RawMessage) (time.Duration, bool) {
+		text, _ := DecodeLabel(raw)
+		if strings.Trim(text, "0123456789") == "" {
+			text += "s"
+		}
+		return config.ParseDuration(text)
+	}
+	return *cmp.Or(read(b, "a number of seconds, or a duration such as 8h or 7d", decode, name), new(time.Duration(0)))
 }

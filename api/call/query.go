@@ -1,6 +1,7 @@
 package call
 
 import (
+	"cmp"
 	"math"
 	"net/url"
 	"slices"
@@ -78,6 +79,26 @@ func (q *Query) Number(name string, fallback, least, most int64) int64 {
 		return fallback
 	}
 	return number
+}
+
+// Flag returns nil for an absent parameter.
+func (q *Query) Flag(name string) *bool {
+	text := q.Text(name)
+	if text == "" {
+		return nil
+	}
+	value, err := strconv.ParseBool(text)
+	if err != nil {
+		q.reject(fault.Input("%s must be true or false", name))
+	}
+	return &value
+}
+
+// Descending reads the direction of a sorted list.
+func (q *Query) Descending() bool {
+	order, err := normalize.OneOf("order", cmp.Or(q.Text("order"), "asc"), "asc", "desc")
+	q.reject(err)
+	return order == "desc"
 }
 
 // ID returns zero for an absent parameter.

@@ -40,7 +40,8 @@ func listUsersCommand(c *cli) *cobra.Command {
 
 func writeUserJSON(ctx context.Context, a *app.App, out io.Writer) error {
 	array := importer.JSONArray{To: out}
-	err := userdb.Each(a.DB.Read(ctx), func(user *userdb.User) error {
+	err := userdb.EachAccount(a.DB.Read(ctx), func(memberships []userdb.User) error {
+		user := &memberships[0]
 		encoded, err := json.Marshal(a.Accounts.AdminView(user))
 		if err != nil {
 			return err
@@ -58,7 +59,8 @@ func writeUserTable(ctx context.Context, a *app.App, out io.Writer) error {
 	const stretch = 1000
 	table, rows := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), 0
 	fmt.Fprintln(table, "ID\tUSERNAME\tEMAIL\tROLE\tFIRM\tSTATUS\tMFA")
-	err := userdb.Each(a.DB.Read(ctx), func(user *userdb.User) error {
+	err := userdb.EachAccount(a.DB.Read(ctx), func(memberships []userdb.User) error {
+		user := &memberships[0]
 		view := a.Accounts.AdminView(user)
 		if view.LockUntil != 0 {
 			view.Status += " (locked)"

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/directory/demo"
 )
@@ -31,7 +32,7 @@ func seedCommand(c *cli) *cobra.Command {
 			table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 			fmt.Fprintln(table, "EMAIL\tROLE\tFIRM")
 			for _, user := range users {
-				fmt.Fprintf(table, "%s\t%s\t%s\n", user.Email, a.Config.Roles.Of(user.Role).Name, cmp.Or(user.FirmCode, "-"))
+				fmt.Fprintf(table, "%s\t%s\t%s\n", user.Email, access.RoleOf(a.Config.Roles, user).Name, cmp.Or(user.FirmCode, "-"))
 			}
 			fmt.Fprintf(table, "\nPassword: %s\n", password)
 			return table.Flush()

@@ -83,11 +83,11 @@ func listenAddress(cfg *config.Config) string {
 }
 
 func serve(ctx context.Context, a *app.App, measured *metrics.Metrics) error {
-	ofRoles, err := a.RoleWarnings(ctx)
+	ofData, err := a.Warnings(ctx)
 	if err != nil {
 		return err
 	}
-	logWarnings(ofRoles)
+	logWarnings(ofData)
 	tuneRuntime(ctx, a.Hasher.Slots())
 	var observe api.Observer
 	if a.Config.MetricsAddr != "" {

@@ -45,6 +45,8 @@ type Actor struct {
 	CommandLine bool
 	// HoldsSecret is set for a service that has proved to hold the shared secret.
 	HoldsSecret bool
+	// Focus is the firm that a request names, to say which of a user's memberships it means.
+	Focus store.ID
 }
 
 // Key is the API key that an actor came with.
@@ -64,7 +66,7 @@ func Stranger(origin Origin) Actor { return Actor{Origin: origin} }
 
 // ActorOf returns a user as an actor without a request, to ask what they could do.
 func ActorOf(roles role.Set, user *userdb.User) Actor {
-	return Actor{User: user, Level: roles.Of(user.Role).Level}
+	return Actor{User: user, Level: RoleOf(roles, user).Level}
 }
 
 // ID returns the acting user's id, or zero.
@@ -73,6 +75,25 @@ func (a Actor) ID() store.ID {
 		return 0
 	}
 	return a.User.ID
+}
+
+// Confined reports whether the actor's session must stay in its firm, and leave the account's credentials alone.
+func (a Actor) Confined() bool { return a.Session != nil && a.Session.Impersonated() }
+
+// IsOwnerOf reports whether the actor is signed in as this user, and is truly them.
+func (a Actor) IsOwnerOf(user *userdb.User) bool {
+	return a.Session != nil && a.ID() == user.ID && !a.Confined()
+}
+
+// FocusedReach is Reach, narrowed to the firm that the request names.
+func (a Actor) FocusedReach() store.Scope {
+	switch reach := a.Reach(); {
+	case a.Focus == 0, a.Focus == reach.FirmID:
+		return reach
+	case reach.Everything:
+		return store.Scope{FirmID: a.Focus}
+	}
+	return store.Scope{}
 }
 
 // Reach returns the firms, users and audit entries that exist for this actor.

@@ -38,6 +38,13 @@ const (
 	notOnSelf
 	// ownFirmOnly refuses a firm beyond reach, where other actions say that it does not exist.
 	ownFirmOnly
+	// wholeAccount marks what reaches beyond the membership. A firm's admins may do it only while the account has no other firm.
+	wholeAccount
+	// belowAdmin spares every admin.
+	belowAdmin
+	// evenConfined opens an action to a confined session, and evenConfinedIfUnshared does while the account has one firm.
+	evenConfined
+	evenConfinedIfUnshared
 )
 
 // ErrKeyNotAllowed refuses an API key where only a signed-in person may act.
@@ -46,6 +53,8 @@ var ErrKeyNotAllowed = fault.New(fault.Forbidden, "insufficient_scope", "An API 
 var (
 	errNotAllowed = fault.Denied("You are not allowed to do this")
 	errOnSelf     = fault.Denied("You cannot do this to your own account; use the routes of your account, or ask another admin")
+	errShared     = fault.New(fault.Forbidden, "account_shared", "This person also belongs to another firm, so only they or a super admin can change their account")
+	errConfined   = fault.New(fault.Forbidden, "session_confined", "This cannot be done while acting as another user")
 	errOtherFirm  = fault.Denied("Only a super admin can put a user in another firm")
 )
 
@@ -65,6 +74,10 @@ func Can(by Actor, action Action, target Target) error {
 			return errOtherFirm
 		}
 		return fault.Missing("Firm")
+	case target.user != nil && action.limits&wholeAccount != 0 && target.user.Shared && !reach.Everything:
+		return errShared
+	case action.limits&belowAdmin != 0 && target.level >= role.Admin:
+		return fault.Denied("This cannot be done to an admin")
 	case action.limits&notAbove == 0:
 	case by.Key != nil && target.level >= role.Admin:
 		return fault.Denied("An API key cannot make or change an admin")
@@ -75,6 +88,9 @@ func Can(by Actor, action Action, target Target) error {
 }
 
 func (a Action) admits(by Actor) error {
+	if by.Confined() && a.limits&evenConfined == 0 && (a.limits&evenConfinedIfUnshared == 0 || by.User.Shared) {
+		return errConfined
+	}
 	var allowed bool
 	switch a.who {
 	case anyUser:

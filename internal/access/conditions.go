@@ -1,9 +1,11 @@
 package access
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/kits/match"
@@ -12,13 +14,13 @@ import (
 var errKeyWithoutScope = fault.New(fault.Unauthenticated, "invalid_token", "An API key is accepted here only with ?scope=")
 
 // Conditions is what a proxy asks of a request. Each text may be a list with commas. An API key
-// needs all the scopes; of each other kind that is given, a user needs one.
+// needs all the scopes, and anybody all the permissions; of each other kind that is given, a user needs one.
 type Conditions struct {
-	Roles, Departments, FirmIDs, Scopes []string
+	Roles, Departments, FirmIDs, Scopes, Permissions []string
 }
 
 // Meets refuses a signed-in actor who fails a condition.
-func (a Actor) Meets(wanted Conditions) error {
+func (a Actor) Meets(roles role.Set, wanted Conditions) error {
 	if a.Key != nil {
 		if err := a.Key.requireScopes(wanted.Scopes); err != nil {
 			return err
@@ -33,9 +35,18 @@ func (a Actor) Meets(wanted Conditions) error {
 	case len(wanted.FirmIDs) > 0 && !match.Firm(int64(a.User.FirmID), splitIDs(wanted.FirmIDs)):
 		failed = "firm_id"
 	default:
-		return nil
+		return requirePermissions(PermissionsOf(roles, a.User), splitLists(wanted.Permissions))
 	}
 	return fault.Denied("Your " + failed + " does not allow this")
+}
+
+func requirePermissions(held, wanted []string) error {
+	for _, permission := range wanted {
+		if !slices.Contains(held, strings.TrimSpace(permission)) {
+			return fault.Denied("Your permissions do not allow this")
+		}
+	}
+	return nil
 }
 
 func (k *Key) requireScopes(lists []string) error {

@@ -14,6 +14,9 @@ import (
 // ErrSessionEnded says that the session behind a token is over.
 var ErrSessionEnded = fault.New(fault.Unauthenticated, "session_ended", "The session has ended; sign in again")
 
+// ErrFirmChanged refuses a request that was meant for another firm than the one its session is in.
+var ErrFirmChanged = fault.New(fault.Conflict, "firm_changed", "This session has switched to another firm; nothing was changed. Reload the page")
+
 var (
 	errKeyEnded = fault.New(fault.Unauthenticated, "invalid_token", "The API key has expired or been revoked")
 	errMoved    = fault.Denied("You were moved to another firm while this request waited; nothing was changed")
@@ -36,7 +39,7 @@ func (a Actor) current(r store.Reader, now store.Time, roles role.Set) (Actor, e
 	if err := a.checkCredential(r, now); err != nil {
 		return Actor{}, err
 	}
-	user, err := userdb.ByID(r, store.Everything, a.ID())
+	user, err := userdb.ByMembership(r, a.User.MembershipID)
 	switch {
 	case errors.Is(err, store.ErrNotFound), err == nil && SignInRefusal(roles, user) != nil:
 		return Actor{}, ErrSessionEnded
@@ -45,11 +48,12 @@ func (a Actor) current(r store.Reader, now store.Time, roles role.Set) (Actor, e
 	case user.FirmID != a.User.FirmID:
 		return Actor{}, errMoved
 	}
-	a.User, a.Level = user, roles.Of(user.Role).Level
+	a.User, a.Level = user, RoleOf(roles, user).Level
 	return a, nil
 }
 
-func (a Actor) checkCredential(r store.Reader, now store.Time) error {
+// checkCredential also renews the actor's copy of their session.
+func (a *Actor) checkCredential(r store.Reader, now store.Time) error {
 	switch {
 	case a.Key != nil:
 		exists, err := apikeydb.Exists(r, a.Key.ID, now)
@@ -59,10 +63,15 @@ func (a Actor) checkCredential(r store.Reader, now store.Time) error {
 		return err
 	case a.Session != nil:
 		stored, err := sessiondb.ByID(r, a.Session.ID)
-		if errors.Is(err, store.ErrNotFound) || err == nil && stored.ExpiresAt <= now {
+		switch {
+		case errors.Is(err, store.ErrNotFound), err == nil && stored.ExpiresAt <= now:
 			return ErrSessionEnded
+		case err != nil:
+			return err
+		case stored.MembershipID != a.User.MembershipID:
+			return ErrFirmChanged
 		}
-		return err
+		a.Session = &stored.Session
 	}
 	return nil
 }

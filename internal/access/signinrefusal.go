@@ -17,9 +17,11 @@ var statusPhrases = map[string]string{
 // SignInRefusal returns why a user may not be signed in, or nil if they may.
 func SignInRefusal(roles role.Set, user *userdb.User) *fault.Error {
 	switch {
+	case user.AdmitOnProof:
+		return fault.New(fault.Forbidden, "account_"+userdb.Pending, "Confirm your e-mail address first, with the link that was mailed to it. Signing up again sends a new one")
 	case user.Status != userdb.Active:
 		return fault.New(fault.Forbidden, "account_"+user.Status, "This account "+statusPhrases[user.Status])
-	case user.FirmStatus == firmdb.Approved, roles.Of(user.Role).Level == role.SuperAdmin:
+	case user.FirmStatus == firmdb.Approved, RoleOf(roles, user).Level == role.SuperAdmin:
 		return nil
 	case user.FirmID == 0:
 		return fault.Denied("This account belongs to no firm")

@@ -7,8 +7,12 @@ import (
 	"errors"
 
 	"github.com/keyturn/keyturn/internal/app/keyadmin"
+	"github.com/keyturn/keyturn/internal/app/overview"
 	"github.com/keyturn/keyturn/internal/directory/firms"
+	"github.com/keyturn/keyturn/internal/directory/leaving"
 	"github.com/keyturn/keyturn/internal/directory/links"
+	"github.com/keyturn/keyturn/internal/directory/members"
+	"github.com/keyturn/keyturn/internal/directory/roles"
 	"github.com/keyturn/keyturn/internal/directory/signup"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
@@ -24,6 +28,7 @@ import (
 	"github.com/keyturn/keyturn/internal/signin"
 	"github.com/keyturn/keyturn/internal/signin/device"
 	"github.com/keyturn/keyturn/internal/signin/factor"
+	"github.com/keyturn/keyturn/internal/signin/join"
 	"github.com/keyturn/keyturn/internal/signin/oidc"
 	"github.com/keyturn/keyturn/internal/signin/passkey"
 	"github.com/keyturn/keyturn/internal/signin/passwordlogin"
@@ -31,6 +36,7 @@ import (
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/signin/totp"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/transfer/personal"
 )
 
 // App is every service, on one database. Only wiring may hold it: a handler or a rule is given what it uses.
@@ -48,6 +54,9 @@ type App struct {
 	Accounts *users.Service
 	Links    *links.Service
 	Signups  *signup.Service
+	Roles    *roles.Service
+	Members  *members.Service
+	Leaving  *leaving.Service
 
 	Tokens   *token.Issuer
 	Sessions *session.Service
@@ -59,8 +68,12 @@ type App struct {
 	TOTP          *totp.Service
 	PasswordLogin *passwordlogin.Service
 	SetupLink     *setuplink.Service
+	Join          *join.Service
 	Passkeys      *passkey.Service
 	Providers     *oidc.Service
+
+	Personal personal.Exporter
+	Overview overview.Service
 }
 
 // Open opens the configured database and its keys. Of options, it uses the clock and the hooks.
@@ -89,9 +102,12 @@ func (a *App) wire(cfg *config.Config, db *store.DB) {
 	a.Mailer = mail.NewMailer(cfg, db, a.Keys)
 	passwords := check.New(cfg, db, a.Keys, a.Hasher, a.Counters, a.Audit)
 
-	a.Firms = firms.New(db, cfg.Roles, a.Audit)
+	a.Firms = firms.New(cfg, db, a.Audit)
+	a.Roles = roles.New(cfg, db, a.Audit)
 	a.Accounts = users.New(cfg, db, a.Hasher, passwords, a.Firms, a.Audit, a.Mailer)
-	a.Links = links.New(cfg, db, a.Hasher, a.Counters, a.Accounts, a.Audit, a.Mailer)
+	a.Links = links.New(cfg, db, a.Hasher, a.Counters, passwords, a.Accounts, a.Firms, a.Audit, a.Mailer)
+	a.Members = members.New(cfg, db, a.Counters, a.Accounts, a.Audit, a.Mailer)
+	a.Leaving = leaving.New(cfg, db, passwords, a.Accounts, a.Audit)
 	a.Signups = signup.New(cfg, db, a.Hasher, a.Counters, a.Accounts, a.Firms, a.Links, a.Audit)
 
 	a.Tokens = token.NewIssuer(cfg, a.Keys, db)
@@ -100,13 +116,19 @@ func (a *App) wire(cfg *config.Config, db *store.DB) {
 
 	states := signedstate.NewSigner(db, a.Keys)
 	a.Devices = device.New(db, cfg.Roles, a.Audit)
-	a.Gate = signin.NewGate(cfg, db, a.Devices, a.Sessions, a.Audit)
-	a.Factors = factor.New(cfg, db, a.Hasher, passwords, a.Accounts, a.Audit, a.Mailer)
+	a.Gate = signin.NewGate(cfg, db, a.Devices, a.Members, a.Sessions, a.Audit)
+	a.Factors = factor.New(cfg, db, a.Hasher, passwords, a.Accounts, a.Audit)
 	a.TOTP = totp.New(cfg, db, a.Keys, a.Hasher, passwords, a.Accounts, a.Factors, a.Gate, a.Audit)
 	a.PasswordLogin = passwordlogin.New(db, a.Hasher, passwords, a.Accounts, a.TOTP, a.Gate)
 	a.SetupLink = setuplink.New(a.Links, a.Gate)
+	a.Join = join.New(db, a.Hasher, a.Members, a.Gate)
 	a.Passkeys = passkey.New(cfg, db, states, passwords, a.Accounts, a.Factors, a.Gate, a.Audit)
 	a.Providers = oidc.New(cfg, db, states, passwords, a.Accounts, a.Signups, a.Gate, a.Counters, a.Audit, a.Mailer)
+
+	a.Personal = personal.Exporter{
+		Config: cfg, DB: db, Audit: a.Audit, Accounts: a.Accounts, Sessions: a.Sessions, APIKeys: a.APIKeys, Devices: a.Devices, Passkeys: a.Passkeys, Providers: a.Providers,
+	}
+	a.Overview = overview.Service{Config: cfg, DB: db, Audit: a.Audit, Mail: a.Mailer.Queue, Warnings: a.Warnings}
 }
 
 // Close finishes the waiting writes and disconnects.

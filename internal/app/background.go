@@ -15,6 +15,9 @@ func (a *App) Start(ctx context.Context) (stop func(), err error) {
 	if err := a.Tokens.Start(ctx); err != nil {
 		return nil, err
 	}
+	if err := a.Sessions.EndDisallowedImpersonations(); err != nil {
+		return nil, err
+	}
 	follower := a.Sessions.Feed
 	if err := follower.CatchUp(ctx); err != nil {
 		return nil, err
@@ -34,6 +37,7 @@ func (a *App) Start(ctx context.Context) (stop func(), err error) {
 		{"reach Redis", time.Second, a.Counters.Reconnect},
 		{"deliver mail", 500 * time.Millisecond, a.Mailer.Queue.Deliver},
 		{"purge expired rows", time.Minute, a.purge},
+		{"remove unconfirmed sign-ups", time.Minute, a.Leaving.PurgeUnconfirmed},
 		{"log the audit head", time.Minute, logHead},
 	} {
 		running.Go(func() { j.repeat(ctx) })

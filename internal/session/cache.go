@@ -94,10 +94,11 @@ func anyKey[V any](entries map[string]V) string {
 
 // verifiedToken is what remains to be checked of an access token whose signature was good.
 type verifiedToken struct {
-	sessionID   string
-	userID      store.ID
-	expires     store.Time
-	keysVersion uint64
+	sessionID     string
+	userID        store.ID
+	expires       store.Time
+	claimsVersion int64
+	keysVersion   uint64
 }
 
 // tokenCache saves checking the same signature again.

@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/claims"
 	"github.com/keyturn/keyturn/internal/events/audit"
+	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
@@ -29,36 +31,45 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, accessToken s
 }
 
 // Inspect is Check for a service that asks about somebody else's token, and so from another address.
-func (s *Service) Inspect(ctx context.Context, accessToken string) (*Active, *token.Claims, error) {
+func (s *Service) Inspect(ctx context.Context, accessToken string) (*Active, *claims.Claims, error) {
 	now := s.db.Now()
 	active, err := s.sessionOf(ctx, accessToken, now)
 	if err != nil {
 		return nil, nil, err
 	}
 	s.touch(ctx, active, now)
-	claims, err := s.issuer.Parse(accessToken, now)
-	return active, claims, err
+	says, err := s.issuer.Parse(accessToken, now)
+	return active, says, err
 }
 
 func (s *Service) sessionOf(ctx context.Context, accessToken string, now store.Time) (*Active, error) {
 	keysVersion := s.issuer.KeysVersion()
 	verified, ok := s.verified.get(accessToken)
 	if !ok || verified.keysVersion != keysVersion {
-		claims, err := s.issuer.Parse(accessToken, now)
+		says, err := s.issuer.Parse(accessToken, now)
 		if err != nil {
 			return nil, err
 		}
-		verified = verifiedToken{claims.SessionID, store.ID(claims.UserID), store.TimeOf(claims.ExpiresAt.Time), keysVersion}
+		verified = verifiedToken{says.SessionID, store.ID(says.UserID), store.TimeOf(says.ExpiresAt.Time), says.Version, keysVersion}
 		s.verified.put(accessToken, verified)
 	}
 	if now >= verified.expires {
 		return nil, token.ErrExpired
 	}
 	active, err := s.find(ctx, verified.sessionID, now)
-	if err == nil && active.UserID != verified.userID {
-		return nil, token.ErrInvalid
+	// The token may come from another node, after a switch of firm that this one has not heard of yet.
+	if err == nil && verified.claimsVersion > active.User.ClaimsVersion {
+		active, err = s.load(s.db.Read(ctx), active.ID, now)
 	}
-	return active, err
+	switch {
+	case err != nil:
+		return nil, err
+	case active.UserID != verified.userID:
+		return nil, token.ErrInvalid
+	case verified.claimsVersion < active.LeastVersion:
+		return nil, token.ErrExpired
+	}
+	return active, nil
 }
 
 // find returns a session that has not ended, from memory if that can be believed.
@@ -93,7 +104,8 @@ func (s *Service) load(r store.Reader, id string, now store.Time) (*Active, erro
 }
 
 func (s *Service) over(active *Active, now store.Time) bool {
-	return now >= active.ExpiresAt || store.Time(active.lastUsed.Load()) < s.IdleBefore(now) || access.SignInRefusal(s.cfg.Roles, &active.User) != nil
+	return now >= active.ExpiresAt || store.Time(active.lastUsed.Load()) < s.IdleBefore(now) || access.SignInRefusal(s.cfg.Roles, &active.User) != nil ||
+		active.Impersonated() && access.RoleOf(s.cfg.Roles, &active.User).Level >= role.Admin
 }
 
 func (s *Service) checkBinding(active *Active, origin access.Origin) error {

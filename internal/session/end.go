@@ -3,8 +3,10 @@ package session
 import (
 	"context"
 	"errors"
+	"maps"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/claims"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
@@ -42,9 +44,9 @@ func (s *Service) sessionsOf(ctx context.Context, tokens []string) (map[string]*
 	for _, text := range tokens[:min(len(tokens), 2*maxTokens)] {
 		found, err := s.authenticate(ctx, text, now)
 		if errors.Is(err, token.ErrInvalid) {
-			var claims *token.Claims
-			if claims, err = s.issuer.Parse(text, now); err == nil {
-				found.active, err = s.find(ctx, claims.SessionID, now)
+			var says *claims.Claims
+			if says, err = s.issuer.Parse(text, now); err == nil {
+				found.active, err = s.find(ctx, says.SessionID, now)
 			}
 		}
 		if err == nil {
@@ -80,6 +82,10 @@ func (s *Service) End(by access.Actor, id string) error {
 		return fault.Missing("Session")
 	}
 	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
+		details := audit.Details{"sessionId": id}
+		if stored, err := sessiondb.ByID(tx.Reader, id); err == nil && stored.Impersonated() {
+			maps.Copy(details, audit.OfImpersonation(&stored.Session))
+		}
 		ended, err := sessiondb.End(tx, by.ID(), id)
 		if err != nil {
 			return err
@@ -87,7 +93,7 @@ func (s *Service) End(by access.Actor, id string) error {
 		if !ended {
 			return fault.Missing("Session")
 		}
-		return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, User: by.User, Details: audit.Details{"sessionId": id}})
+		return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, User: by.User, Details: details})
 	})
 }
 

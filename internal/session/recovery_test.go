@@ -59,7 +59,7 @@ var home = access.Origin{IP: "192.0.2.1", UserAgent: "browser"}
 func (w *world) signIn(t *rapid.T) string {
 	var active *session.Active
 	must(t, w.DB.Write(func(tx *store.Tx) (err error) {
-		active, err = w.Sessions.Open(tx, home, w.user, []string{"pwd"}, true)
+		active, err = w.Sessions.Open(tx, home, w.user, session.Opening{Methods: []string{"pwd"}, Remember: true})
 		return err
 	}))
 	issued, err := w.Sessions.FirstTokens(active)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
@@ -28,6 +29,10 @@ func (s *Service) Refresh(ctx context.Context, client Client, refreshTokens []st
 	if err != nil {
 		return nil, err
 	}
+	return s.issueChild(child, chosen, now)
+}
+
+func (s *Service) issueChild(child rotated, chosen presented, now store.Time) (*Tokens, error) {
 	child.active.lastUsed.Store(int64(now))
 	issued, err := s.issueTokens(child)
 	if err != nil {
@@ -147,9 +152,14 @@ func (s *Service) judge(tx *store.Tx, client Client, refresh token.Refresh, now 
 }
 
 func (s *Service) lacksFactor(active *Active) bool {
-	return !active.User.HasSecondFactor() && s.cfg.RequiresMFA(active.User.Role)
+	return !active.User.HasSecondFactor() && !active.Impersonated() && access.MustHaveFactor(s.cfg, &active.User)
 }
 
 func (s *Service) event(action string, active *Active, origin access.Origin) audit.Event {
-	return audit.Event{Action: action, By: s.Actor(active, origin), User: &active.User, Details: audit.Details{"sessionId": active.ID}}
+	details := audit.Details{"sessionId": active.ID}
+	// The entry of a theft has no actor to take these from.
+	if active.Impersonated() {
+		maps.Copy(details, audit.OfImpersonation(&active.Session))
+	}
+	return audit.Event{Action: action, By: s.Actor(active, origin), User: &active.User, Details: details}
 }

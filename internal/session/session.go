@@ -3,9 +3,7 @@
 package session
 
 import (
-	"strings"
 	"sync/atomic"
-	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
@@ -13,11 +11,9 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
-	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
-	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // The reasons why a request is not signed in, beside those of package token.
@@ -68,42 +64,5 @@ func newActive(stored *sessiondb.WithUser) *Active {
 
 // Actor returns the session's user as an actor. Authority comes from the stored user, never from a token.
 func (s *Service) Actor(active *Active, origin access.Origin) access.Actor {
-	return access.Actor{Origin: origin, User: &active.User, Level: s.cfg.Roles.Of(active.User.Role).Level, Session: &active.Session}
-}
-
-// maxPerUser bounds what a script that signs in for every call can pile up.
-const maxPerUser = 1000
-
-// Open stores a new session. Only the sign-in gate may call it.
-func (s *Service) Open(tx *store.Tx, origin access.Origin, user *userdb.User, methods []string, remember bool) (*Active, error) {
-	id := opaque.NewID()
-	count, newest, err := sessiondb.Count(tx.Reader, user.ID)
-	if err == nil && count >= maxPerUser {
-		err = s.makeRoom(tx, origin, user, count+1-maxPerUser)
-	}
-	if err != nil {
-		return nil, err
-	}
-	// A user's sessions have a strict order.
-	createdAt := max(tx.Now, newest.Add(time.Millisecond))
-	stored := &sessiondb.WithUser{
-		Session: sessiondb.Session{
-			ID: id, UserID: user.ID, IP: origin.IP, UserAgent: origin.UserAgent, Methods: strings.Join(methods, " "),
-			Remember: remember, CreatedAt: createdAt, ExpiresAt: tx.Now.Add(s.cfg.Tokens.SessionTTL),
-		},
-		Refresh: sessiondb.RefreshToken{
-			SessionID: id, Salt: opaque.NewID(), RotatedAt: tx.Now, LastUsedAt: tx.Now,
-			Rotation: sessiondb.Rotation{Generation: 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID},
-		},
-		User: *user,
-	}
-	return newActive(stored), sessiondb.Create(tx, stored)
-}
-
-func (s *Service) makeRoom(tx *store.Tx, origin access.Origin, user *userdb.User, excess int) error {
-	if err := sessiondb.EndStalest(tx, user.ID, excess); err != nil {
-		return err
-	}
-	details := audit.Details{"sessions": "over_limit", "ended": excess}
-	return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: access.Actor{Origin: origin, User: user}, User: user, Details: details})
+	return access.Actor{Origin: origin, User: &active.User, Level: access.RoleOf(s.cfg.Roles, &active.User).Level, Session: &active.Session}
 }

@@ -41,6 +41,7 @@ func (g *Gate) challenge(tx *store.Tx, by access.Actor, step Step, proof Proof) 
 	text, hash := opaque.New("")
 	err := challengedb.Create(tx, &challengedb.Challenge{
 		TokenHash: hash, UserID: by.ID(), Step: string(step), Methods: strings.Join(proof.Methods, " "),
+		MembershipID: by.User.MembershipID, InvitationHash: proof.InvitationHash, Proved: proof.Credentials,
 		Remember: proof.Remember, ExpiresAt: tx.Now.Add(stepLifetimes[step]),
 	})
 	if err != nil {
@@ -86,7 +87,10 @@ func (g *Gate) Pending(r store.Reader, tempToken string, step Step) (*Pending, e
 	var user *userdb.User
 	stored, err := challengedb.ByToken(r, opaque.Hash(tempToken), string(step), g.db.Now())
 	if err == nil {
-		user, err = userdb.ByID(r, store.Everything, stored.UserID)
+		user, err = userdb.Again(r, &userdb.User{ID: stored.UserID, Membership: userdb.Membership{MembershipID: stored.MembershipID}})
+	}
+	if err == nil && stored.InvitationHash != "" {
+		user, err = g.prospect(r, user, stored.InvitationHash)
 	}
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, errTempToken
@@ -94,7 +98,11 @@ func (g *Gate) Pending(r store.Reader, tempToken string, step Step) (*Pending, e
 	if err != nil {
 		return nil, err
 	}
-	return &Pending{User: user, Proof: Proof{Methods: strings.Fields(stored.Methods), Remember: stored.Remember}, ID: stored.TokenHash}, nil
+	proof := Proof{
+		Methods: strings.Fields(stored.Methods), Remember: stored.Remember, Credentials: stored.Proved,
+		Destination: Destination{InvitationHash: stored.InvitationHash, chosen: true},
+	}
+	return &Pending{User: user, Proof: proof, ID: stored.TokenHash}, nil
 }
 
 // Resume spends the temp token of a sign-in that was read in this transaction and has passed its

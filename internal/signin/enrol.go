@@ -6,6 +6,7 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -14,8 +15,8 @@ type Enrollee struct {
 	By access.Actor
 	// Current checks inside a write that they still may, and returns their user.
 	Current func(*store.Tx) (*userdb.User, error)
-	// Enrolled, if set, continues the write that turns the factor on.
-	Enrolled func(*store.Tx, *userdb.User) error
+	// Enrolled, if set, continues the write that turns the factor on. Added names the factor if it is a passkey.
+	Enrolled func(tx *store.Tx, user *userdb.User, added sessiondb.Credentials) error
 }
 
 // SignedIn returns the enrollee for a signed-in user.
@@ -54,11 +55,11 @@ func (g *Gate) Enrol(ctx context.Context, origin access.Origin, tempToken, metho
 	who := g.enrollee(origin, tempToken, pending)
 	pending.Proof.TrustDevice = trustDevice
 	var outcome *Outcome
-	who.Enrolled = func(tx *store.Tx, user *userdb.User) (err error) {
+	who.Enrolled = func(tx *store.Tx, user *userdb.User, added sessiondb.Credentials) (err error) {
 		if err := grants.End(tx, g.cfg.Roles, grants.Loss{Cause: grants.RequiredFactorAdded, User: user}); err != nil {
 			return err
 		}
-		pending.User = user
+		pending.User, pending.Proof.Credentials = user, pending.Proof.Credentials.And(added)
 		outcome, err = g.Resume(tx, origin, pending, pending.Proof.With(method, SecondFactor))
 		return err
 	}

@@ -7,15 +7,16 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/members"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/signin/device"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -24,13 +25,14 @@ type Gate struct {
 	cfg      *config.Config
 	db       *store.DB
 	devices  *device.Service
+	members  *members.Service
 	sessions *session.Service
 	audit    *audit.Log
 }
 
 // NewGate returns the gate.
-func NewGate(cfg *config.Config, db *store.DB, devices *device.Service, sessions *session.Service, log *audit.Log) *Gate {
-	return &Gate{cfg: cfg, db: db, devices: devices, sessions: sessions, audit: log}
+func NewGate(cfg *config.Config, db *store.DB, devices *device.Service, joiner *members.Service, sessions *session.Service, log *audit.Log) *Gate {
+	return &Gate{cfg: cfg, db: db, devices: devices, members: joiner, sessions: sessions, audit: log}
 }
 
 // The methods of proof, as they appear in a token's amr claim.
@@ -42,6 +44,8 @@ const (
 	ByPasskey  = "passkey"
 	// ByProvider is one factor, whatever the provider asked for.
 	ByProvider = "provider"
+	// ByImpersonation is no proof of the user's at all.
+	ByImpersonation = "impersonation"
 	// SecondFactor is added beside the method that gave one.
 	SecondFactor = "mfa"
 )
@@ -52,6 +56,9 @@ type Proof struct {
 	Remember bool
 	// TrustDevice asks to remember the browser, which counts only beside a second factor.
 	TrustDevice bool
+	// Credentials names the passkeys and provider links that were used.
+	Credentials sessiondb.Credentials
+	Destination
 }
 
 // With returns the proof with more methods.
@@ -78,6 +85,10 @@ type barred struct {
 	event   audit.Event
 }
 
+func bar(origin access.Origin, user *userdb.User, refusal *fault.Error) barred {
+	return barred{refusal, audit.Event{Action: audit.Login, By: access.Stranger(origin), User: user}}
+}
+
 func (b barred) Error() string { return b.refusal.Error() }
 
 // Write runs a write that ends with Admit, and finishes its outcome.
@@ -100,12 +111,16 @@ func (g *Gate) finish(ctx context.Context, outcome *Outcome, err error) (*Outcom
 	return outcome, err
 }
 
-// Admit is the gate. Given a user who was read in this transaction, it checks their status and
-// their firm's, the second-factor policy and the password's age, in that order, and then opens
-// the session or returns the next challenge.
+// Admit is the gate. Given a user who was read in this transaction, it chooses their firm, and
+// checks their status and the firm's, the second-factor policy and the password's age, in that
+// order. Then it opens the session or returns the next challenge.
 func (g *Gate) Admit(tx *store.Tx, origin access.Origin, user *userdb.User, proof Proof) (*Outcome, error) {
+	user, err := g.Choose(tx, origin, user, &proof)
+	if err != nil {
+		return nil, err
+	}
 	if refusal := access.SignInRefusal(g.cfg.Roles, user); refusal != nil {
-		return nil, barred{refusal, audit.Event{Action: audit.Login, By: access.Stranger(origin), User: user}}
+		return nil, bar(origin, user, refusal)
 	}
 	by, outcome := access.Actor{Origin: origin, User: user}, &Outcome{}
 	step, err := g.secondFactorStep(tx, by, &proof, outcome)
@@ -113,54 +128,34 @@ func (g *Gate) Admit(tx *store.Tx, origin access.Origin, user *userdb.User, proo
 		return nil, err
 	}
 	if step == "" {
-		step = g.passwordStep(user, tx.Now, outcome)
+		step = g.passwordStep(user, proof, tx.Now, outcome)
 	}
 	if step != "" {
 		outcome.Challenge, err = g.challenge(tx, by, step, proof)
 		return outcome, err
 	}
-	if err := userdb.RecordLogin(tx, user); err != nil {
-		return nil, err
-	}
-	if outcome.opened, err = g.sessions.Open(tx, origin, user, proof.Methods, proof.Remember); err != nil {
-		return nil, err
-	}
-	details := audit.Details{"methods": proof.Methods, "sessionId": outcome.opened.ID}
-	return outcome, g.audit.Record(tx, audit.Event{Action: audit.Login, By: by, User: user, Details: details})
+	outcome.opened, err = g.open(tx, by, proof)
+	return outcome, err
 }
 
-func (g *Gate) secondFactorStep(tx *store.Tx, by access.Actor, proof *Proof, outcome *Outcome) (step Step, err error) {
-	switch {
-	case !by.User.HasSecondFactor() && g.cfg.RequiresMFA(by.User.Role):
-		return StepEnrol, nil
-	case !by.User.HasSecondFactor(), slices.Contains(proof.Methods, ByDevice):
-		return "", nil
-	case slices.Contains(proof.Methods, SecondFactor):
-		if proof.TrustDevice {
-			outcome.DeviceCookie, err = g.devices.Trust(tx, by)
+func (g *Gate) open(tx *store.Tx, by access.Actor, proof Proof) (*session.Active, error) {
+	if proof.InvitationHash != "" {
+		joined, err := g.members.Accept(tx, by, proof.InvitationHash, proof.Credentials)
+		if err != nil {
+			return nil, err
 		}
-		return "", err
+		by.User = joined.Member
 	}
-	trusted, err := g.devices.Use(tx, by.Origin, by.User)
-	if err != nil || !trusted {
-		return StepSecondFactor, err
+	if err := userdb.RecordLogin(tx, by.User); err != nil {
+		return nil, err
 	}
-	*proof = proof.With(ByDevice)
-	return "", nil
-}
-
-func (g *Gate) passwordStep(user *userdb.User, now store.Time, outcome *Outcome) Step {
-	const day = 24 * time.Hour
-	policy := g.cfg.Passwords
-	left := user.PasswordChangedAt.Add(policy.MaxAge).Sub(now)
-	switch {
-	case user.MustChangePassword:
-		return StepNewPassword
-	case policy.MaxAge == 0 || user.PasswordHash == "":
-	case left <= 0:
-		return StepNewPassword
-	case left <= policy.WarnBefore:
-		outcome.PasswordExpiresInDays = int((left + day - 1) / day)
+	opened, err := g.sessions.Open(tx, by.Origin, by.User, session.Opening{
+		Methods: proof.Methods, Proved: proof.Credentials, Remember: proof.Remember,
+		SecondFactor: slices.Contains(proof.Methods, SecondFactor) || slices.Contains(proof.Methods, ByDevice),
+	})
+	if err != nil {
+		return nil, err
 	}
-	return ""
+	details := audit.Details{"methods": proof.Methods, "sessionId": opened.ID}
+	return opened, g.audit.Record(tx, audit.Event{Action: audit.Login, By: by, User: by.User, Details: details})
 }

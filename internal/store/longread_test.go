@@ -26,9 +26,9 @@ func TestOneUsersListsHoldUpNoOthers(t *testing.T) {
 		}
 		ctx, hangUp := context.WithCancel(t.Context())
 		defer hangUp()
-		go func() { _, _ = apikeydb.List(db.Read(ctx), greedy, 0, store.Window{Limit: 1}) }()
+		go func() { _, _ = apikeydb.List(db.Read(ctx), greedy, 0, 0, store.Window{Limit: 1}) }()
 		store.WaitUntil(t, func() bool { return db.WaitingReads() == 1 })
-		if _, err := apikeydb.List(db.Read(ctx), other, 0, store.Window{Limit: 1}); err != nil {
+		if _, err := apikeydb.List(db.Read(ctx), other, 0, 0, store.Window{Limit: 1}); err != nil {
 			t.Error(err)
 		}
 	})

@@ -10,6 +10,7 @@ import (
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
+	"github.com/keyturn/keyturn/internal/session"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -81,14 +82,14 @@ func firmOf(i int) store.ID { return store.ID(1 + i%2*(1+i/2%(firms-1))) }
 func fillUsers(a *app.App, tx *store.Tx, first int, hash string) (err error) {
 	for i := first; err == nil && i < first+usersPerWrite; i++ {
 		user := &userdb.User{
-			Username: filledName(i), Email: filledName(i), Fullname: fmt.Sprint("Given Family", i), Department: fmt.Sprint("Department ", i%37),
-			Role: "user", Status: userdb.Active, FirmID: firmOf(i), PasswordHash: hash, PasswordChangedAt: tx.Now,
+			Username: filledName(i), Email: filledName(i), Fullname: fmt.Sprint("Given Family", i), PasswordHash: hash, PasswordChangedAt: tx.Now,
+			Membership: userdb.Membership{Role: "user", Status: userdb.Active, FirmID: firmOf(i), Department: fmt.Sprint("Department ", i%37)},
 		}
 		if i%101 == 100 {
 			user.Role = "manager"
 		}
 		if err = userdb.Create(tx, user); err == nil && i%10 == 0 {
-			_, err = a.Sessions.Open(tx, access.Origin{}, user, []string{"pwd"}, true)
+			_, err = a.Sessions.Open(tx, access.Origin{}, user, session.Opening{Methods: []string{"pwd"}, Remember: true})
 		}
 	}
 	return err
@@ -96,7 +97,7 @@ func fillUsers(a *app.App, tx *store.Tx, first int, hash string) (err error) {
 
 func pastEvent(random *rand.Rand, users int) audit.Event {
 	i := random.IntN(users)
-	user := &userdb.User{ID: store.ID(i + 1), FirmID: firmOf(i)}
+	user := &userdb.User{ID: store.ID(i + 1), Membership: userdb.Membership{FirmID: firmOf(i)}}
 	origin := access.Origin{IP: fmt.Sprintf("198.18.%d.%d", i>>8&255, i&255), UserAgent: "Mozilla/5.0 (X11; Linux x86_64)"}
 	event := audit.Event{Action: audit.TokenRefresh, By: access.Actor{Origin: origin, User: user}, User: user}
 	switch kind := random.IntN(1000); {

@@ -8,7 +8,7 @@ import (
 	"github.com/keyturn/keyturn/test/harness"
 )
 
-const firmOfUser = "SELECT count(*) FROM users JOIN firms ON firms.id = firm_id WHERE username = $1 AND firms.name = $2"
+const firmOfUser = "SELECT count(*) FROM users JOIN memberships ON user_id = users.id JOIN firms ON firms.id = firm_id WHERE username = $1 AND firms.name = $2"
 
 func TestAFirmsFileMakesNoSuperAdmin(t *testing.T) {
 	t.Parallel()
@@ -37,7 +37,7 @@ func TestAFirmsFileGainsNothingInAnotherFirm(t *testing.T) {
 	path := file(t, fmt.Sprintf("username,role,firm_code,firm_id\na,admin,,\nb,admin,birch,\nc,manager,,%d\nd,user,birch,\ne,admin,elm,\nf,admin,ash,\n", birch))
 	s.Run("import", "--only-firm", path).Want(2)
 	s.Run("import", "--firm", "ash", "--only-firm", path).Want(1, "2 added", "4 failed", "Firms added: 1 (ash)")
-	wantCount(t, s, 2, "SELECT count(*) FROM users JOIN firms ON firms.id = firm_id WHERE code = 'ash'")
+	wantCount(t, s, 2, "SELECT count(*) FROM users JOIN memberships ON user_id = users.id JOIN firms ON firms.id = firm_id WHERE code = 'ash'")
 	s.Run("import", "--firm", "ash", path).Want(1, "2 added, 2 already present", "(b): failed: would have authority", "(c): failed: would have authority",
 		"(d): warning: joins the firm that the row names", "(e): warning")
 }
@@ -94,5 +94,5 @@ func TestAFileJoinsNoFirmThatMerelyHasItsCodeOrID(t *testing.T) {
 		INSERT INTO firms VALUES (50, 'Pine', 'pine'), (50, 'Teak', 'teak'), (51, 'Lime', 'lime');
 		INSERT INTO users (username, firm_id, firm_code, status) VALUES ('jo', 50, NULL, 'active'), ('kay', 51, 'abc', 'active')`)).
 		Want(1, "0 added", "more than one firm 50", `gives firm 51 the code "lime"`)
-	wantCount(t, s, 1, "SELECT count(*) FROM users WHERE firm_id = $1", alder)
+	wantCount(t, s, 1, "SELECT count(*) FROM memberships WHERE firm_id = $1", alder)
 }

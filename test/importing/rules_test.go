@@ -89,8 +89,8 @@ func TestFirms(t *testing.T) {
 	birch := s.Firm(harness.JSON{"code": "birch", "name": "Birch"})
 	list := fmt.Sprintf("username,firm_id,firm_code,firm_name,firm_status\na,,BIRCH,,\nb,%d,,,\nc,%[1]d,,Oak,\nd,,birch,,suspended\ne,,,,\n", birch)
 	s.Run("import", "--firm", "elm", file(t, list)).Want(1, "3 added", "row 4 (c): failed", "row 5 (d): failed", "Firms added: 1")
-	wantCount(t, s, 2, "SELECT count(*) FROM users WHERE firm_id = $1", birch)
-	wantCount(t, s, 1, "SELECT count(*) FROM users JOIN firms ON firms.id = firm_id WHERE code = 'elm' AND firms.status = 'approved'")
+	wantCount(t, s, 2, "SELECT count(*) FROM memberships WHERE firm_id = $1", birch)
+	wantCount(t, s, 1, "SELECT count(*) FROM users JOIN memberships ON user_id = users.id JOIN firms ON firms.id = firm_id WHERE code = 'elm' AND firms.status = 'approved'")
 }
 
 func TestManyBatchesFromAPipeBesideARunningServer(t *testing.T) {
@@ -154,7 +154,7 @@ func TestAZeroTimeMeansNever(t *testing.T) {
 		list += fmt.Sprintf("u%d,%s,%[2]s,%[2]s,u%[1]d@example.com\n", i, never)
 	}
 	s.Run("import", file(t, list)).Want(0, "5 added, 0 already present, 2 skipped")
-	wantCount(t, s, 5, "SELECT count(*) FROM users WHERE status = 'active' AND NOT email_verified")
+	wantCount(t, s, 5, "SELECT count(*) FROM users JOIN memberships ON user_id = users.id WHERE status = 'active' AND NOT email_verified")
 }
 
 func TestAListIsNotTakenForKeycloak(t *testing.T) {

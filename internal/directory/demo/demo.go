@@ -77,7 +77,7 @@ func demoUser(given role.Role, firm *firmdb.Firm, hash string) *userdb.User {
 	}
 	email := fmt.Sprintf("%s@%s", strings.ReplaceAll(given.Key, " ", "."), domain)
 	return &userdb.User{
-		Username: email, Email: email, Fullname: "Demo " + given.Name, Department: department,
-		Role: given.Key, Status: userdb.Active, PasswordHash: hash,
+		Username: email, Email: email, Fullname: "Demo " + given.Name, PasswordHash: hash,
+		Membership: userdb.Membership{Role: given.Key, Status: userdb.Active, Department: department},
 	}
 }

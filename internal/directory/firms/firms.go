@@ -1,17 +1,16 @@
-// Package firms holds the rules of firms: what makes one valid, the default one, and their edits.
-// It knows nothing of their members, beyond telling grants when a firm is barred.
+// Package firms holds the rules of firms: what makes one valid, the default one, their edits and their policies.
+// It changes no member, beyond telling grants and the feed what an edit means for them all.
 package firms
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"maps"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/directory/grants"
+	"github.com/keyturn/keyturn/internal/directory/claims"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
+	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
@@ -20,13 +19,13 @@ import (
 // Service holds the rules of firms.
 type Service struct {
 	db    *store.DB
-	roles role.Set
+	cfg   *config.Config
 	audit *audit.Log
 }
 
 // New returns the service.
-func New(db *store.DB, roles role.Set, log *audit.Log) *Service {
-	return &Service{db: db, roles: roles, audit: log}
+func New(cfg *config.Config, db *store.DB, log *audit.Log) *Service {
+	return &Service{db: db, cfg: cfg, audit: log}
 }
 
 // DefaultCode is the code of the firm for users who were given none.
@@ -55,8 +54,11 @@ func (s *Service) Get(ctx context.Context, by access.Actor, id store.ID) (*firmd
 // Create is a super admin's creation of a firm.
 func (s *Service) Create(by access.Actor, fields Fields) (*firmdb.Firm, error) {
 	firm := &firmdb.Firm{}
-	return firm, by.Write(s.db, s.roles, access.EditFirms, func(tx *store.Tx, by access.Actor) error {
+	return firm, by.Write(s.db, s.cfg.Roles, access.EditFirms, func(tx *store.Tx, by access.Actor) error {
 		if err := fields.Apply(firm); err != nil {
+			return err
+		}
+		if err := claims.Of(s.cfg, anyMemberOf(firm)).CheckFits(s.cfg); err != nil {
 			return err
 		}
 		return s.Add(tx, by, firm, nil)
@@ -96,45 +98,4 @@ func (s *Service) Default(tx *store.Tx, by access.Actor) (*firmdb.Firm, error) {
 	}
 	firm = &firmdb.Firm{Name: "Default", Code: DefaultCode, Status: firmdb.Approved}
 	return firm, s.Add(tx, by, firm, nil)
-}
-
-// SetStatus gives a firm a status.
-func (s *Service) SetStatus(by access.Actor, id store.ID, status string) (*firmdb.Firm, error) {
-	if _, err := ParseStatus(status); err != nil {
-		return nil, cmp.Or(access.Can(by, access.EditFirms, access.Anything), err)
-	}
-	return s.Update(by, id, Fields{Status: &status})
-}
-
-// Update is a super admin's edit of a firm. One that is no longer approved loses its sessions.
-func (s *Service) Update(by access.Actor, id store.ID, fields Fields) (firm *firmdb.Firm, err error) {
-	err = by.Write(s.db, s.roles, access.EditFirms, func(tx *store.Tx, by access.Actor) (err error) {
-		if firm, err = firmdb.ByID(tx.Reader, by.Reach(), id); err != nil {
-			return store.Named("Firm", err)
-		}
-		before := *firm
-		if err := fields.Apply(firm); err != nil {
-			return err
-		}
-		if err := CheckCodeFree(tx.Reader, firm); err != nil {
-			return err
-		}
-		event := audit.Event{Action: audit.FirmUpdate, By: by, FirmID: id, Details: audit.Details{"name": firm.Name, "code": firm.Code}}
-		audit.NoteChange(event.Details, "name", before.Name, firm.Name)
-		audit.NoteChange(event.Details, "code", before.Code, firm.Code)
-		audit.NoteChange(event.Details, "description", before.Description, firm.Description)
-		if firm.Status != before.Status {
-			event.Action, event.Details["from"], event.Details["to"] = audit.FirmStatusChange, before.Status, firm.Status
-			if firm.Status != firmdb.Approved {
-				if err := grants.End(tx, s.roles, grants.Loss{Cause: grants.Barred, FirmID: id}); err != nil {
-					return err
-				}
-			}
-		}
-		if err := firmdb.Save(tx, firm); err != nil {
-			return err
-		}
-		return s.audit.Record(tx, event)
-	})
-	return firm, err
 }

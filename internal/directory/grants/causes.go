@@ -10,20 +10,28 @@ import (
 // Cause is a set of reasons for which grants end.
 type Cause uint
 
-// The causes. CausesOf finds those up to FactorsChanged in an edit of a user.
+// The causes that concern a membership, and so leave an account's other firms alone.
 const (
-	// Barred says that the user, or their firm, may no longer be signed in.
+	// Barred says that the member, or their firm, may no longer be signed in, or that the membership is gone.
 	Barred Cause = 1 << iota
 	// FactorRequired keeps a promotion from giving a password-only session the powers that need a second factor.
 	FactorRequired
 	StatusChanged
 	RoleChanged
 	Moved
-	AddressChanged
+	// NoAdmin goes with the three above when the member is left without an admin's authority.
+	NoAdmin
+	PolicyChanged
+	// Switched says that one session has left for another firm.
+	Switched
+	endOfMembershipCauses
+)
+
+// The causes that concern an account. CausesOf finds those up to FactorsChanged in an edit of a user.
+const (
+	AddressChanged Cause = endOfMembershipCauses << iota
 	PasswordChanged
 	FactorsChanged
-
-	// The rest are named by the rule that causes them.
 
 	// PasswordReset and FactorsReset assume that somebody else had the old ones.
 	PasswordReset
@@ -31,17 +39,22 @@ const (
 	// RequiredFactorAdded ends the older sessions that were to end at their next refresh, which the new factor would let through.
 	RequiredFactorAdded
 	ProviderUnlinked
+	// SecondFirm ends what the admins of an account's first firm could have planted to follow it into the next.
+	SecondFirm
 	// Deleted ends only the sessions, which the feed must hear of; all else goes with the user's row.
 	Deleted
 )
 
+const ofMembership = endOfMembershipCauses - 1
+
 // CausesOf compares a user before and after an edit.
 func CausesOf(cfg *config.Config, before, after *userdb.User) (causes Cause) {
 	for cause, holds := range map[Cause]bool{
-		FactorRequired:  !after.HasSecondFactor() && cfg.RequiresMFA(after.Role) && !cfg.RequiresMFA(before.Role),
+		FactorRequired:  !after.HasSecondFactor() && access.MustHaveFactor(cfg, after) && !access.MustHaveFactor(cfg, before),
 		StatusChanged:   after.Status != before.Status,
-		RoleChanged:     after.Role != before.Role,
+		RoleChanged:     after.Role != before.Role || after.FirmRole != before.FirmRole,
 		Moved:           after.FirmID != before.FirmID,
+		PolicyChanged:   after.Policy != before.Policy,
 		AddressChanged:  !normalize.SameMailbox(after.Email, before.Email),
 		PasswordChanged: after.PasswordVersion != before.PasswordVersion,
 		FactorsChanged:  after.HasTOTP != before.HasTOTP || after.HasPasskey != before.HasPasskey,
@@ -50,8 +63,14 @@ func CausesOf(cfg *config.Config, before, after *userdb.User) (causes Cause) {
 			causes |= cause
 		}
 	}
-	if causes&authority != 0 && access.SignInRefusal(cfg.Roles, after) != nil {
+	if causes&authority == 0 {
+		return causes
+	}
+	if access.SignInRefusal(cfg.Roles, after) != nil {
 		causes |= Barred
+	}
+	if access.Can(access.ActorOf(cfg.Roles, after), access.InviteUser, access.Anything) != nil {
+		causes |= NoAdmin
 	}
 	return causes
 }

@@ -1,12 +1,14 @@
-// Package grants ends whatever rests on a right that has changed: sessions, API keys, unfinished
-// sign-ins, trusted devices and links. A grant's ground is its user's firm and role, and a link's is
-// also its issuer's. No other package may decide what a change ends, and this one makes no grant.
+// Package grants ends whatever rests on a right that has changed: sessions, impersonations, API keys, unfinished
+// sign-ins, trusted devices, links and invitations. A grant's ground is its holder's membership, and also
+// its issuer's. No other package may decide what a change ends, and this one makes no grant.
 package grants
 
 import (
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/grantdb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -14,23 +16,33 @@ const (
 	// endsAll is the causes after which nothing that a user holds may go on working.
 	endsAll   = Barred | FactorRequired | PasswordReset | FactorsReset
 	authority = StatusChanged | RoleChanged | Moved
+	// distrust is the causes after which nothing that an admin has issued may.
+	distrust = Barred | NoAdmin | PasswordReset | FactorsReset
 )
 
 // kinds says what ends each kind of grant. A table that refers to users must be here, or be
 // named in the test as holding no grant.
 var kinds = []kind{
-	{grantdb.Sessions, endsAll | PasswordChanged | RequiredFactorAdded | Deleted, endSessions},
+	{grantdb.Sessions, endsAll | PasswordChanged | RequiredFactorAdded | SecondFirm | Deleted, endSessions},
+	{grantdb.Sessions, authority, endImpersonations},
+	{grantdb.Sessions, Switched, endImpersonationsFromSession},
+	{grantdb.Sessions, PolicyChanged, enforcePolicy},
 	// A key was made for one firm, and must not follow its owner into another or above them all.
 	{grantdb.APIKeys, endsAll | Moved, deleteRows},
-	{grantdb.Challenges, endsAll | StatusChanged | PasswordChanged | FactorsChanged | ProviderUnlinked, deleteRows},
-	{grantdb.Devices, endsAll | PasswordChanged | FactorsChanged, deleteRows},
-	{grantdb.Links, endsAll | authority | PasswordChanged | AddressChanged, deleteRows},
-	{grantdb.Links, PasswordReset | FactorsReset, endIssuedLinks},
+	{grantdb.Challenges, endsAll | StatusChanged | PolicyChanged | PasswordChanged | FactorsChanged | ProviderUnlinked | SecondFirm, deleteRows},
+	{grantdb.Devices, endsAll | PasswordChanged | FactorsChanged | SecondFirm, deleteRows},
+	{grantdb.Links, endsAll | authority | PasswordChanged | AddressChanged | SecondFirm, deleteRows},
+	{grantdb.Links, distrust, deleteIssued},
 	{grantdb.Links, authority, endIssuedLinksBeyondReach},
+	{grantdb.Invitations, distrust, deleteIssued},
+	{grantdb.Invitations, authority, endInvitationsBeyondReach},
+	{grantdb.Invitations, Barred, endInvitationsIntoFirm},
 	// A holder of the old password could have added these. Passkeys stay as second factors: a reset
 	// must not be a way round those.
 	{grantdb.Identities, PasswordReset, deleteRows},
 	{grantdb.Passkeys, PasswordReset, requirePasswordBesidePasskeys},
+	{grantdb.Identities, SecondFirm, endUnproved},
+	{grantdb.Passkeys, SecondFirm, endUnproved},
 }
 
 type kind struct {
@@ -39,15 +51,19 @@ type kind struct {
 	end     func(ending) error
 }
 
-// Loss is a change that ends or weakens what grants rest on.
+// Loss is a change that ends or weakens what grants rest on. It has one of User, Firm and Members.
 type Loss struct {
 	Cause Cause
-	// User is the user after the change. Before is needed when their status, role or firm has changed.
+	// User is the member after the change. Before is needed when their status, role or firm has changed.
 	User, Before *userdb.User
-	// FirmID takes the place of User when a whole firm is Barred.
-	FirmID store.ID
-	// SpareSession is the session in which users change their own password.
-	SpareSession string
+	// Firm, after the change, stands for all its members.
+	Firm *firmdb.Firm
+	// Members is those whose role has changed all at once.
+	Members userdb.Members
+	// Session is the one that acts. It is spared by its own change of password or policy, and when it joins a second firm.
+	Session string
+	// Proved names the passkeys and provider links that a second firm leaves standing.
+	Proved sessiondb.Credentials
 }
 
 // ending is one kind being ended for one loss.
@@ -61,15 +77,28 @@ type ending struct {
 
 // End ends everything that rests on what was lost, in the transaction of the change.
 func End(tx *store.Tx, roles role.Set, loss Loss) error {
-	holders := grantdb.Firm(loss.FirmID)
-	if loss.User != nil {
-		holders = grantdb.User(loss.User.ID)
+	asMembers := ending{Loss: loss, tx: tx, roles: roles, holders: grantdb.Members(loss.Members)}
+	asMembers.Cause &= ofMembership
+	switch {
+	case loss.Firm != nil:
+		asMembers.holders = grantdb.Members(userdb.OfFirm(loss.Firm.ID))
+	case loss.User != nil:
+		asMembers.holders = grantdb.Members(userdb.Just(loss.User))
+		asAccount := ending{Loss: loss, tx: tx, roles: roles, holders: grantdb.Account(loss.User.ID)}
+		asAccount.Cause &^= ofMembership
+		if err := asAccount.run(); err != nil {
+			return err
+		}
 	}
+	return asMembers.run()
+}
+
+func (e ending) run() error {
 	for _, kind := range kinds {
-		if kind.endedBy&loss.Cause == 0 {
+		if e.table = kind.table; kind.endedBy&e.Cause == 0 {
 			continue
 		}
-		if err := kind.end(ending{loss, tx, roles, kind.table, holders}); err != nil {
+		if err := kind.end(e); err != nil {
 			return err
 		}
 	}
@@ -80,11 +109,28 @@ func deleteRows(e ending) error { return grantdb.Delete(e.tx, e.table, e.holders
 
 func endSessions(e ending) error {
 	if e.Cause&endsAll != 0 {
-		e.SpareSession = ""
+		e.Session = ""
 	}
-	return grantdb.EndSessions(e.tx, e.holders, e.SpareSession)
+	return grantdb.EndSessions(e.tx, e.holders, e.Session)
+}
+
+func endImpersonations(e ending) error { return grantdb.EndImpersonations(e.tx, e.holders) }
+
+func endImpersonationsFromSession(e ending) error {
+	return grantdb.EndImpersonationsFrom(e.tx, e.Session)
+}
+
+func enforcePolicy(e ending) error {
+	if e.Firm != nil {
+		return grantdb.EnforcePolicy(e.tx, e.holders, e.Firm.Policy, e.Session)
+	}
+	return grantdb.EnforcePolicy(e.tx, e.holders, e.User.Policy, "")
 }
 
 func requirePasswordBesidePasskeys(e ending) error {
 	return grantdb.RequirePasswordBesidePasskeys(e.tx, e.holders)
+}
+
+func endUnproved(e ending) error {
+	return grantdb.DeleteAllBut(e.tx, e.table, e.User.ID, e.Proved.IDs(sessiondb.CredentialKind(e.table)))
 }

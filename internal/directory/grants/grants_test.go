@@ -17,6 +17,8 @@ var notGrants = []string{
 	"totp_factors", "backup_codes",
 	// A link in a queued message is a row of links.
 	"queued_mails",
+	// These are the ground of grants, and hashes that no longer sign in.
+	"memberships", "former_passwords",
 }
 
 func TestEveryTableThatRefersToUsersIsRegisteredOrHoldsNoGrant(t *testing.T) {
@@ -48,7 +50,7 @@ func TestABarredUserLosesEverySessionAndAChangeOfPasswordSparesOne(t *testing.T)
 			survives bool
 		}{{AddressChanged | FactorsChanged, true}, {PasswordChanged, true}, {PasswordChanged | Barred, false}} {
 			storetest.MustWrite(t, db, func(tx *store.Tx) error {
-				return End(tx, nil, Loss{Cause: step.cause, User: &mara.User, SpareSession: mara.ID})
+				return End(tx, nil, Loss{Cause: step.cause, User: &mara.User, Session: mara.ID})
 			})
 			if _, err := sessiondb.ByID(db.Read(t.Context()), mara.ID); (err == nil) != step.survives {
 				t.Errorf("after cause %b: %v", step.cause, err)

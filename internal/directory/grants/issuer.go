@@ -1,20 +1,35 @@
 package grants
 
 import (
+	"errors"
+
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/grantdb"
+	"github.com/keyturn/keyturn/internal/store/invitationdb"
 	"github.com/keyturn/keyturn/internal/store/linkdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
+// issuerOf returns the admin who made a grant as they are now, or an actor who can do nothing.
+func issuerOf(r store.Reader, roles role.Set, membershipID store.ID) (access.Actor, error) {
+	issuer, err := userdb.ByMembership(r, membershipID)
+	if errors.Is(err, store.ErrNotFound) || err == nil && access.SignInRefusal(roles, issuer) != nil {
+		return access.Actor{}, nil
+	}
+	if err != nil {
+		return access.Actor{}, err
+	}
+	return access.ActorOf(roles, issuer), nil
+}
+
 // UserOfIssuedLink returns the user to whom an admin's link leads, or nil if its issuer could no longer make it.
-func UserOfIssuedLink(r store.Reader, roles role.Set, link *linkdb.Link) (*userdb.User, error) {
-	var user *userdb.User
-	issuer, err := userdb.ByID(r, store.Everything, link.IssuerID)
-	if err == nil && access.SignInRefusal(roles, issuer) == nil {
-		user, err = access.TargetUser(r, roles, access.ActorOf(roles, issuer), access.InviteUser, link.UserID)
+func UserOfIssuedLink(r store.Reader, roles role.Set, link *linkdb.Link) (user *userdb.User, err error) {
+	issuer, err := issuerOf(r, roles, link.IssuerMembershipID)
+	if err == nil {
+		user, err = access.TargetUser(r, roles, issuer, access.InviteUser, link.UserID)
 	}
 	if fault.IsKind(err, fault.NotFound) || fault.IsKind(err, fault.Forbidden) {
 		return nil, nil
@@ -22,19 +37,31 @@ func UserOfIssuedLink(r store.Reader, roles role.Set, link *linkdb.Link) (*userd
 	return user, err
 }
 
-func endIssuedLinks(e ending) error { return linkdb.DeleteIssuedBy(e.tx, e.User.ID) }
+// InvitationStands reports whether an invitation's issuer could still make it. A change of ROLES can end that unseen.
+func InvitationStands(r store.Reader, roles role.Set, invitation *invitationdb.Invitation) (bool, error) {
+	issuer, err := issuerOf(r, roles, invitation.IssuerMembershipID)
+	return err == nil && access.Can(issuer, access.InviteMember, access.OnFirm(invitation.FirmID)) == nil, err
+}
+
+func deleteIssued(e ending) error { return grantdb.DeleteIssued(e.tx, e.table, e.holders) }
+
+// reachShifted reports whether one admin, who still is one, has lost a firm from their reach.
+func (e ending) reachShifted() bool {
+	if e.User == nil || e.Cause&distrust != 0 {
+		return false
+	}
+	is := access.ActorOf(e.roles, e.User).Reach()
+	return !is.Everything && is != access.ActorOf(e.roles, e.Before).Reach()
+}
 
 // endIssuedLinksBeyondReach removes the links that their issuer could no longer make, so that giving
 // the right back does not revive them.
 func endIssuedLinksBeyondReach(e ending) error {
-	was, is := access.ActorOf(e.roles, e.Before), access.ActorOf(e.roles, e.User)
 	switch {
-	case access.SignInRefusal(e.roles, e.User) != nil, access.Can(is, access.InviteUser, access.Anything) != nil:
-		return endIssuedLinks(e)
-	case is.Reach().Everything, is.Reach() == was.Reach():
+	case !e.reachShifted():
 		return nil
 	case e.Before.FirmID != 0 && e.Before.FirmID != e.User.FirmID:
-		return endIssuedLinks(e)
+		return deleteIssued(e)
 	}
 	// Only a former super admin can be left with some links and not others.
 	links, err := linkdb.IssuedBy(e.tx.Reader, e.User.ID)
@@ -45,4 +72,19 @@ func endIssuedLinksBeyondReach(e ending) error {
 		}
 	}
 	return err
+}
+
+func endInvitationsBeyondReach(e ending) error {
+	if !e.reachShifted() {
+		return nil
+	}
+	return invitationdb.DeleteIssuedOutside(e.tx, e.User)
+}
+
+// endInvitationsIntoFirm reaches a super admin's too.
+func endInvitationsIntoFirm(e ending) error {
+	if e.Firm == nil {
+		return nil
+	}
+	return invitationdb.DeleteInto(e.tx, e.Firm.ID)
 }

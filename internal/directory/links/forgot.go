@@ -37,7 +37,7 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 		return nil
 	}
 	return s.db.Write(func(tx *store.Tx) error {
-		switch user, err := userdb.ByName(tx.Reader, email); {
+		switch user, err := s.whereAdmitted(tx.Reader, email); {
 		case errors.Is(err, store.ErrNotFound), err == nil && normalize.Key(user.Email) != normalize.Key(email):
 			event.Reason = "unknown_account"
 		case err != nil:
@@ -56,11 +56,24 @@ func (s *Service) ForgotPassword(ctx context.Context, origin access.Origin, emai
 	})
 }
 
+// whereAdmitted finds a user as a member who may sign in, if they are one anywhere.
+func (s *Service) whereAdmitted(r store.Reader, name string) (*userdb.User, error) {
+	user, err := userdb.ByName(r, name)
+	if err != nil || !user.Shared {
+		return user, err
+	}
+	all, err := userdb.InEachFirm(r, user.ID)
+	if at := slices.IndexFunc(all, func(member userdb.User) bool { return access.SignInRefusal(s.cfg.Roles, &member) == nil }); at >= 0 {
+		return &all[at], nil
+	}
+	return user, err
+}
+
 // issueRecovery mails a reset link. An invitee's rests on the admin's link and ends with it;
 // if that has ended already, the result is ErrInvalid.
 func (s *Service) issueRecovery(tx *store.Tx, user *userdb.User) error {
 	if !user.Invited {
-		_, err := s.issueLink(tx, recoveryLink, user, 0)
+		_, err := s.issueLink(tx, recoveryLink, user, issuer{})
 		return err
 	}
 	links, err := linkdb.To(tx.Reader, user.ID, tx.Now)
@@ -78,7 +91,7 @@ func (s *Service) issueRecovery(tx *store.Tx, user *userdb.User) error {
 	}
 	kind := recoveryLink
 	kind.lifetime = min(kind.lifetime, links[at].ExpiresAt.Sub(tx.Now))
-	_, err = s.issueLink(tx, kind, user, links[at].IssuerID)
+	_, err = s.issueLink(tx, kind, user, issuer{links[at].IssuerID, links[at].IssuerMembershipID})
 	if errors.Is(err, errTooManyLinks) {
 		// The answer must not show that this address has an account.
 		return ErrInvalid

@@ -17,7 +17,7 @@ func (s *Service) Invite(by access.Actor, draft users.Draft) (user *userdb.User,
 	user.Invited = true
 	err = by.Write(s.db, s.cfg.Roles, access.InviteUser, func(tx *store.Tx, by access.Actor) (err error) {
 		if err = s.accounts.CreateFromDraft(tx, by, access.InviteUser, audit.Invitation, user, draft); err == nil {
-			link, err = s.issueLink(tx, invitationLink, user, by.ID())
+			link, err = s.issueLink(tx, invitationLink, user, issuedBy(by))
 		}
 		return err
 	})
@@ -28,7 +28,7 @@ func (s *Service) Invite(by access.Actor, draft users.Draft) (user *userdb.User,
 func (s *Service) ResetLink(by access.Actor, id store.ID) (link Link, err error) {
 	_, err = s.accounts.Administer(by, access.IssueResetLink, audit.ResetLink, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) (err error) {
 		if err = linkdb.DeleteTo(tx, id); err == nil {
-			link, err = s.issueLink(tx, resetLink, user, by.ID())
+			link, err = s.issueLink(tx, resetLink, user, issuedBy(by))
 		}
 		return err
 	})
@@ -40,7 +40,7 @@ func (s *Service) FirstAdminLink() (link Link, err error) {
 	err = s.db.Write(func(tx *store.Tx) error {
 		someone, err := userdb.Any(tx.Reader)
 		if err == nil && !someone {
-			link, err = s.issueLink(tx, firstAdminLink, &userdb.User{}, 0)
+			link, err = s.issueLink(tx, firstAdminLink, &userdb.User{}, issuer{})
 		}
 		return err
 	})

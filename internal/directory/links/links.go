@@ -1,5 +1,5 @@
 // Package links holds the rules of one-time links: invitations, reset links, the first admin's link,
-// forgotten passwords and address verification. It opens no session: signin/setuplink takes a spent
+// forgotten passwords, and the verification and change of addresses. It opens no session: signin/setuplink takes a spent
 // link to the gate.
 package links
 
@@ -8,11 +8,14 @@ import (
 	"errors"
 	"time"
 
+	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/events/mail"
 	"github.com/keyturn/keyturn/internal/password"
+	"github.com/keyturn/keyturn/internal/password/check"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/limit"
@@ -24,18 +27,20 @@ import (
 
 // Service holds the rules of one-time links.
 type Service struct {
-	cfg      *config.Config
-	db       *store.DB
-	hasher   *password.Hasher
-	counters *limit.Counters
-	accounts *users.Service
-	audit    *audit.Log
-	mailer   *mail.Mailer
+	cfg       *config.Config
+	db        *store.DB
+	hasher    *password.Hasher
+	counters  *limit.Counters
+	passwords *check.Checker
+	accounts  *users.Service
+	firms     *firms.Service
+	audit     *audit.Log
+	mailer    *mail.Mailer
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, counters *limit.Counters, accounts *users.Service, log *audit.Log, mailer *mail.Mailer) *Service {
-	return &Service{cfg: cfg, db: db, hasher: hasher, counters: counters, accounts: accounts, audit: log, mailer: mailer}
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, counters *limit.Counters, passwords *check.Checker, accounts *users.Service, tenants *firms.Service, log *audit.Log, mailer *mail.Mailer) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, counters: counters, passwords: passwords, accounts: accounts, firms: tenants, audit: log, mailer: mailer}
 }
 
 // ErrInvalid is the one answer to a link that is unknown, expired, spent or void.
@@ -63,6 +68,8 @@ var (
 	verificationLink = linkKind{purpose: "verification", page: "/verify-email", lifetime: 24 * time.Hour, mail: mail.Verification}
 	// The prefix tells the page to ask for the password.
 	signupLink = linkKind{purpose: "verification", page: "/verify-email", prefix: "signup_", lifetime: 24 * time.Hour, mail: mail.Verification}
+	// The prefix tells the page that this one needs the account's session or password.
+	addressLink = linkKind{purpose: "new_address", page: "/verify-email", prefix: "change_", lifetime: time.Hour, mail: mail.NewAddress}
 	// The prefix tells the page to ask for an address.
 	firstAdminLink = linkKind{purpose: "first_admin", page: "/setup", prefix: "first_", lifetime: 24 * time.Hour}
 )
@@ -73,17 +80,28 @@ type Link struct {
 	ExpiresAt store.Time
 }
 
-func (s *Service) issueLink(tx *store.Tx, kind linkKind, user *userdb.User, issuer store.ID) (Link, error) {
-	if issuer != 0 {
-		if open, err := linkdb.CountIssuedBy(tx.Reader, issuer, tx.Now); err != nil || open >= maxLinksPerIssuer {
+// issuer is the admin on whose word a link is made, if any.
+type issuer struct{ id, membershipID store.ID }
+
+func issuedBy(by access.Actor) issuer { return issuer{by.ID(), by.User.MembershipID} }
+
+func (s *Service) issueLink(tx *store.Tx, kind linkKind, user *userdb.User, by issuer) (Link, error) {
+	if by.id != 0 {
+		if open, err := linkdb.CountIssuedBy(tx.Reader, by.id, tx.Now); err != nil || open >= maxLinksPerIssuer {
 			return Link{}, cmp.Or[error](err, errTooManyLinks)
 		}
 	}
+	return s.storeLink(tx, kind, user.Email, &linkdb.Link{UserID: user.ID, IssuerID: by.id, IssuerMembershipID: by.membershipID})
+}
+
+// storeLink completes and stores a link, and mails it to an address if its kind is mailed.
+func (s *Service) storeLink(tx *store.Tx, kind linkKind, address string, stored *linkdb.Link) (Link, error) {
 	text, hash := opaque.New(kind.prefix)
 	link := Link{URL: s.cfg.PublicURL + kind.page + "#" + text, ExpiresAt: tx.Now.Add(kind.lifetime)}
-	err := linkdb.Create(tx, &linkdb.Link{TokenHash: hash, Purpose: kind.purpose, UserID: user.ID, IssuerID: issuer, ExpiresAt: link.ExpiresAt})
+	stored.TokenHash, stored.Purpose, stored.ExpiresAt = hash, kind.purpose, link.ExpiresAt
+	err := linkdb.Create(tx, stored)
 	if err == nil && kind.mail != "" {
-		err = s.mailer.SendLink(tx, user, kind.mail, link.URL, link.ExpiresAt)
+		err = s.mailer.SendLinkTo(tx, address, stored.UserID, kind.mail, link.URL, link.ExpiresAt)
 	}
 	return link, err
 }

@@ -2,12 +2,14 @@ package links
 
 import (
 	"context"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/linkdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -24,12 +26,16 @@ type Setup struct {
 var setupLinks = []linkKind{invitationLink, resetLink, recoveryLink, firstAdminLink}
 
 // PrepareSetup checks the link and hashes the password. It returns the write that spends the link,
-// for the sign-in gate to run: if the gate then refuses, the link is not spent.
-func (s *Service) PrepareSetup(ctx context.Context, origin access.Origin, setup Setup) (func(*store.Tx) (*userdb.User, error), error) {
-	if _, _, err := s.openLink(s.db.Read(ctx), setup.Token, setupLinks...); err != nil {
-		return nil, err
+// for the sign-in gate to run: if the gate then refuses, the link is not spent. Vouched says that an admin issued it.
+func (s *Service) PrepareSetup(ctx context.Context, origin access.Origin, setup Setup) (spend func(*store.Tx) (*userdb.User, error), vouched bool, err error) {
+	opened, owner, err := s.openLink(s.db.Read(ctx), setup.Token, setupLinks...)
+	if err != nil {
+		return nil, false, err
 	}
 	hash, err := s.hasher.Accept(ctx, "password", setup.Password)
+	if err == nil && owner != nil && s.cfg.Passwords.History > 0 {
+		err = s.refuseReuse(ctx, owner, setup.Password)
+	}
 	return func(tx *store.Tx) (*userdb.User, error) {
 		link, user, err := s.openLink(tx.Reader, setup.Token, setupLinks...)
 		if err != nil {
@@ -39,7 +45,17 @@ func (s *Service) PrepareSetup(ctx context.Context, origin access.Origin, setup 
 			return s.createFirstAdmin(tx, origin, setup.Profile, hash)
 		}
 		return user, s.redeem(tx, access.Actor{Origin: origin, User: user}, link, setup.Profile.Names, hash)
-	}, err
+	}, opened.IssuerID != 0, err
+}
+
+// reusesPerAccount is there because a refusal tells whoever holds the link that they have guessed one of the user's passwords.
+var reusesPerAccount = limit.Rule{Name: "reuse", Limit: 10, Window: 15 * time.Minute}
+
+func (s *Service) refuseReuse(ctx context.Context, user *userdb.User, typed string) error {
+	if wait := s.counters.Take(ctx, reusesPerAccount, user.ID.String()); wait > 0 {
+		return fault.TooMany(wait)
+	}
+	return s.accounts.RefuseReuse(ctx, user.ID, user.PasswordHash, "password", typed)
 }
 
 func (s *Service) createFirstAdmin(tx *store.Tx, origin access.Origin, given users.Profile, hash string) (*userdb.User, error) {
@@ -71,7 +87,7 @@ func (s *Service) redeem(tx *store.Tx, by access.Actor, link *linkdb.Link, names
 			return err
 		}
 	}
-	if err := s.accounts.ReplacePassword(tx, user, hash, false); err != nil {
+	if err := s.accounts.ReplacePassword(tx, user, users.NewPassword{Hash: hash}); err != nil {
 		return err
 	}
 	event := audit.Event{Action: audit.PasswordReset, By: by, User: user, Details: audit.Details{"link": link.Purpose, "issuerId": link.IssuerID}}

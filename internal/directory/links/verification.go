@@ -5,10 +5,10 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/platform/fault"
-	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/linkdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
@@ -34,7 +34,7 @@ func (s *Service) SendVerification(ctx context.Context, by access.Actor) error {
 		if by.User.UnprovenSignup {
 			kind = signupLink
 		}
-		if _, err := s.issueLink(tx, kind, by.User, 0); err != nil {
+		if _, err := s.issueLink(tx, kind, by.User, issuer{}); err != nil {
 			return err
 		}
 		return s.audit.Record(tx, audit.Event{Action: audit.EmailVerifySend, By: by, User: by.User})
@@ -51,26 +51,31 @@ type Verification struct {
 	Browser string
 }
 
-// signupLinkFor returns the kind of link that remembers the browser of a sign-up.
-func signupLinkFor(browser string) linkKind {
-	kind := signupLink
-	kind.prefix += opaque.Hash(browser)[:24]
-	return kind
+// Verified is what a verification link has done beside verifying an address.
+type Verified struct {
+	// PasswordRemoved says that the account is left without the password that it had, which a password in the request would have replaced.
+	PasswordRemoved bool
+	// Activated says that an open sign-up is now a member.
+	Activated      bool
+	AddressChanged bool
 }
 
-// VerifyEmail spends a verification link. It reports whether the account is left without the
-// password that it had, which a password in the request would have replaced.
-func (s *Service) VerifyEmail(ctx context.Context, by access.Actor, given Verification) (passwordRemoved bool, err error) {
-	_, checked, err := s.openLink(s.db.Read(ctx), given.Token, verificationLink)
+// VerifyEmail spends a verification link, or one that confirms a new address.
+func (s *Service) VerifyEmail(ctx context.Context, by access.Actor, given Verification) (done Verified, err error) {
+	opened, checked, err := s.openLink(s.db.Read(ctx), given.Token, verificationLink, addressLink)
 	if err != nil {
-		return false, err
+		return done, err
+	}
+	if opened.Purpose == addressLink.purpose {
+		return Verified{AddressChanged: true}, s.confirmAddress(ctx, by, checked, given)
 	}
 	keep, replacement, err := s.judgeSignupPassword(ctx, by, checked, given)
 	if err != nil {
-		return false, err
+		return done, err
 	}
+	done.PasswordRemoved = !keep && replacement == ""
 	// A password that has changed meanwhile has voided the link.
-	return !keep && replacement == "", s.db.Write(func(tx *store.Tx) error {
+	err = s.db.Write(func(tx *store.Tx) error {
 		link, user, err := s.openLink(tx.Reader, given.Token, verificationLink)
 		if err != nil {
 			return err
@@ -82,15 +87,19 @@ func (s *Service) VerifyEmail(ctx context.Context, by access.Actor, given Verifi
 			return err
 		}
 		event := audit.Event{Action: audit.EmailVerify, By: access.Actor{Origin: by.Origin, User: user}, User: user}
-		if err := s.audit.Record(tx, event); err != nil || keep {
+		if err := s.audit.Record(tx, event); err != nil {
 			return err
 		}
-		if err := s.accounts.ReplacePassword(tx, user, replacement, false); err != nil {
+		if done.Activated, err = s.admit(tx, event.By); err != nil || keep {
+			return err
+		}
+		if err := s.accounts.ReplacePassword(tx, user, users.NewPassword{Hash: replacement}); err != nil {
 			return err
 		}
 		event.Action, event.Details = audit.PasswordReset, audit.Details{"link": link.Purpose, "passwordRemoved": replacement == ""}
 		return s.audit.Record(tx, event)
 	})
+	return done, err
 }
 
 func (s *Service) judgeSignupPassword(ctx context.Context, by access.Actor, user *userdb.User, given Verification) (keep bool, replacement string, err error) {
@@ -99,7 +108,7 @@ func (s *Service) judgeSignupPassword(ctx context.Context, by access.Actor, user
 		return true, "", nil
 	case given.Password == "":
 		sameBrowser := given.Browser != "" && strings.HasPrefix(given.Token, signupLinkFor(given.Browser).prefix)
-		return sameBrowser || by.Session != nil && by.ID() == user.ID, "", nil
+		return sameBrowser || by.IsOwnerOf(user), "", nil
 	}
 	if err := password.CheckTyped("password", given.Password); err != nil {
 		return false, "", err
@@ -109,10 +118,4 @@ func (s *Service) judgeSignupPassword(ctx context.Context, by access.Actor, user
 	}
 	replacement, err = s.hasher.Accept(ctx, "password", given.Password)
 	return false, replacement, err
-}
-
-// IssueToApplicant mails the link that verifies the address of somebody who has just signed up in this browser.
-func (s *Service) IssueToApplicant(tx *store.Tx, user *userdb.User, browser string) error {
-	_, err := s.issueLink(tx, signupLinkFor(browser), user, 0)
-	return err
 }

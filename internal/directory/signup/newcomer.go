@@ -12,6 +12,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -23,8 +24,8 @@ type Newcomer struct {
 	FirmCode string
 }
 
-// PrepareNewcomer counts a sign-up, and returns the write that stores it as a pending user without
-// a password. The caller has checked that sign-up is open.
+// PrepareNewcomer counts a sign-up, and returns the write that stores it as a user without a password,
+// pending unless open sign-up admits them. The caller has checked that sign-up is open.
 func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, newcomer Newcomer) (func(*store.Tx) (*userdb.User, error), error) {
 	// The person cannot be asked to correct what their provider calls them.
 	for _, name := range []*string{newcomer.Names.Fullname, newcomer.Names.FirstName, newcomer.Names.LastName} {
@@ -36,13 +37,16 @@ func (s *Service) PrepareNewcomer(ctx context.Context, origin access.Origin, new
 	if err != nil {
 		return nil, err
 	}
-	user.EmailVerified = true
+	code := cmp.Or(newcomer.FirmCode, firms.DefaultCode)
+	if user.EmailVerified = true; s.needsNoApproval(&firmdb.Firm{Code: code}) {
+		user.Status = userdb.Active
+	}
 	if wait := s.counters.Take(ctx, s.signupsPerAddress(), origin.Network()); wait > 0 {
 		return nil, fault.TooMany(wait)
 	}
 	return func(tx *store.Tx) (*userdb.User, error) {
 		by := access.Stranger(origin)
-		firm, err := s.firmToJoin(tx, by, cmp.Or(newcomer.FirmCode, firms.DefaultCode))
+		firm, err := s.firmToJoin(tx, by, code)
 		if err != nil {
 			return nil, err
 		}

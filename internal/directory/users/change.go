@@ -1,9 +1,11 @@
 package users
 
 import (
+	"github.com/keyturn/keyturn/internal/directory/claims"
 	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
@@ -23,17 +25,40 @@ func (s *Service) change(tx *store.Tx, loss grants.Loss, edit func() error) erro
 		return err
 	}
 	user.UnprovenSignup = user.UnprovenSignup && !user.EmailVerified
+	// Whatever an admin decides about an applicant goes before their confirming an address.
+	user.AdmitOnProof = user.AdmitOnProof && user.Status == before.Status && user.FirmID == before.FirmID && user.Role == before.Role &&
+		normalize.SameMailbox(user.Email, before.Email)
+	newClaims := claims.Differ(s.cfg, &before, user)
+	if newClaims {
+		if err := s.checkTokensFit(tx, &before, user); err != nil {
+			return err
+		}
+	}
 	if !s.activeSuperAdmin(user) {
 		if err := s.refuseLosingLastSuperAdmin(tx, &before); err != nil {
 			return err
 		}
 	}
-	if err := userdb.Save(tx, &before, user); err != nil {
+	if err := userdb.Save(tx, &before, user, newClaims); err != nil {
 		return err
 	}
 	loss.Before = &before
 	loss.Cause |= grants.CausesOf(s.cfg, &before, user)
 	return grants.End(tx, s.cfg.Roles, loss)
+}
+
+// checkTokensFit looks at the account's other firms too, whose tokens carry the same name and address.
+func (s *Service) checkTokensFit(tx *store.Tx, before, user *userdb.User) error {
+	if err := claims.CheckEdit(s.cfg, before, user); err != nil || !user.Shared || user.Username+user.Email == before.Username+before.Email {
+		return err
+	}
+	all, err := userdb.InEachFirm(tx.Reader, user.ID)
+	for i := 0; err == nil && i < len(all); i++ {
+		renamed := all[i]
+		renamed.Username, renamed.Email = user.Username, user.Email
+		err = claims.CheckEdit(s.cfg, &all[i], &renamed)
+	}
+	return err
 }
 
 func (s *Service) activeSuperAdmin(user *userdb.User) bool {
@@ -53,7 +78,7 @@ func (s *Service) refuseLosingLastSuperAdmin(tx *store.Tx, leaving *userdb.User)
 		if other.ID == leaving.ID {
 			continue
 		}
-		if able, err := s.hasWayIn(tx.Reader, &other); able || err != nil {
+		if ways, err := s.WaysIn(tx.Reader, &other); len(ways) > 0 || err != nil {
 			return err
 		}
 	}

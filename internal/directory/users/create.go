@@ -7,6 +7,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/firms"
+	"github.com/keyturn/keyturn/internal/directory/roles"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
@@ -56,6 +57,7 @@ func (d Draft) firm(r store.Reader, by access.Actor) (store.ID, error) {
 }
 
 // NewUser checks a draft and returns the user that it describes, not yet stored or in a firm.
+// It knows only the roles of the settings.
 func (s *Service) NewUser(draft Draft) (*userdb.User, error) {
 	user := &userdb.User{}
 	if _, err := draft.Apply(user); err != nil {
@@ -95,6 +97,7 @@ func (s *Service) register(ctx context.Context, by access.Actor, draft Draft, pa
 	if user.PasswordHash, err = s.hasher.Accept(ctx, "password", password); err != nil {
 		return nil, err
 	}
+	user.PasswordAssigned = true
 	return user, by.Write(s.db, s.cfg.Roles, access.CreateUser, func(tx *store.Tx, by access.Actor) error {
 		if err := precondition(tx); err != nil {
 			return err
@@ -108,6 +111,10 @@ func (s *Service) CheckDraft(by access.Actor, action access.Action, draft Draft)
 	if err := access.Can(by, action, access.Anything); err != nil {
 		return nil, err
 	}
+	// A stored role can be looked up only once the firm is known.
+	if !s.cfg.Roles.Lists(normalize.Key(draft.Role)) {
+		draft.Role = ""
+	}
 	user, err := s.NewUser(draft)
 	if err != nil {
 		return nil, err
@@ -117,9 +124,6 @@ func (s *Service) CheckDraft(by access.Actor, action access.Action, draft Draft)
 
 // CreateFromDraft stores a user from CheckDraft in the firm that the draft names, if by can do this.
 func (s *Service) CreateFromDraft(tx *store.Tx, by access.Actor, action access.Action, auditAs string, user *userdb.User, draft Draft) error {
-	if err := access.Can(by, action, access.OnLevel(s.level(user))); err != nil {
-		return err
-	}
 	firmID, err := draft.firm(tx.Reader, by)
 	if err != nil {
 		return err
@@ -128,5 +132,24 @@ func (s *Service) CreateFromDraft(tx *store.Tx, by access.Actor, action access.A
 	if err := access.Can(by, access.PutInFirm, access.OnFirm(firmID)); err != nil {
 		return err
 	}
+	given, err := s.findRole(tx.Reader, firmID, cmp.Or(draft.Role, role.User.String()))
+	if err != nil {
+		return err
+	}
+	if err := cmp.Or(access.Can(by, action, access.OnLevel(given.Level)), given.Give(s.cfg.Roles, &user.Membership)); err != nil {
+		return err
+	}
 	return s.Create(tx, by, user, firmID, auditAs)
+}
+
+// findRole returns a role that can be given in a firm, zero being the default one.
+func (s *Service) findRole(r store.Reader, firmID store.ID, name string) (roles.Role, error) {
+	if firmID == 0 {
+		if firm, err := firmdb.ByCode(r, firms.DefaultCode); err == nil {
+			firmID = firm.ID
+		} else if !errors.Is(err, store.ErrNotFound) {
+			return roles.Role{}, err
+		}
+	}
+	return roles.Find(r, s.cfg.Roles, firmID, "role", name)
 }

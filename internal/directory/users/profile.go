@@ -2,6 +2,7 @@ package users
 
 import (
 	"cmp"
+	"encoding/json"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/platform/fault"
@@ -20,6 +21,7 @@ type Names struct {
 type Profile struct {
 	Names
 	Username, Email, Department, EmployeeID *string
+	Metadata                                json.RawMessage
 }
 
 // Apply checks the given fields and copies them to user. It returns the names of those that changed.
@@ -50,6 +52,12 @@ func (p Profile) Apply(user *userdb.User) (changed []string, err error) {
 		}
 		*field.into, changed = text, append(changed, field.name)
 	}
+	if err := user.Metadata.Replace("metadata", p.Metadata); err != nil {
+		return nil, err
+	}
+	if user.Metadata != before.Metadata {
+		changed = append(changed, "metadata")
+	}
 	// A username that was only ever the address follows it, or the old address would go on signing in.
 	if user.Username == before.Username && normalize.Key(before.Username) == normalize.Key(before.Email) && user.Email != before.Email && user.Email != "" {
 		if user.Username = user.Email; before.Username != "" {
@@ -74,8 +82,8 @@ func joinedName(user *userdb.User) string {
 	return strings.TrimSpace(string(joined[:min(len(joined), normalize.MaxLength)]))
 }
 
-// checkUnique refuses a new username or address that anyone else has as either.
-func checkUnique(r store.Reader, before, user *userdb.User) error {
+// CheckUnique refuses a new username or address that anyone else has as either.
+func CheckUnique(r store.Reader, before, user *userdb.User) error {
 	for _, name := range []struct{ field, from, to string }{{"email", before.Email, user.Email}, {"username", before.Username, user.Username}} {
 		if normalize.FormerKey(name.from) == normalize.FormerKey(name.to) {
 			continue

@@ -6,6 +6,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/identitydb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
@@ -20,24 +21,29 @@ func (s *Service) HasUsablePasskey(r store.Reader, userID store.ID) (bool, error
 
 // RefuseLosingLastWayIn undoes a write that has left a user, read in this transaction, with no way to sign in.
 func (s *Service) RefuseLosingLastWayIn(tx *store.Tx, user *userdb.User) error {
-	able, err := s.hasWayIn(tx.Reader, user)
-	if err == nil && !able {
+	ways, err := s.WaysIn(tx.Reader, user)
+	if err == nil && len(ways) == 0 {
 		return errLastWayIn
 	}
 	return err
 }
 
-// hasWayIn looks for a password, or a passkey or linked account that works under the present settings.
-func (s *Service) hasWayIn(r store.Reader, user *userdb.User) (bool, error) {
+// WaysIn looks for a password, and for a passkey or linked account that works under the present settings.
+func (s *Service) WaysIn(r store.Reader, user *userdb.User) (ways []string, err error) {
 	if user.PasswordHash != "" {
-		return true, nil
+		ways = append(ways, firmdb.ByPassword)
 	}
-	if usable, err := s.HasUsablePasskey(r, user.ID); err != nil || usable {
-		return usable, err
+	if usable, err := s.HasUsablePasskey(r, user.ID); err != nil {
+		return nil, err
+	} else if usable {
+		ways = append(ways, firmdb.ByPasskey)
 	}
 	identities, err := identitydb.Of(r, user.ID)
-	return slices.ContainsFunc(identities, func(identity identitydb.Identity) bool {
+	if slices.ContainsFunc(identities, func(identity identitydb.Identity) bool {
 		_, configured := s.cfg.ProviderFor(identity.Issuer)
 		return configured
-	}), err
+	}) {
+		ways = append(ways, firmdb.ByProvider)
+	}
+	return ways, err
 }

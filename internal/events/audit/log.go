@@ -19,6 +19,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/limit"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/auditdb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -69,6 +70,9 @@ func (l *Log) Record(tx *store.Tx, event Event) error {
 	if event.User != nil {
 		entry.UserID, entry.FirmID = event.User.ID, cmp.Or(event.FirmID, event.User.FirmID)
 	}
+	if session := event.By.Session; session != nil && session.Impersonated() {
+		entry.ActorID = session.ImpersonatorID
+	}
 	if event.Reason != "" {
 		entry.Status = auditdb.Failure
 	}
@@ -93,11 +97,19 @@ func (e Event) encodeDetails() (string, error) {
 	if e.By.CommandLine {
 		details["via"] = "command_line"
 	}
+	if session := e.By.Session; session != nil && session.Impersonated() {
+		maps.Copy(details, OfImpersonation(session))
+	}
 	if e.By.Key != nil {
 		details["via"], details["viaKeyId"] = "api_key", e.By.Key.ID
 	}
 	encoded, err := json.Marshal(details)
 	return string(encoded), err
+}
+
+// OfImpersonation names both people of an impersonation. An entry of whatever is done in one gets this by itself.
+func OfImpersonation(session *sessiondb.Session) Details {
+	return Details{"impersonatorId": session.ImpersonatorID, "impersonatedId": session.UserID}
 }
 
 // Fail records a failure and ends the write with refusal, keeping what the write has done.
@@ -129,7 +141,7 @@ func (l *Log) Refuse(ctx context.Context, event Event, refusal *fault.Error) *fa
 	if event.User != nil {
 		userID = event.User.ID
 	}
-	source := fmt.Sprintln(event.By.Network(), event.Action, event.Reason, userID, event.Details["route"])
+	source := fmt.Sprintln(event.By.Network(), event.Action, event.Reason, userID, event.Details["route"], event.By.Confined())
 	if l.counters.Take(ctx, l.refusals, source) == 0 {
 		if err := l.db.Write(func(tx *store.Tx) error { return l.Record(tx, event) }); err != nil {
 			slog.ErrorContext(ctx, "a refusal could not be audited", "action", event.Action, "error", err)

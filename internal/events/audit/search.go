@@ -103,3 +103,17 @@ func (l *Log) SignIns(ctx context.Context, by access.Actor, filter auditdb.Filte
 	}
 	return buckets, err
 }
+
+// EachAbout visits the entries that concern the actor, in all their firms, newest first. Where somebody
+// else acted, that person's address and browser are left out.
+func (l *Log) EachAbout(ctx context.Context, by access.Actor, visit func(Entry) error) error {
+	if err := access.Can(by, access.UseOwnAccount, access.Anything); err != nil {
+		return err
+	}
+	return auditdb.EachAbout(l.db.Read(ctx), by.ID(), func(e *auditdb.Entry) error {
+		if e.ActorID != 0 && e.ActorID != by.ID() {
+			e.IP, e.UserAgent = "", ""
+		}
+		return visit(entryOf(e))
+	})
+}

@@ -29,6 +29,12 @@ type wording struct{ subject, lead, action, closing string }
 var wordings = map[Kind]wording{
 	Invitation: {"You are invited to %s", "An administrator has made you an account at %s.", "Choose your password",
 		"If you did not expect this, you can ignore it."},
+	FirmInvitation: {"You are invited to join a firm at %s", "An administrator has invited you to join their firm at %s.", "See the invitation",
+		"If you did not expect this, you can ignore it."},
+	NewAddress: {"Confirm your new address for %s", "Somebody asked to make this the address of their %s account.", "Confirm this address",
+		"If that was not you, ignore this mail: nothing changes."},
+	AddressChanged: {"Your %s address was changed", "The e-mail address of your %s account was changed, and this one no longer signs in.", "",
+		"If you did not expect this, tell your administrator at once."},
 	Recovery: {"Reset your %s password", "Somebody asked to reset the password of your %s account.", "Choose a new password",
 		"If that was not you, ignore this mail: your password stays as it is."},
 	Verification: {"Verify your address for %s", "This address was given for an account at %s.", "Verify this address",

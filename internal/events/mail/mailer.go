@@ -25,6 +25,9 @@ const (
 	PasswordChanged Kind = "password_changed"
 	FactorChanged   Kind = "factor_changed"
 	ProviderChanged Kind = "provider_changed"
+	FirmInvitation  Kind = "firm_invitation"
+	NewAddress      Kind = "new_address"
+	AddressChanged  Kind = "address_changed"
 )
 
 const noticeLifetime = 72 * time.Hour
@@ -76,12 +79,17 @@ func (m *Mailer) Notify(tx *store.Tx, user *userdb.User, kind Kind) error {
 
 // SendLink queues a mail with a link. Delivery is given up when the link expires.
 func (m *Mailer) SendLink(tx *store.Tx, user *userdb.User, kind Kind, link string, expires store.Time) error {
-	if !m.cfg.Mail.Enabled() || user.Email == "" {
+	return m.SendLinkTo(tx, user.Email, user.ID, kind, link, expires)
+}
+
+// SendLinkTo is SendLink to any address. The mail goes when its owner's account does; it need not have an owner.
+func (m *Mailer) SendLinkTo(tx *store.Tx, address string, owner store.ID, kind Kind, link string, expires store.Time) error {
+	if !m.cfg.Mail.Enabled() || address == "" {
 		return nil
 	}
-	plain, err := json.Marshal(content{To: user.Email, Link: link, At: int64(tx.Now), Domain: senderDomain(m.cfg.Mail.From)})
+	plain, err := json.Marshal(content{To: address, Link: link, At: int64(tx.Now), Domain: senderDomain(m.cfg.Mail.From)})
 	if err != nil {
 		return err
 	}
-	return m.Queue.Add(tx, user.ID, string(kind), plain, expires)
+	return m.Queue.Add(tx, owner, string(kind), plain, expires)
 }

@@ -71,7 +71,7 @@ func (q *Queue) next(ctx context.Context, sending []int64) (queued *outboxdb.Mes
 	}
 	if !q.round.hastened {
 		// A start may bring new settings, which end the reason for a long wait. No lease is that long.
-		if err := q.db.Write(func(tx *store.Tx) error { return outboxdb.Hasten(tx, q.receiver.Kinds, tx.Now.Add(lease+renewEvery)) }); err != nil {
+		if err := q.db.Write(q.Retry); err != nil {
 			return nil, err
 		}
 		q.round.hastened = true

@@ -71,7 +71,7 @@ func (c *Checker) RequirePassword(ctx context.Context, by access.Actor, action, 
 	return c.try(ctx, &attempt{
 		by: by, action: action, password: typed, wrong: fault.New(fault.Invalid, "wrong_password", field+" is incorrect"),
 		findUser: func(r store.Reader) (*userdb.User, error) {
-			user, err := userdb.ByID(r, store.Everything, by.ID())
+			user, err := userdb.Again(r, by.User)
 			if errors.Is(err, store.ErrNotFound) {
 				err = access.ErrSessionEnded
 			}
@@ -97,7 +97,7 @@ func (c *Checker) RequirePasswordOrFreshSignIn(ctx context.Context, by access.Ac
 		return err
 	}
 	window := c.cfg.Tokens.ReauthWindow
-	if by.Session == nil || window != 0 && c.db.Now().Sub(by.Session.CreatedAt) > window {
+	if by.Session == nil || by.Confined() || window != 0 && c.db.Now().Sub(by.Session.CreatedAt) > window {
 		return errStale
 	}
 	return nil

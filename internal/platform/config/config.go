@@ -54,18 +54,19 @@ type Config struct {
 	// MFARequired is "none", "admins" or "all".
 	MFARequired string
 	MFAIssuer   string
-	// SignupOpen is true under REGISTRATION=approval.
+	// SignupOpen is true unless REGISTRATION is closed.
 	SignupOpen bool
+	Signup     Signup
+	// Impersonation is "off", "super_admins" or "admins".
+	Impersonation string
 
 	// AuditRetention is zero when entries are kept for ever.
 	AuditRetention time.Duration
 	AuditStdout    bool
 
+	// InForce is every setting as an operator may be shown it.
+	InForce []Shown
+
 	// loadWarnings are what Load noticed about the way the settings were written.
 	loadWarnings []string
-}
-
-// RequiresMFA reports whether MFA_REQUIRED covers the role with this key.
-func (c *Config) RequiresMFA(roleKey string) bool {
-	return c.MFARequired == "all" || c.MFARequired == "admins" && c.Roles.Of(roleKey).Level >= role.Admin
 }

@@ -18,8 +18,8 @@ const (
 
 var plainNumber = regexp.MustCompile(`^\d+(\.\d+)?$`)
 
-// parseDuration is time.ParseDuration with days.
-func parseDuration(text string) (time.Duration, bool) {
+// ParseDuration is time.ParseDuration with days.
+func ParseDuration(text string) (time.Duration, bool) {
 	text = strings.ToLower(text)
 	if days, ok := strings.CutSuffix(text, "d"); ok {
 		return parseCount(days, day)
@@ -67,7 +67,7 @@ func (r *reader) durationInUnits(s setting.Setting[setting.DurationInUnits]) tim
 }
 
 func (r *reader) asDuration(name, text string, least time.Duration) time.Duration {
-	value, ok := parseDuration(text)
+	value, ok := ParseDuration(text)
 	r.parsed[name] = ok
 	if !ok || value < least {
 		r.fail(name, "must be a duration such as 90s, 15m, 8h or 30d, from %s to 100 years", least)

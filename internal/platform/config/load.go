@@ -64,7 +64,7 @@ func (r *reader) config() *Config {
 		TrustedProxies:  r.networks(setting.TrustedProxies),
 		MFARequired:     r.choice(setting.MFARequired),
 		MFAIssuer:       r.text(setting.MFAIssuer),
-		SignupOpen:      r.choice(setting.Registration) == "approval",
+		Impersonation:   r.choice(setting.Impersonation),
 		AuditRetention:  r.durationInUnits(setting.AuditRetentionDays),
 		AuditStdout:     r.boolean(setting.AuditStdout),
 	}
@@ -73,6 +73,8 @@ func (r *reader) config() *Config {
 	r.providers(c)
 	c.Passkeys = r.passkeys(c)
 	r.application(c)
+	r.signup(c)
+	c.InForce = r.inForce(c.Providers)
 	c.Passwords.OwnNames = []string{c.Brand.Name, c.MFAIssuer}
 	var err error
 	if c.Roles, err = role.Parse(r.text(setting.Roles)); err != nil {

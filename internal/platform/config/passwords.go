@@ -18,6 +18,8 @@ type Passwords struct {
 	OwnNames   []string
 	MaxAge     time.Duration
 	WarnBefore time.Duration
+	// History is how many of a user's last passwords cannot be chosen again.
+	History int
 }
 
 func (r *reader) passwords() Passwords {
@@ -27,6 +29,7 @@ func (r *reader) passwords() Passwords {
 		BcryptCost: r.integer(setting.BcryptCost),
 		MinLength:  r.integer(setting.PasswordMinLength),
 		Blocklist:  r.boolean(setting.PasswordBlocklist),
+		History:    r.integer(setting.PasswordHistory),
 		MaxAge:     r.durationInUnits(setting.PasswordMaxAgeDays),
 		WarnBefore: r.durationInUnits(setting.PasswordWarnDays),
 	}

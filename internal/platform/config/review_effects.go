@@ -28,6 +28,8 @@ func (r *reader) reviewEffects(c *Config) {
 	noEffectIf(limits.LockoutFailures > 0 && limits.LockoutWindow == 0, setting.LockoutMaxFailures.Name, "while %s is 0", setting.LockoutWindowMinutes)
 	noEffectIf(limits.PerAccount == 0 && limits.PerAddress == 0, setting.RateLimitWindow.Name,
 		"while %s and %s are 0", setting.RateLimitPerAccount, setting.RateLimitPerAddress)
+	noEffectIf(!c.SignupOpen, setting.SignupDomains.Name, "without %s", setting.SignupDomains.Needs)
+	noEffectIf(c.Signup.FoundsFirms && !c.Signup.SelfServe, setting.SignupFoundsFirms.Name, "without %s", setting.SignupFoundsFirms.Needs)
 	noEffectIf(c.DatabaseURL == "", setting.DatabaseMaxConnections.Name, "without %s", setting.DatabaseMaxConnections.Needs)
 	noEffectIf(!c.Passkeys.Enabled(), setting.PasskeyDomain.Name, "while %s's host has no dot in it", setting.PublicURL)
 	noEffectIf(isPublicSuffix(c.Passkeys.Domain), setting.PasskeyDomain.Name, "as a public suffix: browsers refuse it; name a domain of your own")

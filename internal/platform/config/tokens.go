@@ -21,6 +21,7 @@ type Tokens struct {
 	BindUserAgent bool
 	// InBody is "auto", "always" or "never".
 	InBody string
+	Claims []CustomClaim
 }
 
 func (r *reader) tokens() Tokens {
@@ -36,6 +37,7 @@ func (r *reader) tokens() Tokens {
 		ReauthWindow:  r.duration(setting.ReauthWindow),
 		BindIP:        strings.HasPrefix(binding, "ip"),
 		BindUserAgent: strings.HasSuffix(binding, "user-agent"),
+		Claims:        r.customClaims(),
 		InBody:        r.choice(setting.TokensInBody),
 	}
 }

@@ -93,7 +93,7 @@ func (d Draft) check(by access.Actor, now store.Time) error {
 	return nil
 }
 
-// Create makes a key for the actor, and returns it for the only time.
+// Create makes a key for the actor in their present firm, and returns it for the only time.
 func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, typedPassword string) (string, View, error) {
 	name, err := normalize.Required("name", draft.Name)
 	if err == nil {
@@ -112,7 +112,7 @@ func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, type
 			scopes = append(scopes, scope)
 		}
 	}
-	key := &apikeydb.Key{UserID: by.ID(), Name: name, Prefix: text[:shownLength], TokenHash: hash, Scopes: strings.Join(scopes, " "), ExpiresAt: draft.ExpiresAt}
+	key := &apikeydb.Key{UserID: by.ID(), MembershipID: by.User.MembershipID, Name: name, Prefix: text[:shownLength], TokenHash: hash, Scopes: strings.Join(scopes, " "), ExpiresAt: draft.ExpiresAt}
 	err = by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		if err := draft.check(by, tx.Now); err != nil {
 			return err
@@ -130,9 +130,13 @@ func (s *Service) Create(ctx context.Context, by access.Actor, draft Draft, type
 	return text, viewOf(key), err
 }
 
-// List returns the actor's keys.
-func (s *Service) List(ctx context.Context, by access.Actor, window store.Window) (store.Page[View], error) {
-	page, err := apikeydb.List(s.db.Read(ctx), by.ID(), s.db.Now(), window)
+// List returns the actor's keys: those of their present firm, or of all.
+func (s *Service) List(ctx context.Context, by access.Actor, allFirms bool, window store.Window) (store.Page[View], error) {
+	only := by.User.MembershipID
+	if allFirms {
+		only = 0
+	}
+	page, err := apikeydb.List(s.db.Read(ctx), by.ID(), only, s.db.Now(), window)
 	return store.MapPage(page, viewOf), err
 }
 
@@ -156,7 +160,7 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, text string) 
 	var owner *userdb.User
 	key, err := apikeydb.ByToken(r, opaque.Hash(text), now)
 	if err == nil {
-		owner, err = userdb.ByID(r, store.Everything, key.UserID)
+		owner, err = userdb.ByMembership(r, key.MembershipID)
 	}
 	if errors.Is(err, store.ErrNotFound) || err == nil && access.SignInRefusal(s.cfg.Roles, owner) != nil {
 		return access.Actor{}, token.ErrInvalid
@@ -169,7 +173,7 @@ func (s *Service) Check(ctx context.Context, origin access.Origin, text string) 
 			slog.WarnContext(ctx, "an API key's last use could not be stored", "error", err)
 		}
 	}
-	level := s.cfg.Roles.Of(owner.Role).Level
+	level := access.RoleOf(s.cfg.Roles, owner).Level
 	scopes := access.UsableScopes(level, strings.Fields(key.Scopes))
 	return access.Actor{Origin: origin, User: owner, Level: level, Key: &access.Key{ID: key.ID, Scopes: scopes, CreatedAt: key.CreatedAt, ExpiresAt: key.ExpiresAt}}, nil
 }

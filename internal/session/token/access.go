@@ -4,14 +4,16 @@ package token
 
 import (
 	"errors"
+	"fmt"
+	"log/slog"
 	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
 
+	"github.com/keyturn/keyturn/internal/directory/claims"
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/keyring"
 	"github.com/keyturn/keyturn/internal/platform/opaque"
@@ -28,40 +30,23 @@ var (
 // clockLeeway is how far ahead another machine's clock may be. It never extends a token's life.
 const clockLeeway = 30 * time.Second
 
-func init() {
-	// Services compare aud with a string.
-	jwt.MarshalSingleStringAsArray = false
-}
-
-// Claims is what an access token says.
-type Claims struct {
-	UserID     int64    `json:"id"`
-	Username   string   `json:"username"`
-	Email      string   `json:"email"`
-	Role       string   `json:"role"`
-	FirmID     store.ID `json:"firm_id"`
-	Department string   `json:"department"`
-	SessionID  string   `json:"sid"`
-	Version    int64    `json:"ver"`
-	Methods    []string `json:"amr"`
-	jwt.RegisteredClaims
-}
-
 // Issuer signs and verifies access tokens.
 type Issuer struct {
 	settings config.Tokens
-	roles    role.Set
+	cfg      *config.Config
 	keys     *keyring.Set
 	db       *store.DB
 	method   jwt.SigningMethod
 	parser   *jwt.Parser
 	pairs    atomic.Pointer[keyPairs]
+	// oversized is the first user whose token did not fit in a cookie.
+	oversized atomic.Int64
 }
 
 // NewIssuer returns an issuer that can sign once Start has run.
 func NewIssuer(cfg *config.Config, set *keyring.Set, db *store.DB) *Issuer {
 	issuer := &Issuer{
-		settings: cfg.Tokens, roles: cfg.Roles, keys: set, db: db,
+		settings: cfg.Tokens, cfg: cfg, keys: set, db: db,
 		method: jwt.GetSigningMethod(cfg.Tokens.Algorithm),
 		// Parse checks the claims itself, since logout must be able to read an expired token.
 		parser: jwt.NewParser(jwt.WithValidMethods([]string{cfg.Tokens.Algorithm}), jwt.WithStrictDecoding(), jwt.WithoutClaimsValidation()),
@@ -82,21 +67,11 @@ type Terms struct {
 
 // Issue signs a token for a session. It does not outlive the session.
 func (i *Issuer) Issue(session *sessiondb.WithUser, terms Terms) (text string, expires store.Time, err error) {
-	user, issued := &session.User, terms.From.Std().Truncate(time.Second)
+	issued := terms.From.Std().Truncate(time.Second)
 	expires = min(store.TimeOf(issued.Add(terms.Lifetime)), session.ExpiresAt+999) / 1000 * 1000
-	claims := &Claims{
-		UserID: int64(user.ID), Username: user.Username, Email: user.Email, Role: i.roles.Of(user.Role).Name,
-		FirmID: user.FirmID, Department: user.Department,
-		SessionID: session.ID, Version: user.ClaimsVersion, Methods: strings.Fields(session.Methods),
-		RegisteredClaims: jwt.RegisteredClaims{
-			Subject: user.ID.String(), Issuer: i.settings.Issuer, ID: terms.ID,
-			IssuedAt: jwt.NewNumericDate(issued), ExpiresAt: jwt.NewNumericDate(expires.Std()),
-		},
-	}
-	if i.settings.Audience != "" {
-		claims.Audience = jwt.ClaimStrings{i.settings.Audience}
-	}
-	unsigned := jwt.NewWithClaims(i.method, claims)
+	says := claims.OfSession(i.cfg, session)
+	says.ID, says.IssuedAt, says.ExpiresAt = terms.ID, jwt.NewNumericDate(issued), jwt.NewNumericDate(expires.Std())
+	unsigned := jwt.NewWithClaims(i.method, says.Whole())
 	var key any
 	if i.Shared() {
 		secret := i.keys.Current(config.AccessSecret)
@@ -106,22 +81,36 @@ func (i *Issuer) Issue(session *sessiondb.WithUser, terms Terms) (text string, e
 		unsigned.Header["kid"], key = pair.id, pair.private
 	}
 	text, err = unsigned.SignedString(key)
+	// Edits are checked, so only a change of the settings leads here.
+	if size := len(i.cfg.Cookies.AccessName) + len(text); size > claims.MaxCookieBytes && i.oversized.CompareAndSwap(0, int64(session.UserID)) {
+		slog.Warn(i.Warning())
+	}
 	return text, expires, err
 }
 
+// Warning tells of a token that this process has issued and no browser will store, or is empty.
+func (i *Issuer) Warning() string {
+	id := i.oversized.Load()
+	if id == 0 {
+		return ""
+	}
+	return fmt.Sprintf("the access cookie of user %d, and perhaps of others, is longer than the %d bytes that browsers store; "+
+		"shorten TOKEN_CLAIMS, the metadata that it copies, or the role's permissions", id, claims.MaxCookieBytes)
+}
+
 // Parse returns the claims of a token that Keyturn signed. The caller must check the expiry.
-func (i *Issuer) Parse(text string, now store.Time) (*Claims, error) {
-	claims := &Claims{}
+func (i *Issuer) Parse(text string, now store.Time) (*claims.Claims, error) {
+	says := &claims.Claims{}
 	// The decoder skips line breaks, which would give one token endless spellings.
-	if _, err := i.parser.ParseWithClaims(text, claims, i.verificationKey); err != nil || strings.ContainsAny(text, "\r\n") {
+	if _, err := i.parser.ParseWithClaims(text, says, i.verificationKey); err != nil || strings.ContainsAny(text, "\r\n") {
 		return nil, ErrInvalid
 	}
 	future := func(date *jwt.NumericDate) bool { return date != nil && date.After(now.Std().Add(clockLeeway)) }
-	if claims.ExpiresAt == nil || future(claims.IssuedAt) || future(claims.NotBefore) || !opaque.IsID(claims.SessionID) ||
-		claims.Issuer != i.settings.Issuer || strings.Join(claims.Audience, " ") != i.settings.Audience {
+	if says.ExpiresAt == nil || future(says.IssuedAt) || future(says.NotBefore) || !opaque.IsID(says.SessionID) ||
+		says.Issuer != i.settings.Issuer || strings.Join(says.Audience, " ") != i.settings.Audience {
 		return nil, ErrInvalid
 	}
-	return claims, nil
+	return says, nil
 }
 
 func (i *Issuer) verificationKey(unverified *jwt.Token) (any, error) {

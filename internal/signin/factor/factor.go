@@ -3,18 +3,19 @@
 package factor
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/events/mail"
 	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/password/check"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // ErrRequired refuses to remove the last second factor of a user who must have one.
@@ -31,12 +32,11 @@ type Service struct {
 	passwords *check.Checker
 	accounts  *users.Service
 	audit     *audit.Log
-	mailer    *mail.Mailer
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, accounts *users.Service, log *audit.Log, mailer *mail.Mailer) *Service {
-	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, accounts: accounts, audit: log, mailer: mailer}
+func New(cfg *config.Config, db *store.DB, hasher *password.Hasher, passwords *check.Checker, accounts *users.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, hasher: hasher, passwords: passwords, accounts: accounts, audit: log}
 }
 
 // Status is the state of a user's second factors.
@@ -48,23 +48,21 @@ type Status struct {
 // Status returns the state of the actor's second factors.
 func (s *Service) Status(ctx context.Context, by access.Actor) (Status, error) {
 	codes, err := factordb.BackupCodes(s.db.Read(ctx), by.ID())
-	return Status{Enabled: by.User.HasSecondFactor(), Required: s.cfg.RequiresMFA(by.User.Role), TOTP: by.User.HasTOTP, BackupCodesRemaining: len(codes)}, err
+	required, policyErr := s.accounts.MustKeepFactor(s.db.Read(ctx), by.User)
+	return Status{Enabled: by.User.HasSecondFactor(), Required: required, TOTP: by.User.HasTOTP, BackupCodesRemaining: len(codes)}, cmp.Or(err, policyErr)
 }
 
-// Changed finishes any change to the factors of event's user: it stores the flags that
-// edit sets, drops backup codes that no factor is left for, tells the user, and audits.
+// Changed finishes any change to the factors of event's user, whose flags edit sets, and audits it.
 func (s *Service) Changed(tx *store.Tx, event audit.Event, edit func()) error {
-	user := event.User
-	if err := s.accounts.Change(tx, user, func() error { edit(); return nil }); err != nil {
+	user, hadOne := event.User, event.User.HasSecondFactor()
+	if err := s.accounts.ChangeFactors(tx, user, edit); err != nil {
 		return err
 	}
-	if !user.HasSecondFactor() {
-		if err := factordb.PutBackupCodes(tx, user.ID, nil); err != nil {
+	// Setting up the first shows as much as the gate's own step of enrolment does.
+	if session := event.By.Session; session != nil && !hadOne && user.HasSecondFactor() {
+		if err := sessiondb.NoteSecondFactor(tx, session.ID); err != nil {
 			return err
 		}
-	}
-	if err := s.mailer.Notify(tx, user, mail.FactorChanged); err != nil {
-		return err
 	}
 	return s.audit.Record(tx, event)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/identitydb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -24,17 +25,24 @@ func (r *Return) SignIn(ctx context.Context, origin access.Origin) (*signin.Outc
 	}
 	gate := r.service.gate
 	return gate.Write(ctx, func(tx *store.Tx) (*signin.Outcome, error) {
-		user, err := spend(tx)
+		identity, err := spend(tx)
 		if err != nil {
 			return nil, err
 		}
-		return gate.Admit(tx, origin, user, signin.Proof{Methods: []string{signin.ByProvider}, Remember: r.attempt.Remember})
+		user, err := userdb.ByID(tx.Reader, store.Everything, identity.UserID)
+		if err != nil {
+			return nil, err
+		}
+		return gate.Admit(tx, origin, user, signin.Proof{
+			Methods: []string{signin.ByProvider}, Remember: r.attempt.Remember, Credentials: sessiondb.Credential(sessiondb.Identity, identity.ID),
+			Destination: signin.Destination{FirmCode: r.attempt.FirmCode, OrAny: true},
+		})
 	})
 }
 
 // prepareSignIn asks the provider who has come back, and signs them up if they are new and may.
-// It returns the write that spends the attempt and finds their user, for the sign-in gate to run.
-func (r *Return) prepareSignIn(ctx context.Context, origin access.Origin) (func(*store.Tx) (*userdb.User, error), error) {
+// It returns the write that spends the attempt and finds their link, for the sign-in gate to run.
+func (r *Return) prepareSignIn(ctx context.Context, origin access.Origin) (func(*store.Tx) (*identitydb.Identity, error), error) {
 	if r.Linking() {
 		return nil, signedstate.ErrInvalid
 	}
@@ -47,7 +55,7 @@ func (r *Return) prepareSignIn(ctx context.Context, origin access.Origin) (func(
 		// A write of its own, since the gate undoes the write in which it refuses a pending user.
 		err = r.signUp(ctx, origin, found)
 	}
-	return func(tx *store.Tx) (*userdb.User, error) {
+	return func(tx *store.Tx) (*identitydb.Identity, error) {
 		identity, err := identitydb.BySubject(tx.Reader, r.provider.Issuer, found.subject)
 		if errors.Is(err, store.ErrNotFound) {
 			return nil, signedstate.ErrInvalid
@@ -58,10 +66,7 @@ func (r *Return) prepareSignIn(ctx context.Context, origin access.Origin) (func(
 		if err := r.ticket.Spend(tx); err != nil {
 			return nil, err
 		}
-		if err := identitydb.RecordUse(tx, identity.ID, found.label()); err != nil {
-			return nil, err
-		}
-		return userdb.ByID(tx.Reader, store.Everything, identity.UserID)
+		return identity, identitydb.RecordUse(tx, identity.ID, found.label())
 	}, err
 }
 

@@ -25,7 +25,7 @@ type Request struct {
 	// Next is where to go afterwards, if anywhere.
 	Next     string
 	Remember bool
-	// FirmCode is the firm to apply to, should they turn out to be new.
+	// FirmCode is the firm to sign in to, or to apply to should they turn out to be new.
 	FirmCode string
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -108,31 +109,32 @@ func (s *Service) verifySignature(ctx context.Context, origin access.Origin, use
 	return &verifiedAssertion{use: use, ticket: ticket, passkey: passkey, data: data}, nil
 }
 
-// spend uses an assertion up, and returns the passkey's user as of this write.
-func (s *Service) spend(tx *store.Tx, origin access.Origin, a *verifiedAssertion) (*userdb.User, error) {
-	var user *userdb.User
+// credential names the passkey for the session that has proved it.
+func (a *verifiedAssertion) credential() sessiondb.Credentials {
+	return sessiondb.Credential(sessiondb.Passkey, a.passkey.ID)
+}
+
+// spend uses an assertion up. User is the passkey's owner, read in this write.
+func (s *Service) spend(tx *store.Tx, origin access.Origin, user *userdb.User, a *verifiedAssertion) error {
 	passkey, err := factordb.PasskeyByID(tx.Reader, a.passkey.UserID, a.passkey.ID)
-	if err == nil {
-		user, err = userdb.ByID(tx.Reader, store.Everything, passkey.UserID)
-	}
 	if errors.Is(err, store.ErrNotFound) {
-		return nil, errRefused
+		return errRefused
 	}
 	if err == nil {
 		err = a.ticket.Spend(tx)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 	failure := event(a.use.action(), access.Stranger(origin), user, passkey)
 	switch {
 	case wentBack(passkey.SignCount, a.data):
 		failure.Reason = "passkey_counter_went_back"
-		return nil, s.audit.Fail(tx, failure, errRefused.AsAudited())
+		return s.audit.Fail(tx, failure, errRefused.AsAudited())
 	case passkey.NeedsPassword && a.use.alone():
-		return nil, s.audit.Fail(tx, failure, errNeedsPassword.AsAudited())
+		return s.audit.Fail(tx, failure, errNeedsPassword.AsAudited())
 	}
-	return user, s.recordUse(tx, access.Actor{Origin: origin, User: user}, passkey, a.data)
+	return s.recordUse(tx, access.Actor{Origin: origin, User: user}, passkey, a.data)
 }
 
 // wentBack reports a counter that has not risen, the sign of a copied key. Zero is normal for a

@@ -3,6 +3,7 @@
 package passkey
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -147,8 +148,8 @@ func (s *Service) Remove(ctx context.Context, by access.Actor, id int64, typedPa
 		if err != nil {
 			return err
 		}
-		if s.cfg.RequiresMFA(user.Role) && !user.HasTOTP && len(s.usable(left)) == 0 {
-			return factor.ErrRequired
+		if required, err := s.accounts.MustKeepFactor(tx.Reader, user); err != nil || required && !user.HasTOTP && len(s.usable(left)) == 0 {
+			return cmp.Or[error](err, factor.ErrRequired)
 		}
 		if err := s.accounts.RefuseLosingLastWayIn(tx, user); err != nil {
 			return err

@@ -18,6 +18,7 @@ import (
 	"github.com/keyturn/keyturn/internal/signin/factor"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -115,7 +116,7 @@ func (s *Service) Register(ctx context.Context, who signin.Enrollee, answer Answ
 		if err := s.add(tx, who.By, user, added.Passkey); err != nil || who.Enrolled == nil {
 			return err
 		}
-		return who.Enrolled(tx, user)
+		return who.Enrolled(tx, user, sessiondb.Credential(sessiondb.Passkey, added.Passkey.ID))
 	})
 	return added, err
 }

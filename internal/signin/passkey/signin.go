@@ -2,24 +2,44 @@ package passkey
 
 import (
 	"context"
+	"errors"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/signin"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Login signs in by a passkey alone, which has verified its user and so counts as both factors.
-func (s *Service) Login(ctx context.Context, origin access.Origin, answer Answer, remember bool) (*signin.Outcome, error) {
+func (s *Service) Login(ctx context.Context, origin access.Origin, answer Answer, remember bool, firmCode string) (*signin.Outcome, error) {
+	firmCode, err := normalize.Clean("firm_code", firmCode)
+	if err != nil {
+		return nil, err
+	}
 	assertion, err := s.verifySignature(ctx, origin, Use{}, answer)
 	if err != nil {
 		return nil, err
 	}
 	return s.gate.Write(ctx, func(tx *store.Tx) (*signin.Outcome, error) {
-		user, err := s.spend(tx, origin, assertion)
+		proof := signin.Proof{
+			Methods: []string{signin.ByPasskey, signin.SecondFactor}, Remember: remember,
+			Credentials: assertion.credential(), Destination: signin.Destination{FirmCode: firmCode},
+		}
+		user, err := userdb.ByID(tx.Reader, store.Everything, assertion.passkey.UserID)
+		if errors.Is(err, store.ErrNotFound) {
+			return nil, errRefused
+		}
+		if err == nil {
+			user, err = s.gate.Choose(tx, origin, user, &proof)
+		}
+		if err == nil {
+			err = s.spend(tx, origin, user, assertion)
+		}
 		if err != nil {
 			return nil, err
 		}
-		return s.gate.Admit(tx, origin, user, signin.Proof{Methods: []string{signin.ByPasskey, signin.SecondFactor}, Remember: remember})
+		return s.gate.Admit(tx, origin, user, proof)
 	})
 }
 
@@ -55,10 +75,10 @@ func (s *Service) Verify(ctx context.Context, origin access.Origin, tempToken st
 		if err != nil {
 			return nil, err
 		}
-		if _, err := s.spend(tx, origin, assertion); err != nil {
+		if err := s.spend(tx, origin, pending.User, assertion); err != nil {
 			return nil, err
 		}
-		pending.Proof.TrustDevice = trustDevice
+		pending.Proof.TrustDevice, pending.Proof.Credentials = trustDevice, pending.Proof.Credentials.And(assertion.credential())
 		return s.gate.Resume(tx, origin, pending, pending.Proof.With(signin.ByPasskey, signin.SecondFactor))
 	})
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/keyturn/keyturn/internal/password/check"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/signin"
 	"github.com/keyturn/keyturn/internal/signin/totp"
 	"github.com/keyturn/keyturn/internal/store"
@@ -39,6 +40,8 @@ func New(db *store.DB, hasher *password.Hasher, passwords *check.Checker, accoun
 type Request struct {
 	Name, Password, Code  string
 	Remember, TrustDevice bool
+	// FirmCode chooses among the user's firms, and Invitation is the token of one to join.
+	FirmCode, Invitation string
 }
 
 // Login signs in by password.
@@ -50,6 +53,13 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Request
 	}
 	if err != nil {
 		return nil, err
+	}
+	var to signin.Destination
+	if to.FirmCode, err = normalize.Clean("firm_code", login.FirmCode); err != nil {
+		return nil, err
+	}
+	if login.Invitation != "" {
+		to.InvitationHash = opaque.Hash(login.Invitation)
 	}
 	checked, err := s.passwords.Login(ctx, origin, name, login.Password)
 	if err != nil {
@@ -72,7 +82,10 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Request
 		if err == nil && upgraded != "" {
 			err = userdb.UpgradeHash(tx, user, upgraded)
 		}
-		proof := signin.Proof{Methods: []string{signin.ByPassword}, Remember: login.Remember, TrustDevice: login.TrustDevice}
+		proof := signin.Proof{Methods: []string{signin.ByPassword}, Remember: login.Remember, TrustDevice: login.TrustDevice, Destination: to}
+		if err == nil {
+			user, err = s.gate.Choose(tx, origin, user, &proof)
+		}
 		if err == nil && withCode {
 			err, proof = s.codes.Spend(tx, origin, user, code, audit.Login, check.ErrCredentials), proof.With(signin.ByCode, signin.SecondFactor)
 		}

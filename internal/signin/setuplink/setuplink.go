@@ -24,7 +24,7 @@ func New(issuer *links.Service, gate *signin.Gate) *Service {
 
 // Login signs in by a one-time link, setting the password on the way.
 func (s *Service) Login(ctx context.Context, origin access.Origin, setup links.Setup, remember bool) (*signin.Outcome, error) {
-	spendLink, err := s.links.PrepareSetup(ctx, origin, setup)
+	spendLink, vouched, err := s.links.PrepareSetup(ctx, origin, setup)
 	if err != nil {
 		return nil, err
 	}
@@ -33,6 +33,6 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, setup links.S
 		if err != nil {
 			return nil, err
 		}
-		return s.gate.Admit(tx, origin, user, signin.Proof{Methods: []string{signin.ByLink}, Remember: remember})
+		return s.gate.Admit(tx, origin, user, signin.Proof{Methods: []string{signin.ByLink}, Remember: remember, Destination: signin.Destination{Vouched: vouched}})
 	})
 }

@@ -107,5 +107,5 @@ func (s *Service) enable(tx *store.Tx, who signin.Enrollee, user *userdb.User, s
 	if err != nil || who.Enrolled == nil {
 		return err
 	}
-	return who.Enrolled(tx, user)
+	return who.Enrolled(tx, user, "")
 }

@@ -3,6 +3,7 @@
 package totp
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -61,10 +62,11 @@ func (s *Service) Disable(ctx context.Context, by access.Actor, typedPassword st
 
 func (s *Service) mayDisable(r store.Reader, user *userdb.User) error {
 	hasPasskey, err := s.accounts.HasUsablePasskey(r, user.ID)
-	switch {
+	required, policyErr := s.accounts.MustKeepFactor(r, user)
+	switch err = cmp.Or(err, policyErr); {
 	case err != nil:
 		return err
-	case s.cfg.RequiresMFA(user.Role) && !hasPasskey:
+	case required && !hasPasskey:
 		return factor.ErrRequired
 	case !user.HasTOTP:
 		return factor.ErrNotOn

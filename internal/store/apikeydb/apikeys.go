@@ -12,7 +12,9 @@ import (
 type Key struct {
 	ID     int64
 	UserID store.ID
-	Name   string
+	// MembershipID is the firm that the key acts in.
+	MembershipID store.ID
+	Name         string
 	// Prefix is the start of the key, by which its owner recognises it.
 	Prefix    string
 	TokenHash string
@@ -45,11 +47,13 @@ func Count(r store.Reader, userID store.ID, now store.Time) (int64, error) {
 	return queries.Count(unexpired(r, now).Where("user_id = ?", userID))
 }
 
-// List lists a user's unexpired keys, newest first.
-func List(r store.Reader, userID store.ID, now store.Time, window store.Window) (store.Page[Key], error) {
+// List lists a user's unexpired keys, newest first: those of one membership or, for zero, of all.
+func List(r store.Reader, userID, membershipID store.ID, now store.Time, window store.Window) (store.Page[Key], error) {
 	return queries.Listing[Key]{
-		Owner:       userID,
-		Matches:     func() *gorm.DB { return unexpired(r, now).Where("user_id = ?", userID) },
+		Owner: userID,
+		Matches: func() *gorm.DB {
+			return queries.WhereSet(unexpired(r, now).Where("user_id = ?", userID), "membership_id", membershipID)
+		},
 		Order:       []string{"id"},
 		NewestFirst: true,
 		Position:    func(k *Key) []int64 { return []int64{k.ID} },

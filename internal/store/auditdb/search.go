@@ -1,6 +1,7 @@
 package auditdb
 
 import (
+	"slices"
 	"time"
 
 	"gorm.io/gorm"
@@ -13,12 +14,15 @@ import (
 type Filter struct {
 	UserID  store.ID
 	ActorID store.ID
-	FirmID  store.ID
-	Action  string
-	Status  string
-	IP      string
-	From    store.Time
-	To      store.Time
+	// PersonID matches either of the two above.
+	PersonID         store.ID
+	WithoutRefreshes bool
+	FirmID           store.ID
+	Action           string
+	Status           string
+	IP               string
+	From             store.Time
+	To               store.Time
 }
 
 const (
@@ -30,7 +34,7 @@ const (
 
 func (f Filter) otherThanRefresh() bool { return f.Action != "" && f.Action != refreshAction }
 
-// index names the index that leaves the fewest entries to read.
+// index names the index that leaves the fewest entries to read, or none where two indexes give their ids.
 func (f Filter) index(scope store.Scope) string {
 	inFirm := !scope.Everything || f.FirmID != 0
 	switch {
@@ -38,6 +42,8 @@ func (f Filter) index(scope store.Scope) string {
 		return "by_user"
 	case f.ActorID != 0:
 		return "by_actor"
+	case f.PersonID != 0:
+		return ""
 	case f.IP != "":
 		return "by_ip"
 	case f.Status == Failure && inFirm:
@@ -46,23 +52,35 @@ func (f Filter) index(scope store.Scope) string {
 		return "failures"
 	case inFirm && f.otherThanRefresh():
 		return "by_firm_action"
+	case inFirm && f.WithoutRefreshes:
+		return "firm_notable"
 	case inFirm:
 		return "by_firm"
 	case f.Action != "":
 		return "by_action"
+	case f.WithoutRefreshes:
+		return "notable"
 	}
 	return "by_time"
 }
 
 func matching(r store.Reader, scope store.Scope, filter Filter) *gorm.DB {
-	query := queries.TableByIndex(r, "audit_logs", "audit_logs_"+filter.index(scope))
+	query := r.ORM().Table("audit_logs")
+	if index := filter.index(scope); index != "" {
+		query = queries.TableByIndex(r, "audit_logs", "audit_logs_"+index)
+	} else {
+		query = queries.TableByID(r, "audit_logs")
+	}
+	if person := filter.PersonID; person != 0 {
+		query = query.Where("id IN (SELECT id FROM audit_logs WHERE user_id = ? UNION ALL SELECT id FROM audit_logs WHERE actor_id = ?)", person, person)
+	}
 	query = queries.WhereSet(queries.InScope(scope, query, "firm_id"), "firm_id", filter.FirmID)
 	query = queries.WhereSet(query, "user_id", filter.UserID)
 	query = queries.WhereSet(query, "actor_id", filter.ActorID)
 	query = queries.WhereSet(query, "action", filter.Action)
 	query = queries.WhereSet(query, "ip", filter.IP)
 	// A partial index applies only where its condition is spelled out.
-	if filter.otherThanRefresh() {
+	if filter.otherThanRefresh() || filter.WithoutRefreshes {
 		query = query.Where("action <> '" + refreshAction + "'")
 	}
 	if filter.Status == Failure {
@@ -81,7 +99,7 @@ func matching(r store.Reader, scope store.Scope, filter Filter) *gorm.DB {
 
 func listing(r store.Reader, scope store.Scope, filter Filter) queries.Listing[Entry] {
 	var maxTotal int64
-	if filter.index(scope) == "by_firm" && (filter.Action != "" || filter.Status != "") {
+	if slices.Contains([]string{"by_firm", "notable", "firm_notable"}, filter.index(scope)) && (filter.Action != "" || filter.Status != "") {
 		maxTotal = maxScatteredTotal
 	}
 	return queries.Listing[Entry]{
@@ -102,6 +120,15 @@ func List(r store.Reader, scope store.Scope, filter Filter, window store.Window)
 // Each visits every match within scope, newest first, in constant memory.
 func Each(r store.Reader, scope store.Scope, filter Filter, visit func(*Entry) error) error {
 	return listing(r, scope, filter).Each(r, visit)
+}
+
+// EachAbout visits the entries that concern one user, newest first, as that user's own list.
+func EachAbout(r store.Reader, userID store.ID, visit func(*Entry) error) error {
+	own := listing(r, store.Everything, Filter{UserID: userID})
+	own.Owner, own.Matches = userID, func() *gorm.DB {
+		return queries.TableByIndex(r, "audit_logs", "audit_logs_by_user").Where("user_id = ?", userID)
+	}
+	return own.Each(r, visit)
 }
 
 // EachInChain visits every entry in the chain's order, in constant memory.

@@ -5,15 +5,21 @@ package challengedb
 import (
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
+	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
 // Challenge is a sign-in that waits for one more step.
 type Challenge struct {
 	TokenHash string `gorm:"primaryKey"`
 	UserID    store.ID
-	Step      string
+	// MembershipID is the firm that the sign-in leads into, unless it is to accept the invitation with InvitationHash.
+	MembershipID   store.ID
+	InvitationHash string
+	Step           string
 	// Methods is what has been proved so far, separated by spaces.
-	Methods   string
+	Methods string
+	// Proved is as in a session.
+	Proved    sessiondb.Credentials
 	Remember  bool
 	ExpiresAt store.Time
 }

@@ -20,16 +20,21 @@ const (
 
 // Firm is a tenant.
 type Firm struct {
-	ID          store.ID   `json:"id"`
-	Name        string     `json:"name"`
-	Code        string     `json:"code"`
-	Description string     `json:"description"`
-	Status      string     `json:"status"`
-	CreatedAt   store.Time `json:"-" gorm:"autoCreateTime:false"`
+	ID          store.ID     `json:"id"`
+	Name        string       `json:"name"`
+	Code        string       `json:"code"`
+	Description string       `json:"description"`
+	Status      string       `json:"status"`
+	Metadata    store.Object `json:"metadata,omitempty"`
+	Policy      Policy       `json:"policy,omitzero" gorm:"embedded;embeddedPrefix:policy_"`
+	CreatedAt   store.Time   `json:"-" gorm:"autoCreateTime:false"`
 
 	CodeKey    string `json:"-"`
 	SearchText string `json:"-"`
 }
+
+// TakesMembers reports whether anybody can join the firm.
+func (f *Firm) TakesMembers() bool { return f.Status == Approved || f.Status == Pending }
 
 func (f *Firm) deriveKeys() {
 	f.CodeKey = queries.KeyFor(f.Code, f.CodeKey)
@@ -83,4 +88,12 @@ func Save(tx *store.Tx, firm *Firm) error {
 		return store.AsFault(err)
 	}
 	return feeddb.Announce(tx, feeddb.Change{Kind: feeddb.FirmEdited})
+}
+
+// Delete removes a firm that has no members left, with its roles and invitations.
+func Delete(tx *store.Tx, id store.ID) error {
+	if err := queries.Exec(tx, "DELETE FROM roles WHERE firm_id = ?", id); err != nil {
+		return err
+	}
+	return queries.Exec(tx, "DELETE FROM firms WHERE id = ?", id)
 }

@@ -12,8 +12,10 @@ type Link struct {
 	Purpose   string
 	// UserID is zero for the link that makes the first user.
 	UserID store.ID
-	// IssuerID is the admin who made the link, if one did.
-	IssuerID  store.ID
+	// IssuerID is the admin who made the link, if one did, acting in IssuerMembershipID.
+	IssuerID, IssuerMembershipID store.ID
+	// Address is the e-mail address that the link changes its user's to.
+	Address   string
 	ExpiresAt store.Time
 }
 
@@ -50,12 +52,12 @@ func DeleteTo(tx *store.Tx, userID store.ID) error {
 	return queries.Exec(tx, "DELETE FROM links WHERE user_id = ?", userID)
 }
 
-// DeleteIssuedBy removes the links that an admin has made.
-func DeleteIssuedBy(tx *store.Tx, issuerID store.ID) error {
-	return queries.Exec(tx, "DELETE FROM links WHERE issuer_id = ?", issuerID)
-}
-
 // DeleteForFirstUser removes the links that lead to no account yet.
 func DeleteForFirstUser(tx *store.Tx) error {
 	return queries.Exec(tx, "DELETE FROM links WHERE user_id IS NULL")
+}
+
+// DeleteOfPurpose removes a user's links of one purpose.
+func DeleteOfPurpose(tx *store.Tx, userID store.ID, purpose string) error {
+	return queries.Exec(tx, "DELETE FROM links WHERE user_id = ? AND purpose = ?", userID, purpose)
 }

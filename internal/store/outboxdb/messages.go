@@ -4,6 +4,8 @@ package outboxdb
 import (
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
@@ -25,6 +27,7 @@ func (Message) TableName() string { return "queued_mails" }
 const maxPerUser = 100
 
 // Add stores a message. Beyond the limit for one user, their oldest are dropped.
+// Whoever queues a message that belongs to no user must limit those.
 func Add(tx *store.Tx, message *Message) (dropped int64, err error) {
 	if dropped, err = queries.DeleteAllButNewest(tx, "queued_mails", "id", "id", message.UserID, maxPerUser-1); err != nil {
 		return 0, err
@@ -71,4 +74,20 @@ func Hasten(tx *store.Tx, kinds []string, after store.Time) error {
 // Delete takes a message out of the outbox.
 func Delete(tx *store.Tx, id int64) error {
 	return queries.Exec(tx, "DELETE FROM queued_mails WHERE id = ?", id)
+}
+
+// List lists the messages of these kinds, oldest first.
+func List(r store.Reader, kinds []string, window store.Window) (store.Page[Message], error) {
+	return queries.Listing[Message]{
+		Matches: func() *gorm.DB {
+			return queries.InScope(store.Everything, r.ORM().Table("queued_mails"), "").Where("kind IN ?", kinds)
+		},
+		Order:    []string{"id"},
+		Position: func(m *Message) []int64 { return []int64{m.ID} },
+	}.Page(r, window)
+}
+
+// CountTried counts the messages of these kinds that have had at least so many attempts.
+func CountTried(r store.Reader, kinds []string, attempts int) (int64, error) {
+	return queries.Count(r.ORM().Table("queued_mails").Where("kind IN ? AND attempts >= ?", kinds, attempts))
 }

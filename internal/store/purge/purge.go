@@ -17,6 +17,7 @@ var expiring = []struct{ table, key, also string }{
 	{table: "challenges", key: "token_hash"},
 	{table: "spent_ceremonies", key: "id"},
 	{table: "links", key: "token_hash"},
+	{table: "invitations", key: "id"},
 	{table: "trusted_devices", key: "id"},
 	{table: "totp_factors", key: "user_id"},
 	{table: "api_keys", key: "id"},

@@ -21,7 +21,7 @@ var revocable = []struct {
 	dated      bool
 }{
 	{"sessions", "id", true}, {"api_keys", "token_hash", true}, {"trusted_devices", "token_hash", true},
-	{"links", "token_hash", false}, {"challenges", "token_hash", false},
+	{"invitations", "token_hash", true}, {"links", "token_hash", false}, {"challenges", "token_hash", false},
 }
 
 // EndWhatEndedIn revokes, and counts, whatever a later state of this database no longer has. If that

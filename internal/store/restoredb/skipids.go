@@ -9,7 +9,7 @@ import (
 )
 
 // idSequences are all the tables that number their own rows.
-var idSequences = []sequencedb.Sequence{sequencedb.Firms, sequencedb.Users, "api_keys", "trusted_devices", "passkeys", "identities", "queued_mails", "changes"}
+var idSequences = []sequencedb.Sequence{sequencedb.Firms, sequencedb.Users, "memberships", "invitations", "api_keys", "trusted_devices", "passkeys", "identities", "queued_mails", "changes"}
 
 // Counters are the highest numbers that a database has given out, and that others may remember.
 type Counters struct {

@@ -1,6 +1,8 @@
 package sessiondb
 
 import (
+	"gorm.io/gorm"
+
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/feeddb"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
@@ -21,9 +23,13 @@ func EndAllOf(tx *store.Tx, userID store.ID, except string) error {
 
 // EndStalest ends the n of a user's sessions that have gone unused for longest, expired ones first.
 func EndStalest(tx *store.Tx, userID store.ID, n int) error {
-	_, err := EndWhere(tx, `id IN (SELECT id FROM sessions JOIN refresh_tokens ON session_id = id WHERE user_id = ?
-		ORDER BY expires_at > ?, last_used_at, created_at LIMIT ?)`, userID, tx.Now, n)
-	return err
+	var ids []string
+	err := tx.ORM().Raw(`SELECT id FROM sessions JOIN refresh_tokens ON session_id = id WHERE user_id = ?
+		ORDER BY expires_at > ?, last_used_at, created_at LIMIT ?`, userID, tx.Now, n).Scan(&ids).Error
+	if err == nil {
+		_, err = EndWhere(tx, "id IN ?", ids)
+	}
+	return store.AsFault(err)
 }
 
 // EndUnderKey ends the sessions whose refresh token was made with this key.
@@ -38,18 +44,50 @@ type FirmSessions struct {
 	Sessions int64
 }
 
-// EndAllIn ends the sessions of all users within scope, but for the one named, and counts them.
+// EndAllIn ends the sessions that act within scope, but for the one named, and counts them.
 func EndAllIn(tx *store.Tx, scope store.Scope, except string) ([]FirmSessions, error) {
-	ended, err := queries.All[FirmSessions](userdb.InScope(tx.Reader, scope).Joins("JOIN sessions ON sessions.user_id = users.id").Where("sessions.id <> ?", except).
-		Select("firm_id, count(*) AS sessions").Group("firm_id").Order("firm_id"))
+	sessions := func() *gorm.DB {
+		return userdb.InScope(tx.Reader, scope).Where("sessions.id <> ?", except).
+			Joins("JOIN sessions ON sessions.user_id = memberships.user_id AND sessions.membership_id = memberships.id")
+	}
+	ended, err := queries.All[FirmSessions](sessions().Select("firm_id, count(*) AS sessions").Group("firm_id").Order("firm_id"))
 	if err == nil {
-		_, err = EndWhere(tx, "id <> ? AND user_id IN (?)", except, userdb.InScope(tx.Reader, scope).Select("users.id"))
+		_, err = EndWhere(tx, "id IN (?)", sessions().Select("sessions.id"))
 	}
 	return ended, err
 }
 
-// EndWhere is the only way for an unexpired session to go, so the feed misses none. It is for other tables' packages.
+// EndImpersonationsFrom ends the impersonations that were opened from the sessions which meet a condition.
+func EndImpersonationsFrom(tx *store.Tx, condition string, args ...any) error {
+	// Usually there are none, and then the condition is never tried.
+	_, err := endOnly(tx, "parent_id <> '' AND EXISTS (SELECT 1 FROM (SELECT id AS parent FROM sessions WHERE "+condition+") parents WHERE parent = sessions.parent_id)", args...)
+	return err
+}
+
+// EndImpersonations ends all impersonations or, with spareSuperAdmins, those by a firm's admins.
+func EndImpersonations(tx *store.Tx, spareSuperAdmins bool) (int64, error) {
+	condition := "parent_id <> ''"
+	if spareSuperAdmins {
+		condition += " AND EXISTS (SELECT 1 FROM memberships WHERE memberships.user_id = impersonator_id AND firm_id IS NOT NULL)"
+	}
+	return endOnly(tx, condition)
+}
+
+// CountImpersonations counts the unexpired impersonations that were opened from a session.
+func CountImpersonations(r store.Reader, parentID string, now store.Time) (int64, error) {
+	return queries.Count(r.ORM().Table("sessions").Where("parent_id = ? AND parent_id <> '' AND expires_at > ?", parentID, now))
+}
+
+// EndWhere is the only way for an unexpired session to go, so the feed misses none. An impersonation
+// goes with the session that it was opened from. It is for other tables' packages.
 func EndWhere(tx *store.Tx, condition string, args ...any) (int64, error) {
+	if err := EndImpersonationsFrom(tx, condition, args...); err != nil {
+		return 0, err
+	}
+	return endOnly(tx, condition, args...)
+}
+
+func endOnly(tx *store.Tx, condition string, args ...any) (int64, error) {
 	until, err := feeddb.TokensExpiredBy(tx)
 	if err != nil {
 		return 0, err

@@ -36,7 +36,7 @@ func TestOnlyOneOfManyRacersAdvances(t *testing.T) {
 		all.Wait()
 		promoted := stored.User
 		promoted.Role = "admin"
-		storetest.MustWrite(t, nodes[1], func(tx *store.Tx) error { return userdb.Save(tx, &stored.User, &promoted) })
+		storetest.MustWrite(t, nodes[1], func(tx *store.Tx) error { return userdb.Save(tx, &stored.User, &promoted, true) })
 		if advance(nodes[0], 3); wins.Load() != 1 {
 			t.Errorf("%d advanced; want one racer, and nobody with outdated claims", wins.Load())
 		}

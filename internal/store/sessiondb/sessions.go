@@ -6,22 +6,38 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/feeddb"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 // Session is one sign-in. An ended session has no row.
 type Session struct {
-	ID        string
-	UserID    store.ID
-	IP        string
-	UserAgent string
+	ID     string
+	UserID store.ID
+	// MembershipID is the firm that the session acts in.
+	MembershipID store.ID
+	// LeastVersion is the claims version of the last switch of firm. An older access token names the firm before.
+	LeastVersion int64
+	IP           string
+	UserAgent    string
 	// Methods is how the user proved who they are, separated by spaces.
-	Methods   string
-	Remember  bool
-	CreatedAt store.Time `gorm:"autoCreateTime:false"`
-	ExpiresAt store.Time
+	Methods string
+	// SecondFactor says that the session has shown a second factor, at sign-in or by setting up the first.
+	SecondFactor bool
+	// Proved names the passkeys and provider links that the session has used.
+	Proved Credentials
+	// ParentID is the session of the admin who impersonates the user in this one.
+	ParentID         string
+	ImpersonatorID   store.ID
+	ImpersonatorName string
+	Remember         bool
+	CreatedAt        store.Time `gorm:"autoCreateTime:false"`
+	ExpiresAt        store.Time
 }
+
+// Impersonated reports whether an admin acts as the user in this session.
+func (s *Session) Impersonated() bool { return s.ParentID != "" }
 
 // WithUser is all that checking a request needs. Its User lacks the password and the strikes.
 type WithUser struct {
@@ -31,14 +47,17 @@ type WithUser struct {
 }
 
 // The casts let SQLite plan these statements once instead of at each use.
-const withUserSQL = `SELECT sessions.user_id, ip, user_agent, methods, remember, sessions.created_at, expires_at,
+const withUserSQL = `SELECT sessions.user_id, membership_id, least_version, ip, user_agent, methods, second_factor, proved,
+	parent_id, impersonator_id, impersonator_name, remember, sessions.created_at, expires_at,
 	salt, generation, parent_distance, older_siblings, recoverable, request_key, presented_by, recovered_by, earlier_client, rotated_at, last_used_at,
-	username, email, email_verified, fullname, first_name, last_name, department, employee_id, role, firm_id,
-	users.status, claims_version, has_totp, has_passkey, last_login, users.created_at, created_by, ` + userdb.FirmColumns + `
+	username, email, email_verified, fullname, first_name, last_name, preferences, claims_version, has_totp, has_passkey, users.created_at,
+	memberships.firm_id, role, firm_role, memberships.status, department, employee_id, memberships.metadata, last_login, joined_at, created_by,
+	` + userdb.FactColumns + `
 	FROM sessions
 	JOIN refresh_tokens ON refresh_tokens.session_id = sessions.id
 	JOIN users ON users.id = sessions.user_id
-	LEFT JOIN firms ON firms.id = users.firm_id
+	JOIN memberships ON memberships.id = sessions.membership_id AND memberships.user_id = sessions.user_id
+	` + userdb.FactJoins + `
 	WHERE sessions.id = CAST($1 AS TEXT)`
 
 // ByID reads a session with its counter, user and firm.
@@ -46,14 +65,17 @@ func ByID(r store.Reader, id string) (*WithUser, error) {
 	stored := &WithUser{}
 	s, t, u := &stored.Session, &stored.Refresh, &stored.User
 	err := r.ScanPrepared(withUserSQL, []any{id},
-		&s.UserID, &s.IP, &s.UserAgent, &s.Methods, &s.Remember, &s.CreatedAt, &s.ExpiresAt,
+		&s.UserID, &s.MembershipID, &s.LeastVersion, &s.IP, &s.UserAgent, &s.Methods, &s.SecondFactor, &s.Proved,
+		&s.ParentID, &s.ImpersonatorID, &s.ImpersonatorName, &s.Remember, &s.CreatedAt, &s.ExpiresAt,
 		&t.Salt, &t.Generation, &t.ParentDistance, &t.OlderSiblings, &t.Recoverable, &t.RequestKey, &t.PresentedBy, &t.RecoveredBy, &t.EarlierClient, &t.RotatedAt, &t.LastUsedAt,
-		&u.Username, &u.Email, &u.EmailVerified, &u.Fullname, &u.FirstName, &u.LastName, &u.Department, &u.EmployeeID, &u.Role, &u.FirmID,
-		&u.Status, &u.ClaimsVersion, &u.HasTOTP, &u.HasPasskey, &u.LastLogin, &u.CreatedAt, &u.CreatedBy, &u.FirmName, &u.FirmCode, &u.FirmStatus)
+		&u.Username, &u.Email, &u.EmailVerified, &u.Fullname, &u.FirstName, &u.LastName, &u.Preferences, &u.ClaimsVersion, &u.HasTOTP, &u.HasPasskey, &u.CreatedAt,
+		&u.FirmID, &u.Role, &u.FirmRole, &u.Status, &u.Department, &u.EmployeeID, &u.Metadata, &u.LastLogin, &u.JoinedAt, &u.CreatedBy,
+		&u.FirmName, &u.FirmCode, &u.FirmStatus, &u.FirmMetadata, &u.Policy.MFARequired, &u.Policy.SessionSeconds, &u.Policy.Ways,
+		&u.StoredRole.Name, &u.StoredRole.Level, &u.StoredRole.Permissions, &u.Shared)
 	if err != nil {
 		return nil, err
 	}
-	s.ID, t.SessionID, u.ID = id, id, s.UserID
+	s.ID, t.SessionID, u.ID, u.MembershipID = id, id, s.UserID, s.MembershipID
 	return stored, nil
 }
 
@@ -65,6 +87,17 @@ func Create(tx *store.Tx, stored *WithUser) error {
 	return queries.Insert(tx, &stored.Refresh)
 }
 
+// Save stores what can change in a session that was read in this transaction.
+func Save(tx *store.Tx, s *Session) error {
+	err := tx.ORM().Table("sessions").Where("id = ?", s.ID).Updates(map[string]any{
+		"membership_id": s.MembershipID, "least_version": s.LeastVersion, "proved": s.Proved, "expires_at": s.ExpiresAt,
+	}).Error
+	if err != nil {
+		return store.AsFault(err)
+	}
+	return feeddb.Announce(tx, feeddb.Change{Kind: feeddb.UserEdited, UserID: int64(s.UserID)})
+}
+
 // Touch records that a session was used now.
 func Touch(tx *store.Tx, id string) error {
 	return queries.Exec(tx, "UPDATE refresh_tokens SET last_used_at = ? WHERE session_id = ? AND last_used_at < ?", tx.Now, id, tx.Now)
@@ -74,17 +107,21 @@ func Touch(tx *store.Tx, id string) error {
 type Listed struct {
 	Session
 	LastUsedAt store.Time
+	FirmID     store.ID
 }
 
-// List lists a user's unexpired sessions that were used since usedSince, newest first.
-func List(r store.Reader, userID store.ID, now, usedSince store.Time, window store.Window) (store.Page[Listed], error) {
+// List lists a user's unexpired sessions that were used since usedSince, newest first: those
+// in one membership or, for zero, in all.
+func List(r store.Reader, userID, membershipID store.ID, now, usedSince store.Time, window store.Window) (store.Page[Listed], error) {
 	return queries.Listing[Listed]{
 		Owner: userID,
 		Matches: func() *gorm.DB {
-			return r.ORM().Table("sessions").Joins("JOIN refresh_tokens ON session_id = id").
+			return queries.WhereSet(r.ORM().Table("sessions"), "membership_id", membershipID).Joins("JOIN refresh_tokens ON session_id = id").
 				Where("user_id = ? AND expires_at > ? AND last_used_at >= ?", userID, now, usedSince)
 		},
-		Load:        func(query *gorm.DB) *gorm.DB { return query.Select("sessions.*, last_used_at") },
+		Load: func(query *gorm.DB) *gorm.DB {
+			return query.Select("sessions.*, last_used_at, (SELECT firm_id FROM memberships WHERE memberships.id = membership_id) AS firm_id")
+		},
 		Order:       []string{"created_at"},
 		NewestFirst: true,
 		Position:    func(s *Listed) []int64 { return []int64{int64(s.CreatedAt)} },
@@ -99,4 +136,9 @@ func Count(r store.Reader, userID store.ID) (count int, newest store.Time, err e
 	}
 	err = r.ORM().Raw("SELECT count(*) AS count, COALESCE(max(created_at), 0) AS newest FROM sessions WHERE user_id = ?", userID).Scan(&found).Error
 	return found.Count, found.Newest, store.AsFault(err)
+}
+
+// NoteSecondFactor records that a session has set up its user's first second factor. The caller tells the feed.
+func NoteSecondFactor(tx *store.Tx, id string) error {
+	return queries.Exec(tx, "UPDATE sessions SET second_factor = TRUE WHERE id = ?", id)
 }

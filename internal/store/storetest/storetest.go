@@ -51,12 +51,12 @@ func MustWrite(t *testing.T, db *store.DB, work func(*store.Tx) error) {
 // AddSession stores an active user with one session, both called name.
 func AddSession(t *testing.T, db *store.DB, name string, lifetime time.Duration) *sessiondb.WithUser {
 	t.Helper()
-	added := &sessiondb.WithUser{User: userdb.User{Username: name, Status: userdb.Active}}
+	added := &sessiondb.WithUser{User: userdb.User{Username: name, Membership: userdb.Membership{Status: userdb.Active}}}
 	MustWrite(t, db, func(tx *store.Tx) error {
 		if err := userdb.Create(tx, &added.User); err != nil {
 			return err
 		}
-		added.Session = sessiondb.Session{ID: name, UserID: added.User.ID, CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(lifetime)}
+		added.Session = sessiondb.Session{ID: name, UserID: added.User.ID, MembershipID: added.User.MembershipID, CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(lifetime)}
 		added.Refresh = sessiondb.RefreshToken{SessionID: name, Rotation: sessiondb.Rotation{Generation: 1}, LastUsedAt: tx.Now}
 		return sessiondb.Create(tx, added)
 	})

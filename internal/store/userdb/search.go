@@ -1,6 +1,8 @@
 package userdb
 
 import (
+	"strings"
+
 	"golang.org/x/sync/errgroup"
 	"gorm.io/gorm"
 
@@ -9,30 +11,91 @@ import (
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
 
-// Filter narrows a list of users; zero fields match all.
-type Filter struct {
-	Search     string
-	Role       string
-	Status     string
-	Department string
-	FirmID     store.ID
+// found is an account that a list has found, which can be told from an index alone.
+type found struct{ UserID store.ID }
+
+func listing(r store.Reader, scope store.Scope, filter Filter) queries.Listing[found] {
+	acrossFirms, sort := scope.Everything && filter.FirmID == 0, sorts[filter.Sort]
+	list := queries.Listing[found]{
+		Matches: func() *gorm.DB {
+			query := r.ORM().Table("memberships")
+			// Left alone, SQLite would go through the table itself.
+			if acrossFirms && filter.onlySearches() {
+				query = queries.TableByIndex(r, "memberships", "memberships_for_search")
+			}
+			if query = filter.narrow(confine(scope, query)); acrossFirms {
+				return query.Group("memberships.user_id")
+			}
+			return query
+		},
+		Load:        func(query *gorm.DB) *gorm.DB { return query.Select("memberships.user_id") },
+		Order:       []string{"memberships.user_id"},
+		NewestFirst: filter.Descending,
+		Position:    func(f *found) []int64 { return []int64{int64(f.UserID)} },
+	}
+	if filter.Sort == "" || filter.Sort == "id" {
+		return list
+	}
+	if list.Sort = sort.value; acrossFirms {
+		list.Sort = "min(" + sort.value + ")"
+	}
+	if sort.join != "" {
+		list.Load = func(query *gorm.DB) *gorm.DB { return query.Select("memberships.user_id").Joins(sort.join) }
+	}
+	return list
 }
 
-// List lists the users within scope, oldest first.
-func List(r store.Reader, scope store.Scope, filter Filter, window store.Window) (page store.Page[User], err error) {
-	users := listing(r, scope, filter)
-	if filter.Search == "" || window.Offset > 0 && window.Cursor == "" {
-		return users.Page(r, window)
+// List lists the users within scope. An account is listed once, with a membership that matches.
+func List(r store.Reader, scope store.Scope, filter Filter, window store.Window) (store.Page[User], error) {
+	accounts, err := find(r, scope, filter, window)
+	page := store.Page[User]{Items: []User{}, Total: accounts.Total, TotalCapped: accounts.TotalCapped, NextCursor: accounts.NextCursor}
+	if err != nil || len(accounts.Items) == 0 {
+		return page, err
+	}
+	ids := store.MapPage(accounts, func(f *found) int64 { return int64(f.UserID) }).Items
+	// Only the ids lead to the rows, or the planner might go through a firm or a role again.
+	members, err := queries.All[User](everyone(r).Where("memberships.user_id IN ?", ids).Order(lastUsedFirst))
+	byID := make(map[store.ID]*User, len(ids))
+	for i := range members {
+		if member := &members[i]; byID[member.ID] == nil && IsWithin(scope, member) && filter.fitsMembership(member) {
+			byID[member.ID] = member
+		}
+	}
+	for _, account := range accounts.Items {
+		if member := byID[account.UserID]; member != nil {
+			page.Items = append(page.Items, *member)
+		}
+	}
+	return page, err
+}
+
+// fitsMembership tells which of an account's memberships the filter found.
+func (f Filter) fitsMembership(u *User) bool {
+	is := func(wanted, held string) bool { return wanted == "" || normalize.Key(wanted) == held }
+	return (f.FirmID == 0 || f.FirmID == u.FirmID) && is(f.Role, u.Role) && is(f.FirmRole, u.FirmRole) && is(f.Status, u.Status) &&
+		is(f.Department, normalize.Key(u.Department)) && (!u.Shared || strings.Contains(u.searchText(u.EmployeeID), normalize.Key(f.Search)))
+}
+
+// Count counts the users whom List would find, up to the same limit.
+func Count(r store.Reader, scope store.Scope, filter Filter) (int64, error) {
+	page, err := find(r, scope, filter, store.Window{Limit: 1})
+	return page.Total, err
+}
+
+func find(r store.Reader, scope store.Scope, filter Filter, window store.Window) (page store.Page[found], err error) {
+	accounts := listing(r, scope, filter)
+	if filter.Search == "" || accounts.Sort != "" || filter.Descending || window.Offset > 0 && window.Cursor == "" {
+		return accounts.Page(r, window)
 	}
 	way := r.RouteIn(scope)
 	err = way.InTurn(store.TurnPatience, func() error {
 		if leave := way.Borrow(); leave != nil {
 			defer leave()
-			page, err = searchInHalves(r, scope, users, window)
+			page, err = searchInHalves(r, scope, accounts, window)
 			return err
 		}
 		return way.Run(func(on store.OnRoute) error {
-			page, err = users.Counted(r, on, window)
+			page, err = accounts.Counted(r, on, window)
 			return err
 		})
 	})
@@ -41,18 +104,16 @@ func List(r store.Reader, scope store.Scope, filter Filter, window store.Window)
 
 // searchInHalves reads the older and the newer users side by side: no index finds a text in the
 // middle of a name, so a rare one is looked for in every row. It needs two places in the lane.
-func searchInHalves(r store.Reader, scope store.Scope, users queries.Listing[User], window store.Window) (store.Page[User], error) {
+func searchInHalves(r store.Reader, scope store.Scope, accounts queries.Listing[found], window store.Window) (store.Page[found], error) {
 	var middle int64
 	if err := r.ORM().Raw("SELECT COALESCE(max(id), 0) / 2 FROM users").Scan(&middle).Error; err != nil {
-		return store.Page[User]{}, store.AsFault(err)
+		return store.Page[found]{}, store.AsFault(err)
 	}
-	var older, newer store.Page[User]
+	var older, newer store.Page[found]
 	var both errgroup.Group
-	for condition, page := range map[string]*store.Page[User]{"users.id <= ?": &older, "users.id > ?": &newer} {
-		half := users
-		half.Matches = func() *gorm.DB { return users.Matches().Where(condition, middle) }
-		// Ids alone can be read from the index.
-		half.Load = func(query *gorm.DB) *gorm.DB { return query.Select("users.id") }
+	for condition, page := range map[string]*store.Page[found]{"memberships.user_id <= ?": &older, "memberships.user_id > ?": &newer} {
+		half := accounts
+		half.Matches = func() *gorm.DB { return accounts.Matches().Where(condition, middle) }
 		both.Go(func() error {
 			return r.RouteIn(scope).Run(func(on store.OnRoute) (err error) {
 				*page, err = half.Counted(r, on, window)
@@ -61,48 +122,38 @@ func searchInHalves(r store.Reader, scope store.Scope, users queries.Listing[Use
 		})
 	}
 	if err := both.Wait(); err != nil {
-		return store.Page[User]{}, err
+		return store.Page[found]{}, err
 	}
 	total := older.Total + newer.Total
-	page := store.Page[User]{
-		Items: append(older.Items, newer.Items...), Total: min(total, users.CountLimit()),
-		TotalCapped: older.TotalCapped || newer.TotalCapped || total > users.CountLimit(),
+	page := store.Page[found]{
+		Items: append(older.Items, newer.Items...), Total: min(total, accounts.CountLimit()),
+		TotalCapped: older.TotalCapped || newer.TotalCapped || total > accounts.CountLimit(),
 	}
 	if len(page.Items) > window.Limit || older.NextCursor != "" || newer.NextCursor != "" {
-		users.EndAt(&page, window.Limit)
+		accounts.EndAt(&page, window.Limit)
 	}
-	if len(page.Items) == 0 {
-		return page, nil
-	}
-	ids := store.MapPage(page, func(u *User) int64 { return int64(u.ID) }).Items
-	found, err := queries.All[User](withFirm(InScope(r, scope)).Where("users.id IN ?", ids).Order("users.id"))
-	page.Items = found
-	return page, err
+	return page, nil
 }
 
-// Each visits every user, oldest first, in constant memory.
-func Each(r store.Reader, visit func(*User) error) error {
-	return listing(r, store.Everything, Filter{}).Each(r, visit)
-}
-
-func listing(r store.Reader, scope store.Scope, filter Filter) queries.Listing[User] {
-	return queries.Listing[User]{
-		Matches: func() *gorm.DB {
-			query := r.ORM().Table("users")
-			// Left alone, SQLite would search the table itself, which is already in the wanted order.
-			if scope.Everything && filter.Search != "" && filter == (Filter{Search: filter.Search}) {
-				query = queries.TableByIndex(r, "users", "users_for_search")
-			}
-			query = queries.WhereSet(confine(scope, query), "users.firm_id", filter.FirmID)
-			query = queries.WhereSet(query, "users.role", normalize.Key(filter.Role))
-			query = queries.WhereSet(query, "users.status", filter.Status)
-			query = queries.WhereSet(query, "users.department_key", normalize.Key(filter.Department))
-			return queries.WhereContains(query, "users.search_text", normalize.Key(filter.Search))
-		},
-		Load:     withFirm,
-		Order:    []string{"users.id"},
-		Position: func(u *User) []int64 { return []int64{int64(u.ID)} },
+// EachAccount visits every account with its memberships, both oldest first, in constant memory.
+func EachAccount(r store.Reader, visit func(memberships []User) error) error {
+	var held []User
+	err := queries.Listing[User]{
+		Matches:  func() *gorm.DB { return InScope(r, store.Everything) },
+		Load:     asUsers,
+		Order:    []string{"memberships.user_id", "memberships.id"},
+		Position: func(u *User) []int64 { return []int64{int64(u.ID), int64(u.MembershipID)} },
+	}.Each(r, func(member *User) (err error) {
+		if len(held) > 0 && held[0].ID != member.ID {
+			err, held = visit(held), nil
+		}
+		held = append(held, *member)
+		return err
+	})
+	if err != nil || len(held) == 0 {
+		return err
 	}
+	return visit(held)
 }
 
 // HeldRoles returns the key of every role that some user has. It steps through the index from
@@ -110,9 +161,9 @@ func listing(r store.Reader, scope store.Scope, filter Filter) queries.Listing[U
 func HeldRoles(r store.Reader) ([]string, error) {
 	var keys []string
 	err := r.ORM().Raw(`WITH RECURSIVE held (role) AS (
-		SELECT min(role) FROM users
+		SELECT min(role) FROM memberships
 		UNION ALL
-		SELECT (SELECT min(role) FROM users WHERE role > held.role) FROM held WHERE held.role IS NOT NULL
+		SELECT (SELECT min(role) FROM memberships WHERE role > held.role) FROM held WHERE held.role IS NOT NULL
 	) SELECT role FROM held WHERE role IS NOT NULL`).Scan(&keys).Error
 	return keys, store.AsFault(err)
 }

@@ -28,7 +28,7 @@ func fuzzedUsers(f *testing.F) (r store.Reader, own store.Scope, names []string)
 	err = db.Write(func(tx *store.Tx) error {
 		faults := []error{firmdb.Create(tx, ours), firmdb.Create(tx, theirs)}
 		for _, name := range names {
-			faults = append(faults, userdb.Create(tx, &userdb.User{Username: name, FirmID: ours.ID}), userdb.Create(tx, &userdb.User{Username: name + "2", FirmID: theirs.ID}))
+			faults = append(faults, userdb.Create(tx, &userdb.User{Username: name, Membership: userdb.Membership{FirmID: ours.ID}}), userdb.Create(tx, &userdb.User{Username: name + "2", Membership: userdb.Membership{FirmID: theirs.ID}}))
 		}
 		return errors.Join(faults...)
 	})

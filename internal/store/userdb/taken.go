@@ -10,9 +10,7 @@ import (
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
 
-const identifyingColumns = "id, username, username_key, email, email_key, fullname, firm_id, status, password_hash, created_at"
-
-// ByKeys returns what identifies each user whose username or address has one of these keys.
+// ByKeys returns each user whose username or address has one of these keys, once for each membership.
 func ByKeys(r store.Reader, keys []string) ([]User, error) {
 	if len(keys) == 0 {
 		return nil, nil
@@ -29,7 +27,7 @@ func ByKeys(r store.Reader, keys []string) ([]User, error) {
 		return nil, store.AsFault(err)
 	}
 	slices.Sort(ids)
-	return queries.All[User](InScope(r, store.Everything).Select(identifyingColumns).Where("id IN ?", slices.Compact(ids)))
+	return queries.All[User](everyone(r).Where("memberships.user_id IN ?", slices.Compact(ids)))
 }
 
 // UsedIDs returns those of the ids that a user has, or that the audit log shows one had.

@@ -8,14 +8,17 @@ import (
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
 
-// Create stores up to a few hundred users, and fills in the ids and times that they lack.
+// Create stores up to a few hundred users, each with their one membership, and fills in the ids and times that they lack.
 func Create(tx *store.Tx, users ...*User) error {
 	for _, user := range users {
 		user.CreatedAt, user.PasswordChangedAt = cmp.Or(user.CreatedAt, tx.Now), cmp.Or(user.PasswordChangedAt, tx.Now)
-		user.ClaimsVersion = 1
+		user.ClaimsVersion, user.JoinedAt = 1, user.CreatedAt
 		user.deriveKeys()
 	}
-	return queries.Insert(tx, users)
+	if err := queries.Insert(tx, users); err != nil {
+		return err
+	}
+	return createMemberships(tx, users...)
 }
 
 // Delete removes a user with all that is theirs, their audit entries aside.
@@ -23,32 +26,38 @@ func Delete(tx *store.Tx, id store.ID) error {
 	return queries.Exec(tx, "DELETE FROM users WHERE id = ?", id)
 }
 
-// Save stores the edits made to a user since before was read in this transaction.
-func Save(tx *store.Tx, before, user *User) error {
-	change := feeddb.Change{Kind: feeddb.UserEdited, UserID: int64(user.ID)}
-	if !sameClaims(before, user) {
-		user.ClaimsVersion++
-		change.Kind, change.Version = feeddb.ClaimsOutdated, user.ClaimsVersion
-	}
+// Save stores the edits made to a user since before was read in this transaction. With newClaims, it outdates their tokens.
+func Save(tx *store.Tx, before, user *User, newClaims bool) error {
 	user.deriveKeys()
-	if err := tx.ORM().Select("*").Omit("id").Updates(user).Error; err != nil {
+	if err := tx.ORM().Select("*").Omit("id", "claims_version").Updates(user).Error; err != nil {
 		return store.AsFault(err)
 	}
-	return feeddb.Announce(tx, change)
+	if err := saveMemberships(tx, before, user); err != nil {
+		return err
+	}
+	if newClaims {
+		return OutdateClaims(tx, user)
+	}
+	return feeddb.Announce(tx, feeddb.Change{Kind: feeddb.UserEdited, UserID: int64(user.ID)})
 }
 
-func sameClaims(a, b *User) bool {
-	return a.Username == b.Username && a.Email == b.Email && a.Role == b.Role && a.FirmID == b.FirmID && a.Department == b.Department
+// OutdateClaims raises a user's claims version, and tells the feed.
+func OutdateClaims(tx *store.Tx, user *User) error {
+	err := tx.ORM().Raw("UPDATE users SET claims_version = claims_version + 1 WHERE id = ? RETURNING claims_version", user.ID).Scan(&user.ClaimsVersion).Error
+	if err != nil {
+		return store.AsFault(err)
+	}
+	return feeddb.Announce(tx, feeddb.Change{Kind: feeddb.ClaimsOutdated, UserID: int64(user.ID), Version: user.ClaimsVersion})
 }
 
 func setColumns(tx *store.Tx, id store.ID, columns map[string]any) error {
 	return store.AsFault(tx.ORM().Table("users").Where("id = ?", id).Updates(columns).Error)
 }
 
-// RecordLogin sets the time of the user's last sign-in to now.
+// RecordLogin notes that the user has entered this firm now.
 func RecordLogin(tx *store.Tx, user *User) error {
 	user.LastLogin = tx.Now
-	if err := setColumns(tx, user.ID, map[string]any{"last_login": tx.Now}); err != nil {
+	if err := queries.Exec(tx, "UPDATE memberships SET last_login = ? WHERE id = ?", tx.Now, user.MembershipID); err != nil {
 		return err
 	}
 	return feeddb.Announce(tx, feeddb.Change{Kind: feeddb.UserEdited, UserID: int64(user.ID)})

@@ -49,7 +49,8 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 		begin = csvList
 	}
 	write, end := begin(out, s.fieldsOf(&userdb.User{}, &firmdb.Firm{}, "", options))
-	err = userdb.Each(db, func(user *userdb.User) (err error) {
+	err = userdb.EachAccount(db, func(memberships []userdb.User) (err error) {
+		user := &memberships[0]
 		firm, secret := &firmdb.Firm{}, ""
 		if user.FirmID != 0 {
 			if firm, err = firms.withID(db, user.FirmID); err != nil {
@@ -89,7 +90,7 @@ func (s *Service) fieldsOf(u *userdb.User, firm *firmdb.Firm, totpSecret string,
 	fields := []field{
 		{"id", u.ID}, {"username", u.Username}, {"email", u.Email}, {"emailVerified", u.EmailVerified},
 		{"fullname", u.Fullname}, {"firstName", u.FirstName}, {"lastName", u.LastName},
-		{"role", s.cfg.Roles.Of(u.Role).Name}, {"status", u.Status}, {"department", u.Department}, {"employeeId", u.EmployeeID},
+		{"role", access.RoleOf(s.cfg.Roles, u).Name}, {"status", u.Status}, {"department", u.Department}, {"employeeId", u.EmployeeID},
 		{"firm_id", firm.ID}, {"firm_code", firm.Code}, {"firm_name", firm.Name}, {"firm_description", firm.Description}, {"firm_status", firm.Status},
 		{"createdAt", u.CreatedAt}, {"lastLogin", u.LastLogin}, {"passwordChangedAt", u.PasswordChangedAt},
 		{"mustChangePassword", u.MustChangePassword}, {"mfaEnabled", u.HasSecondFactor()},

@@ -75,12 +75,12 @@ func (r *run) takeListedFirm(db store.Reader, c *candidate, described source.Fir
 
 // checkReach keeps a file that is imported into one firm from gaining authority over any other.
 func (r *run) checkReach(c *candidate, p firmMatch) error {
-	level := r.cfg.Roles.Of(c.user.Role).Level
+	level := access.RoleOf(r.cfg.Roles, c.user).Level
 	atHome := p.firm == r.home && r.home != nil || r.home == nil && p.described.Code == r.Firm
 	switch {
 	case r.Firm == "":
 	case level == role.SuperAdmin:
-		return fault.Input("the role %s reaches every firm, so --firm does not import it", r.cfg.Roles.Of(c.user.Role).Name)
+		return fault.Input("the role %s reaches every firm, so --firm does not import it", access.RoleOf(r.cfg.Roles, c.user).Name)
 	case atHome:
 	case r.OnlyFirm:
 		return fault.Input("names a firm other than %q, which --only-firm forbids", r.Firm)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/password/hash"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
@@ -110,7 +111,7 @@ func accepted(batch []*candidate) (left []*candidate) {
 }
 
 func (r *run) isSuperAdmin(user *userdb.User) bool {
-	return r.cfg.Roles.Of(user.Role).Level == role.SuperAdmin
+	return access.RoleOf(r.cfg.Roles, user).Level == role.SuperAdmin
 }
 
 // decide holds a batch to the rules that concern other users and firms.

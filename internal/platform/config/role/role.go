@@ -30,6 +30,12 @@ func (l Level) String() string { return levelNames[l] }
 // MarshalText writes the level's name.
 func (l Level) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
 
+// ParseLevel reads a level's name in any case.
+func ParseLevel(name string) (Level, bool) {
+	at := slices.Index(levelNames, normalize.Key(name))
+	return Level(max(at, 0)), at >= 0
+}
+
 // Role is a name, as the operator spells it, with its level. Users store the key.
 type Role struct {
 	Key   string `json:"-"`
@@ -37,7 +43,7 @@ type Role struct {
 	Level Level  `json:"level"`
 }
 
-// Set is every role that users may be given.
+// Set is the built-in roles and those of ROLES. The ones that admins define are stored.
 type Set []Role
 
 // Parse adds roles, written as "Name:level,Name:level", beside the built-in four. It may respell
@@ -57,11 +63,11 @@ func Parse(list string) (Set, error) {
 		if err != nil {
 			return nil, err
 		}
-		level := slices.Index(levelNames, normalize.Key(levelName))
-		if level < 0 {
+		level, known := ParseLevel(levelName)
+		if !known {
 			return nil, fmt.Errorf("write %q as Name:level, with one of the levels %s", name, strings.Join(levelNames, ", "))
 		}
-		added := Role{Key: normalize.Key(name), Name: name, Level: Level(level)}
+		added := Role{Key: normalize.Key(name), Name: name, Level: level}
 		switch at := set.index(added.Key); {
 		case at < 0:
 			set = append(set, added)
@@ -78,6 +84,9 @@ func Parse(list string) (Set, error) {
 func (s Set) index(key string) int {
 	return slices.IndexFunc(s, func(r Role) bool { return r.Key == key })
 }
+
+// Lists reports whether the set has the role with this key.
+func (s Set) Lists(key string) bool { return s.index(key) >= 0 }
 
 // Find returns the role that a caller named, in any spelling.
 func (s Set) Find(name string) (Role, error) {

@@ -46,3 +46,9 @@ var PasswordWarnDays = declare(passwords, Setting[DurationInUnits]{
 	Needs: PasswordMaxAgeDays.Name,
 	Help:  "For how many days before a password expires a sign-in warns.",
 })
+
+var PasswordHistory = declare(passwords, Setting[Integer]{
+	Name:  "PASSWORD_HISTORY",
+	Value: Integer{Default: 0, Min: 0, Max: 24},
+	Help:  "How many of a user's last passwords, the present one included, they may not choose again. Each costs a hash at every change.",
+})

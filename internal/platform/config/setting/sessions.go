@@ -22,6 +22,11 @@ var JWTAudience = declare(sessions, Setting[Text]{
 	Help: "The `aud` claim.",
 })
 
+var TokenClaims = declare(sessions, Setting[List]{
+	Name: "TOKEN_CLAIMS",
+	Help: "`name=source` pairs that copy [your own data](../guides/metadata.md) into access tokens, such as `plan=firm.metadata.plan`.",
+})
+
 var AccessTokenExpiry = declare(sessions, Setting[Duration]{
 	Name:          "ACCESS_TOKEN_EXPIRY",
 	Aliases:       []string{"ACCESS_TOKEN_TTL_MIN"},

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/base64"
 	"encoding/json"
+	"math"
 	"strings"
 
 	"gorm.io/gorm"
@@ -22,6 +23,8 @@ type Listing[T any] struct {
 	Order       []string
 	NewestFirst bool
 	Position    func(*T) []int64
+	// Sort, if set, is a value to order by before Order. Such a list is paged by offset, which its cursor holds.
+	Sort string
 	// Owner is set for a list of one user's things.
 	Owner store.ID
 	// MaxTotal keeps counting from outlasting the page that it is for; zero means the default.
@@ -59,7 +62,11 @@ func (l Listing[T]) Counted(r store.Reader, on store.OnRoute, window store.Windo
 		if page.Total = int64(len(page.Items)); page.NextCursor == "" {
 			return page, nil
 		}
-		uncounted = l.Beyond(uncounted, l.Position(&page.Items[len(page.Items)-1]))
+		if l.Sort == "" {
+			uncounted = l.Beyond(uncounted, l.Position(&page.Items[len(page.Items)-1]))
+		} else {
+			page.Total = 0
+		}
 	}
 	var more int64
 	err = on(r.ORM().Raw("SELECT count(*) FROM (?) AS matches", uncounted.Select("1").Limit(int(l.CountLimit())+1))).Scan(&more).Error
@@ -84,25 +91,36 @@ func (l Listing[T]) Beyond(query *gorm.DB, position []int64) *gorm.DB {
 
 // rows reads a page without its total.
 func (l Listing[T]) rows(on store.OnRoute, window store.Window) (page store.Page[T], err error) {
-	query, direction := on(l.Matches()), ""
+	query, order, direction := on(l.Matches()), l.Order, ""
 	if l.NewestFirst {
 		direction = " DESC"
+	}
+	if l.Sort != "" {
+		order = append([]string{l.Sort}, order...)
 	}
 	if window.Cursor == "" {
 		query = query.Offset(window.Offset)
 	} else {
 		var position []int64
 		raw, err := base64.RawURLEncoding.DecodeString(window.Cursor)
-		if err != nil || json.Unmarshal(raw, &position) != nil || len(position) != len(l.Order) {
+		if err != nil || json.Unmarshal(raw, &position) != nil || len(position) != len(order) || l.Sort != "" && uint64(position[0]) > math.MaxInt32 {
 			return page, fault.Input("cursor must be a nextCursor that this list returned")
 		}
-		query = l.Beyond(query, position)
+		if l.Sort == "" {
+			query = l.Beyond(query, position)
+		} else {
+			window.Offset = int(position[0])
+			query = query.Offset(window.Offset)
+		}
 	}
 	if l.Load != nil {
 		query = l.Load(query)
 	}
-	page.Items, err = All[T](query.Order(strings.Join(l.Order, direction+", ") + direction).Limit(window.Limit + 1))
+	page.Items, err = All[T](query.Order(strings.Join(order, direction+", ") + direction).Limit(window.Limit + 1))
 	if len(page.Items) > window.Limit {
+		if position := l.Position; l.Sort != "" {
+			l.Position = func(last *T) []int64 { return append([]int64{int64(window.Offset + window.Limit)}, position(last)...) }
+		}
 		l.EndAt(&page, window.Limit)
 	}
 	return page, err

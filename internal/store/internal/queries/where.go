@@ -46,3 +46,11 @@ func TableByIndex(r store.Reader, table, index string) *gorm.DB {
 	}
 	return r.ORM().Table(table)
 }
+
+// TableByID starts a query whose condition lists the ids. SQLite is told to use no other index.
+func TableByID(r store.Reader, table string) *gorm.DB {
+	if !r.OnPostgres() {
+		table += " NOT INDEXED"
+	}
+	return r.ORM().Table(table)
+}

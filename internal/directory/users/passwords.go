@@ -2,6 +2,7 @@ package users
 
 import (
 	"context"
+	"fmt"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -12,7 +13,6 @@ import (
 	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -45,7 +45,30 @@ func (s *Service) NewHash(ctx context.Context, by access.Actor, change PasswordC
 	if same {
 		return "", errSamePassword
 	}
-	return s.hasher.Accept(ctx, "new_password", change.New)
+	hash, err := s.hasher.Accept(ctx, "new_password", change.New)
+	if err == nil {
+		err = s.RefuseReuse(ctx, by.ID(), "", "new_password", change.New)
+	}
+	return hash, err
+}
+
+// RefuseReuse refuses one of a user's last PASSWORD_HISTORY passwords. Present is the hash of the present one, if that is still to be compared.
+func (s *Service) RefuseReuse(ctx context.Context, id store.ID, present, field, typed string) error {
+	kept := s.cfg.Passwords.History
+	if kept == 0 {
+		return nil
+	}
+	hashes, err := userdb.FormerPasswords(s.db.Read(ctx), id, kept-1)
+	if present != "" {
+		hashes = append(hashes, present)
+	}
+	for i := 0; err == nil && i < len(hashes); i++ {
+		var same bool
+		if same, err = s.hasher.Verify(ctx, hashes[i], typed); same {
+			return fault.New(fault.Invalid, "password_reused", fmt.Sprintf("%s is one of your last %d passwords; choose another", field, kept))
+		}
+	}
+	return err
 }
 
 // ChangePassword changes the actor's own password.
@@ -61,9 +84,9 @@ func (s *Service) ChangePassword(ctx context.Context, by access.Actor, change Pa
 func (s *Service) StoreOwnPassword(tx *store.Tx, by access.Actor, hash string) error {
 	loss := grants.Loss{User: by.User}
 	if by.Session != nil {
-		loss.SpareSession = by.Session.ID
+		loss.Session = by.Session.ID
 	}
-	if err := s.setPassword(tx, loss, hash, false); err != nil {
+	if err := s.setPassword(tx, loss, NewPassword{Hash: hash}); err != nil {
 		return err
 	}
 	return s.audit.Record(tx, audit.Event{Action: audit.PasswordChange, By: by, User: by.User})
@@ -80,56 +103,40 @@ func (s *Service) ResetPassword(ctx context.Context, by access.Actor, id store.I
 	}
 	_, err = s.Administer(by, access.ResetPassword, audit.PasswordReset, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
 		details["mustChange"] = mustChange
-		return s.ReplacePassword(tx, user, hash, mustChange)
+		return s.ReplacePassword(tx, user, NewPassword{Hash: hash, Assigned: true, MustChange: mustChange})
 	})
 	return err
 }
 
-// ReplacePassword assumes that somebody else had the old password, and ends all that they could have made with it.
-func (s *Service) ReplacePassword(tx *store.Tx, user *userdb.User, hash string, mustChange bool) error {
-	user.UnprovenSignup = false
-	return s.setPassword(tx, grants.Loss{Cause: grants.PasswordReset, User: user}, hash, mustChange)
+// NewPassword is a password that has been accepted.
+type NewPassword struct {
+	Hash string
+	// Assigned says that somebody other than its user chose it.
+	Assigned, MustChange bool
 }
 
-func (s *Service) setPassword(tx *store.Tx, loss grants.Loss, hash string, mustChange bool) error {
+// ReplacePassword assumes that somebody else had the old password, and ends all that they could have made with it.
+func (s *Service) ReplacePassword(tx *store.Tx, user *userdb.User, given NewPassword) error {
+	user.UnprovenSignup = false
+	return s.setPassword(tx, grants.Loss{Cause: grants.PasswordReset, User: user}, given)
+}
+
+func (s *Service) setPassword(tx *store.Tx, loss grants.Loss, given NewPassword) error {
 	user := loss.User
 	if user.PasswordHash != "" {
 		if err := s.mailer.Notify(tx, user, mail.PasswordChanged); err != nil {
 			return err
 		}
 	}
+	if err := userdb.RetirePassword(tx, user, max(s.cfg.Passwords.History-1, 0)); err != nil {
+		return err
+	}
 	return s.change(tx, loss, func() error {
-		user.PasswordHash, user.PasswordChangedAt, user.MustChangePassword = hash, tx.Now, mustChange
+		user.PasswordHash, user.PasswordChangedAt = given.Hash, tx.Now
+		user.PasswordAssigned, user.MustChangePassword = given.Assigned, given.MustChange
 		user.PasswordVersion++
 		user.Invited = false
 		user.Strikes = user.Strikes.Cleared()
-		return nil
-	})
-}
-
-// ResetMFA is an admin's removal of another user's second factors.
-func (s *Service) ResetMFA(by access.Actor, id store.ID) error {
-	_, err := s.Administer(by, access.ResetFactors, audit.MFAReset, id, func(tx *store.Tx, by access.Actor, user *userdb.User, _ audit.Details) error {
-		if err := s.ClearFactors(tx, user); err != nil {
-			return err
-		}
-		return grants.End(tx, s.cfg.Roles, grants.Loss{Cause: grants.FactorsReset, User: user})
-	})
-	return err
-}
-
-// ClearFactors removes all of a user's second factors. The caller has decided that it may.
-func (s *Service) ClearFactors(tx *store.Tx, user *userdb.User) error {
-	if user.HasSecondFactor() {
-		if err := s.mailer.Notify(tx, user, mail.FactorChanged); err != nil {
-			return err
-		}
-	}
-	if err := factordb.DeleteAll(tx, user.ID); err != nil {
-		return err
-	}
-	return s.Change(tx, user, func() error {
-		user.HasTOTP, user.HasPasskey, user.CodeStrikes = false, false, user.CodeStrikes.Cleared()
 		return nil
 	})
 }
