@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 	"testing"
 )
 
@@ -31,15 +30,25 @@ func (db *DB) EnterLongLane(t *testing.T, firm ID) (leave func()) {
 	return mustEnter(t, db.longLane, firm)
 }
 
-func (db *DB) RefoldAgain(ctx context.Context) error {
-	pool, err := db.dialect.pool(forMigrating)
+// AtVersion makes a database of an earlier schema, and runs statements on it.
+func AtVersion(t *testing.T, options Options, version int64, fill func(exec func(string, ...any))) {
+	d := options.dialect()
+	defer d.close()
+	pool, err := d.pool(forMigrating)
 	if err != nil {
-		return err
+		t.Fatal(err)
 	}
 	defer pool.Close()
-	tx, err := pool.BeginTx(ctx, nil)
-	if err != nil {
-		return err
+	provider, err := newMigrator(d, pool)
+	if err == nil {
+		_, err = provider.UpTo(t.Context(), version)
 	}
-	return errors.Join(refold(ctx, tx), tx.Commit())
+	if err != nil {
+		t.Fatal(err)
+	}
+	fill(func(statement string, args ...any) {
+		if _, err := pool.ExecContext(t.Context(), statement, args...); err != nil {
+			t.Fatal(err)
+		}
+	})
 }

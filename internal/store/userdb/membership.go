@@ -33,8 +33,8 @@ type Membership struct {
 	FirmCode     string            `gorm:"->"`
 	FirmStatus   string            `gorm:"->"`
 	FirmMetadata store.Object      `gorm:"->"`
-	Policy       firmdb.Policy     `gorm:"->;embedded;embeddedPrefix:policy_"`
-	StoredRole   roledb.Definition `gorm:"->;embedded;embeddedPrefix:role_"`
+	Policy       firmdb.Policy     `gorm:"embedded;embeddedPrefix:policy_"`
+	StoredRole   roledb.Definition `gorm:"embedded;embeddedPrefix:role_"`
 }
 
 // SetFirm points the membership at a firm, or at none.

@@ -8,6 +8,9 @@ import (
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
 
+// nestedFacts are read-only like the rest of a Membership, but GORM does not pass that tag on to an embedded struct's fields.
+var nestedFacts = []string{"policy_mfa_required", "policy_session_seconds", "policy_ways", "role_name", "role_level", "role_permissions"}
+
 // Create stores up to a few hundred users, each with their one membership, and fills in the ids and times that they lack.
 func Create(tx *store.Tx, users ...*User) error {
 	for _, user := range users {
@@ -15,8 +18,8 @@ func Create(tx *store.Tx, users ...*User) error {
 		user.ClaimsVersion, user.JoinedAt = 1, user.CreatedAt
 		user.deriveKeys()
 	}
-	if err := queries.Insert(tx, users); err != nil {
-		return err
+	if err := tx.ORM().Omit(nestedFacts...).Create(users).Error; err != nil {
+		return store.AsFault(err)
 	}
 	return createMemberships(tx, users...)
 }
@@ -29,7 +32,7 @@ func Delete(tx *store.Tx, id store.ID) error {
 // Save stores the edits made to a user since before was read in this transaction. With newClaims, it outdates their tokens.
 func Save(tx *store.Tx, before, user *User, newClaims bool) error {
 	user.deriveKeys()
-	if err := tx.ORM().Select("*").Omit("id", "claims_version").Updates(user).Error; err != nil {
+	if err := tx.ORM().Select("*").Omit(append([]string{"id", "claims_version"}, nestedFacts...)...).Updates(user).Error; err != nil {
 		return store.AsFault(err)
 	}
 	if err := saveMemberships(tx, before, user); err != nil {
