@@ -33,6 +33,7 @@ var pages = map[string]page{
 	"/mfa/challenge":   {Title: "Sign in", Script: "challenge"},
 	"/setup":           {Title: "Choose your password", Script: "setup"},
 	"/signup":          {Title: "Sign up", Script: "signup"},
+	"/join":            {Title: "Join a firm", Script: "join"},
 	"/forgot-password": {Title: "Reset your password", Script: "forgot-password"},
 	"/verify-email":    {Title: "Confirm your e-mail address", Script: "verify-email"},
 	"/account":         {Title: "My account", Script: "account", SignedIn: true},
@@ -44,6 +45,9 @@ type pageSettings struct {
 	Brand             string            `json:"brand"`
 	Mail              bool              `json:"mail"`
 	Signup            bool              `json:"signup"`
+	SelfServe         bool              `json:"selfServe"`
+	FoundsFirms       bool              `json:"foundsFirms"`
+	Impersonation     string            `json:"impersonation"`
 	PasswordMinLength int               `json:"passwordMinLength"`
 	NextOrigins       []string          `json:"nextOrigins"`
 	Passkeys          bool              `json:"passkeys"`
@@ -64,6 +68,9 @@ func settingsOf(cfg *config.Config) pageSettings {
 		Brand:             cfg.Brand.Name,
 		Mail:              cfg.Mail.Enabled(),
 		Signup:            cfg.SignupOpen,
+		SelfServe:         cfg.Signup.SelfServe,
+		FoundsFirms:       cfg.Signup.FoundsFirms,
+		Impersonation:     cfg.Impersonation,
 		PasswordMinLength: cfg.Passwords.MinLength,
 		NextOrigins:       append(append([]string{cfg.PublicOrigin}, cfg.CORSOrigins...), cfg.RedirectOrigins...),
 		Passkeys:          cfg.Passkeys.Enabled(),

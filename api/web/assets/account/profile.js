@@ -1,9 +1,9 @@
 import { auth, settings } from "../lib/app.js";
-import { button } from "../lib/button.js";
-import { toast } from "../lib/feedback.js";
+import { notice, toast } from "../lib/feedback.js";
 import { field, form, row } from "../lib/form.js";
-import { dateTime, humanize } from "../lib/format.js";
+import { dateTime, roleName } from "../lib/format.js";
 import { badge, card, facts } from "../lib/parts.js";
+import { emailButtons } from "./email.js";
 
 /** @import { Section } from "../lib/types.js" */
 
@@ -14,10 +14,9 @@ async function saveNames(names) {
   toast("Your name is saved.");
 }
 
-async function sendVerification() {
-  await auth.request("POST", "verify-email/send");
-  toast("A link is on its way to your inbox.");
-}
+/** @type {Section} */
+export const impersonationLimits = ({ user }) =>
+  user.impersonatedBy && notice("warning", "Only its owner can see or change this account’s password, second factors, API keys and other firms.");
 
 /** @type {Section} */
 export const profile = ({ user }) =>
@@ -35,14 +34,13 @@ export const profile = ({ user }) =>
 
 /** @type {Section} */
 export function membership({ user }) {
-  const canVerify = settings.mail && user.email && !user.emailVerified;
-  const state = user.emailVerified ? badge("Verified", "success") : canVerify && badge("Not verified", "warning");
+  const state = user.emailVerified ? badge("Verified", "success") : settings.mail && badge("Not verified", "warning");
   return card(
-    { title: "Account", text: "An administrator can change these.", action: canVerify && button("Send verification link", sendVerification, { icon: "mail" }) },
+    { title: "Account", text: "An administrator sets your role and department.", action: emailButtons(user) },
     facts([
       ["E-mail", user.email && [user.email, state]],
       ["Username", user.username !== user.email && user.username],
-      ["Role", humanize(user.role)],
+      ["Role", roleName(user)],
       ["Firm", user.firm_name],
       ["Department", user.department],
       ["Employee ID", user.employeeId],

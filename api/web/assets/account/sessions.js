@@ -12,6 +12,9 @@ import { card, deviceItem, list } from "../lib/parts.js";
 async function sessionList(reload) {
   /** @type {{sessions: Device[], total: number}} */
   const { sessions, total } = await auth.request("GET", "sessions?limit=1000");
+  const firms = sessions.some((session) => session.firm_id) ? await auth.memberships() : [];
+  const firmOf = (/** @type {Device} */ session) => firms.find((firm) => firm.firm_id === session.firm_id)?.firm_name;
+  const mayEnd = !auth.impersonation;
 
   /** @param {string} what @param {string} route */
   const end = (what, route) =>
@@ -35,8 +38,8 @@ async function sessionList(reload) {
 
   sessions.sort((a, b) => Number(b.current) - Number(a.current));
   return [
-    list(sessions.map((session) => deviceItem(session, !session.current && endButton(session)))),
-    total > 1 && h("div", { class: "actions" }, button("Sign out all others", () => end("all other devices", "sessions"), { kind: "danger" })),
+    list(sessions.map((session) => deviceItem(session, mayEnd && !session.current && endButton(session), firmOf(session)))),
+    mayEnd && total > 1 && h("div", { class: "actions" }, button("Sign out all others", () => end("all other devices", "sessions"), { kind: "danger" })),
   ];
 }
 
@@ -59,5 +62,7 @@ export async function offerToEndOtherSessions() {
 }
 
 /** @type {Section} */
-export const sessions = () =>
-  card({ title: "Where you are signed in", text: "Sign out any device that you do not recognise." }, region(sessionList).element);
+export function sessions({ user }) {
+  const text = user.impersonatedBy ? `In ${user.firm_name} only.` : "Sign out any device that you do not recognise.";
+  return card({ title: "Where you are signed in", text }, region(sessionList).element);
+}

@@ -41,5 +41,6 @@ async function deviceList(reload) {
 }
 
 /** @type {Section} */
-export const trustedDevices = () =>
+export const trustedDevices = ({ user }) =>
+  !user.impersonatedBy &&
   card({ title: "Trusted devices", text: "These skip the second step at sign-in." }, region(deviceList).element);

@@ -49,6 +49,7 @@ export const hasCode = (error, code) => error instanceof KeyturnError && error.c
 /** @param {unknown} error */
 export function explain(error) {
   if (hasCode(error, "invalid_credentials")) return "That name and password do not match, or the account is locked for a while.";
+  if (hasCode(error, "firm_changed")) return "You switched firms in another tab, so this was not done. Switch back, or reload the page.";
   if (hasCode(error, "cross_site_request")) {
     return `This page is at ${location.origin}, but PUBLIC_URL is ${settings.publicOrigin}${settings.publicPath}. Open it there, or correct PUBLIC_URL.`;
   }

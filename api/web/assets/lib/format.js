@@ -11,6 +11,9 @@ export function humanize(name) {
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
+/** A firm's own role goes by its own name. @param {{role: string, firm_role?: string}} holder */
+export const roleName = ({ role, firm_role: own }) => humanize(own ?? role);
+
 /** @param {number} n @param {string} one @param {string} [many] */
 export const count = (n, one, many = `${one}s`) => `${n.toLocaleString()} ${n === 1 ? one : many}`;
 

@@ -6,6 +6,7 @@ const PATHS = {
   back: "M16 10H4M9 5l-5 5 5 5",
   alert: `${ring(10, 10, 7.5)}M10 6v4.5M10 13.5v.1`,
   check: `${ring(10, 10, 7.5)}M6.8 10.2l2.2 2.2 4.2-4.6`,
+  choose: "M6.5 7.5L10 4l3.5 3.5M6.5 12.5L10 16l3.5-3.5",
   close: "M5 5l10 10M15 5L5 15",
   copy: "M7.5 7.5h9v9h-9zM4.5 12.5h-1v-9h9v1",
   desktop: "M3 4h14v9.5H3zM7 16.5h6M10 13.5v3",

@@ -54,11 +54,15 @@ export const item = ({ icon: picture, title, detail, action }) =>
     action && h("div", { class: "actions" }, action),
   );
 
-/** A session or trusted device, as a list item. @param {Device} device @param {Child} [action] */
-export const deviceItem = (device, action) =>
+/** A session or trusted device, as a list item. @param {Device} device @param {Child} [action] @param {string} [firm] */
+export const deviceItem = (device, action, firm) =>
   item({
     icon: /Mobile|Android|iPhone/.test(device.userAgent) ? "phone" : "desktop",
-    title: [h("span", { title: device.userAgent }, deviceName(device.userAgent)), device.current && badge("This device", "accent")],
-    detail: [device.ip, " · Last used ", when(device.lastUsedAt ?? device.createdAt), " · Expires ", when(device.expiresAt)],
+    title: [
+      h("span", { title: device.userAgent }, deviceName(device.userAgent)),
+      device.current && badge("This device", "accent"),
+      device.impersonatedBy && badge(`Impersonation by ${device.impersonatedBy.username}`, "warning"),
+    ],
+    detail: [firm && `${firm} · `, device.ip, " · Last used ", when(device.lastUsedAt ?? device.createdAt), " · Expires ", when(device.expiresAt)],
     action,
   });

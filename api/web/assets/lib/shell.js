@@ -2,15 +2,17 @@
 
 import { atLeast, auth, loadViewer, ownPath, pageRoute, settings, withQuery } from "./app.js";
 import { button } from "./button.js";
+import { onUserChange } from "./departure.js";
 import { byId, fill, h } from "./dom.js";
 import { failure, notice } from "./feedback.js";
-import { humanize } from "./format.js";
+import { drawFirmChange, drawFirmSwitcher } from "./firms.js";
+import { roleName } from "./format.js";
 import { icon } from "./icons.js";
 import { person } from "./parts.js";
 import { tabStorage } from "./tab-storage.js";
 
 /** @import { Level, Section, Viewer } from "./types.js" */
-/** @typedef {{id: string, title: string, icon: import("./icons.js").IconName, level?: Level}} View */
+/** @typedef {{id: string, title: string, icon: import("./icons.js").IconName, level?: Level, ownerOnly?: boolean}} View `ownerOnly` hides it from an impersonator. */
 /** @typedef {Record<string, Section[]>} Sections The sections of each of a page's views, by the view's id. */
 
 /** @type {{path: string, title: string, views: View[]}[]} */
@@ -29,9 +31,10 @@ const MENU = [
     title: "My account",
     views: [
       { id: "profile", title: "Profile", icon: "user" },
-      { id: "security", title: "Security", icon: "shield" },
+      { id: "security", title: "Security", icon: "shield", ownerOnly: true },
       { id: "sessions", title: "Sessions", icon: "desktop" },
-      { id: "keys", title: "API keys", icon: "key" },
+      { id: "keys", title: "API keys", icon: "key", ownerOnly: true },
+      { id: "data", title: "Your data", icon: "download", ownerOnly: true },
     ],
   },
 ];
@@ -52,11 +55,12 @@ async function signOut() {
   });
 }
 
+/** @param {Viewer} viewer @param {View} view */
+const mayOpen = (viewer, view) => atLeast(viewer, view.level ?? "user") && !(view.ownerOnly && viewer.user.impersonatedBy);
+
 /** @param {Viewer} viewer */
 const menuFor = (viewer) =>
-  MENU.map((page) => ({ ...page, views: page.views.filter((view) => atLeast(viewer, view.level ?? "user")) })).filter(
-    (page) => page.views.length > 0,
-  );
+  MENU.map((page) => ({ ...page, views: page.views.filter((view) => mayOpen(viewer, view)) })).filter((page) => page.views.length > 0);
 
 /** @param {Viewer} viewer @param {View} current */
 function drawMenu(viewer, current) {
@@ -72,12 +76,10 @@ function drawMenu(viewer, current) {
 }
 
 /** @param {Viewer} viewer */
-const drawViewer = ({ user }) =>
-  fill(
-    byId("viewer"),
-    person(user, humanize(user.role)),
-    button("Sign out", signOut, { kind: "quiet small", icon: "signOut" }),
-  );
+function drawViewer({ user }) {
+  drawFirmSwitcher(user);
+  fill(byId("viewer"), person(user, roleName(user)), button("Sign out", signOut, { kind: "quiet small", icon: "signOut" }));
+}
 
 /** @param {Viewer} viewer @param {Sections} sections */
 function drawView(viewer, sections) {
@@ -94,6 +96,9 @@ function drawView(viewer, sections) {
   fill(byId("main"), h("h1", null, view.title), refusal && notice("warning", refusal), sections[view.id].map((section) => section(viewer, params)));
 }
 
+/** What a page is drawn for. @param {import("/keyturn.js").User} user */
+const standingOf = (user) => [user.id, user.firm_id, user.role, user.impersonatedBy?.id].join();
+
 /** Runs a signed-in page. @param {Sections} sections @returns {Promise<void>} */
 export async function startShell(sections) {
   /** @type {Viewer} */
@@ -107,9 +112,11 @@ export async function startShell(sections) {
   }
   if (!auth.user) return leaveForSignIn();
 
-  auth.onChange((user) => {
+  onUserChange((user) => {
     if (!user) return leaveForSignIn();
-    if (user.id !== viewer.user.id || user.role !== viewer.user.role) return location.reload();
+    drawFirmChange(viewer.user);
+    if (auth.firmChanged) return;
+    if (standingOf(user) !== standingOf(viewer.user)) return location.reload();
     viewer.user = user;
     drawViewer(viewer);
   });

@@ -4,7 +4,7 @@ import { settings } from "./app.js";
 
 const PREFIX = `keyturn${settings.basePath}.`;
 
-/** @typedef {"challenge" | "next" | "refusedNext" | "returns"} Name */
+/** @typedef {"challenge" | "farewell" | "link" | "next" | "refusedNext" | "returns"} Name */
 
 /** A browser that blocks cookies throws at any touch of the storage, and the page must live to say so.
  * @template Result @param {() => Result} use */

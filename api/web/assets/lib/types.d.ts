@@ -7,6 +7,9 @@ export interface Settings {
   brand: string;
   mail: boolean;
   signup: boolean;
+  selfServe: boolean;
+  foundsFirms: boolean;
+  impersonation: "off" | "super_admins" | "admins";
   passwordMinLength: number;
   nextOrigins: string[];
   passkeys: boolean;
@@ -33,6 +36,21 @@ export interface Identity {
   issuer: string;
   label: string;
   lastUsedAt: string | null;
+}
+
+/** What an invitation offers, as whoever has its link sees it. */
+export interface Invitation {
+  email: string;
+  role: string;
+  firm_role?: string;
+  firm_name: string;
+  firm_code: string;
+}
+
+export interface JoinPreview {
+  invitation: Invitation;
+  passwordChangeRequired?: boolean;
+  willRemove?: { passkeys?: { name: string }[]; identities?: { provider: string; label: string }[] };
 }
 
 export interface Role {
@@ -74,6 +92,8 @@ export interface Device {
   lastUsedAt: string | null;
   expiresAt: string;
   current: boolean;
+  firm_id?: number;
+  impersonatedBy?: { id: number; username: string };
 }
 
 export interface ApiKey {

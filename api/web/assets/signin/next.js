@@ -3,10 +3,18 @@ import { ownPath, pageRoute, settings, withQuery } from "../lib/app.js";
 /** The pages that applications link to. On the others, what follows the "#" is a secret or a provider's. */
 const TAKES_FRAGMENT = ["/login", "/logout", "/signup", "/forgot-password"];
 
+/** nginx cannot escape the address that it sends, so an unescaped one runs to the end of the query. */
+const unescapedNext = () => /^\?next=((?:https?:\/\/|\/[^&]*\?).*)/.exec(location.search)?.[1];
+
+/** A parameter of this page, and not of the address in `next`. @param {string} name */
+export const ownParameter = (name) => (unescapedNext() ? null : new URLSearchParams(location.search).get(name));
+
+/** The code in `?firm_code=`. */
+export const askedFirm = () => ownParameter("firm_code")?.trim() || undefined;
+
 /** What `?next=` asks for, allowed or not. */
 export function askedNext() {
-  // nginx cannot escape the address that it sends, so an unescaped one runs to the end of the query.
-  const next = /^\?next=((?:https?:\/\/|\/[^&]*\?).*)/.exec(location.search)?.[1] ?? new URLSearchParams(location.search).get("next");
+  const next = unescapedNext() ?? ownParameter("next");
   if (!next) return null;
   // No server sees a fragment: the browser carries it over the redirect, onto this page's address.
   return TAKES_FRAGMENT.includes(pageRoute) && !next.includes("#") ? next + location.hash : next;
@@ -41,5 +49,5 @@ export function nextRefusal() {
     : "The link that you followed leads on to an address that is not allowed: “next” must be a path, or an http or https address at an origin in REDIRECT_ORIGINS.";
 }
 
-/** Carries `?next=` on to another page of the sign-in. @param {string} route */
-export const withNext = (route) => withQuery(ownPath(route), { next: askedNext() });
+/** Carries `?next=` and `?firm_code=` on to another page of the sign-in. @param {string} route */
+export const withNext = (route) => withQuery(ownPath(route), { firm_code: askedFirm(), next: askedNext() });

@@ -6,7 +6,7 @@ import { fill, h } from "../lib/dom.js";
 import { notice } from "../lib/feedback.js";
 import { tabStorage } from "../lib/tab-storage.js";
 import { checkProviderReturn } from "./cookie-trouble.js";
-import { askedNext, nextUrl } from "./next.js";
+import { askedFirm, askedNext, nextUrl } from "./next.js";
 
 /** @import { SignInResult } from "/keyturn.js" */
 /** @import { Child } from "../lib/types.js" */
@@ -36,9 +36,9 @@ export function passkeySignIn(remember, onResult) {
   /** @param {unknown} error */
   const report = (error) => fill(problem, notice("danger", explain(error)));
   /** @param {boolean} autofill */
-  const signIn = (autofill) => auth.loginWithPasskey({ autofill, remember }).then(onResult);
+  const signIn = (autofill) => auth.loginWithPasskey({ autofill, remember, firmCode: askedFirm() }).then(onResult);
   // Nobody asked for the autofill, so it speaks only of a passkey that was chosen from it.
-  const CHOSEN = /^(invalid_passkey|invalid_ceremony|passkey_needs_password|account_|firm_)/;
+  const CHOSEN = /^(invalid_passkey|invalid_ceremony|passkey_needs_password|account_|firm_|not_a_member|method_not_allowed_by_firm)/;
   const offer = () => void signIn(true).catch((error) => CHOSEN.test(error?.code) && report(error));
 
   async function onPress() {

@@ -9,7 +9,7 @@ export function showPanel(title, text, ...content) {
   const main = byId("main");
   document.title = `${title} · ${settings.brand}`;
   fill(main, h("div", { class: "panel-head" }, h("h1", null, title), text && h("p", null, text)), content);
-  const first = /** @type {HTMLElement | null} */ (main.querySelector("input:not([hidden])"));
+  const first = [...main.querySelectorAll("input")].find((input) => !input.hidden && !input.defaultValue);
   (first ?? main).focus({ preventScroll: true });
 }
 

@@ -1,0 +1,61 @@
+import { auth, ownPath } from "../lib/app.js";
+import { button } from "../lib/button.js";
+import { departWith, loadAfresh } from "../lib/departure.js";
+import { ask, withRecentSignIn } from "../lib/dialog.js";
+import { h } from "../lib/dom.js";
+import { checkbox } from "../lib/form.js";
+import { card, facts } from "../lib/parts.js";
+import { tabStorage } from "../lib/tab-storage.js";
+
+/** @import { Section } from "../lib/types.js" */
+
+const DOWNLOAD_START_MS = 60_000;
+
+/** Fetched rather than linked to, so that a refusal is shown instead of saved. */
+async function download() {
+  const text = JSON.stringify(await auth.request("GET", "me/export"), null, 2);
+  const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
+  h("a", { href, download: "my-data.json" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_START_MS);
+}
+
+/** @type {Section} */
+export const ownData = () =>
+  card({
+    title: "Download your data",
+    text: "One JSON file with your profile, firms, sessions, keys, passkeys, linked accounts and audit entries. It holds no password or secret.",
+    action: button("Download", download, { icon: "download" }),
+  });
+
+/** @param {{password?: string}} proof */
+const deleteAndLeave = (proof) =>
+  departWith(async () => {
+    const { remains } = await auth.request("DELETE", "me", proof);
+    // Tells the other tabs.
+    await auth.getUser().catch(() => null);
+    tabStorage.clear();
+    tabStorage.set("farewell", `Your account is deleted. ${remains}`);
+    return loadAfresh(ownPath("/login"));
+  });
+
+/** @type {Section} */
+export function deletion({ user }) {
+  const confirm = () =>
+    ask(
+      {
+        title: "Delete your account?",
+        text: `${user.username} will be signed out everywhere${user.shared ? " and removed from every firm" : ""}. Download your data first if you want it.`,
+        submit: "Delete account",
+        danger: true,
+        action: () => withRecentSignIn(deleteAndLeave),
+      },
+      checkbox("I understand that this cannot be undone", "understood", { required: true }),
+    );
+  return card(
+    { title: "Delete your account", text: "A firm’s last admin must appoint another first.", action: button("Delete my account", confirm, { kind: "danger" }) },
+    facts([
+      ["What goes", "Your profile, memberships, password, second factors, linked accounts, sessions and API keys."],
+      ["What remains", "The audit log’s entries about you, with their times, network addresses and details. So does whatever applications keep for themselves."],
+    ]),
+  );
+}
