@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/keyturn/keyturn/api/call"
+	"github.com/keyturn/keyturn/internal/directory/claims"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/session"
@@ -34,18 +35,21 @@ func (h SessionRoutes) AddTo(r *call.Router) {
 	r.JSON(http.MethodGet, "users/:id/sessions", call.SignedIn(call.Focused(h.listUserSessions)))
 }
 
-// sendUser answers with the signed-in user, whose JSON is kept with the session, and one flag.
+// sendUser answers with one flag, the signed-in user and their custom claims, whose JSON is kept with the session.
 func sendUser(c *call.Call, flag string, value bool) error {
-	user := c.Session.EncodedUser.Load()
-	if user == nil {
-		encoded, err := json.Marshal(users.OwnView(c.Config.Roles, c.By.User, c.By.Session))
+	members := c.Session.EncodedUser.Load()
+	if members == nil {
+		encoded, err := json.Marshal(struct {
+			User   users.View                 `json:"user"`
+			Claims map[string]json.RawMessage `json:"claims,omitempty"`
+		}{users.OwnView(c.Config.Roles, c.By.User, c.By.Session), claims.Of(c.Config, c.By.User).Custom})
 		if err != nil {
 			return err
 		}
-		user = &encoded
-		c.Session.EncodedUser.Store(user)
+		members = new(encoded[1:])
+		c.Session.EncodedUser.Store(members)
 	}
-	c.SendEncoded(http.StatusOK, slices.Concat([]byte(`{"success":true,"`+flag+`":`+strconv.FormatBool(value)+`,"user":`), *user, []byte("}")))
+	c.SendEncoded(http.StatusOK, slices.Concat([]byte(`{"success":true,"`+flag+`":`+strconv.FormatBool(value)+","), *members))
 	return nil
 }
 

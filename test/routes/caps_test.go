@@ -65,7 +65,8 @@ func TestApplicationsToOneFirmAreCapped(t *testing.T) {
 		return s.Client().Post("signup", JSON{"email": email, "password": harness.Password, "firm_code": code})
 	}
 	apply("first@example.com", "default").Want(202)
-	pileUp(s, "users", "status = 'pending'", 9999, map[string]string{"username_key": "username_key || i", "email_key": "email_key || i"})
+	pileUp(s, "users", "unproven_signup", 9999, map[string]string{"username_key": "username_key || i", "email_key": "email_key || i"})
+	pileUp(s, "memberships", "status = 'pending'", 9999, map[string]string{"user_id": "user_id + i"})
 	apply("next@example.com", "default").WantError(409, "too_many_applications")
 	apply("first@example.com", "default").WantError(409, "too_many_applications")
 	apply("next@example.com", "birch").Want(202)

@@ -15,7 +15,7 @@ func TestUnknownRoutesAndMethodsAnswerInTheErrorShape(t *testing.T) {
 		c.Get(path).WantError(404, "not_found").WantField("success", false)
 	}
 	wantEqual(t, "Allow", c.Get("login").WantError(405, "method_not_allowed").Header.Get("Allow"), "POST")
-	c.Delete("me").WantError(405, "method_not_allowed")
+	c.Delete("session").WantError(405, "method_not_allowed")
 }
 
 func TestBodyHasToBeAJSONObject(t *testing.T) {
