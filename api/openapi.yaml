@@ -161,6 +161,7 @@ paths:
                   success: { $ref: '#/components/schemas/Success' }
                   user: { $ref: '#/components/schemas/User' }
                   tokenRefreshed: { type: boolean, description: 'This request renewed the cookies.' }
+                  claims: { $ref: '#/components/schemas/CustomClaims' }
         default: { $ref: '#/components/responses/Error' }
     patch:
       tags: [Sign-in]
@@ -1996,6 +1997,8 @@ paths:
                   success: { $ref: '#/components/schemas/Success' }
                   message: { type: string }
                   returned: { type: boolean, description: 'The admin''s session is back, and `user` is the admin.' }
+                  token: { $ref: '#/components/schemas/AccessToken' }
+                  expiresIn: { $ref: '#/components/schemas/ExpiresIn' }
                   user: { $ref: '#/components/schemas/User' }
         default: { $ref: '#/components/responses/Error' }
 
@@ -2503,6 +2506,7 @@ components:
               success: { $ref: '#/components/schemas/Success' }
               valid: { type: boolean }
               user: { $ref: '#/components/schemas/User' }
+              claims: { $ref: '#/components/schemas/CustomClaims' }
     PasskeyOptions:
       description: What the browser's WebAuthn call needs.
       content:
