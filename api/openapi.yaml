@@ -2657,6 +2657,7 @@ components:
     TotalCapped: { type: boolean, description: 'Counting stopped at `total`; there are more matches.' }
     NextCursor: { type: string, minLength: 1, nullable: true, description: 'Null on the last page.' }
     AccessToken: { type: string, description: 'A JWT. Browsers get it only with `TOKENS_IN_BODY=always`.' }
+    CustomClaims: { type: object, description: 'The claims of `TOKEN_CLAIMS` that have a value. Left out when none has.' }
     ExpiresIn: { type: string, example: 15m, description: 'The lifetime of `token`.' }
     RefreshToken: { type: string, description: 'Opaque. Store each new one. Browsers never get it.' }
     TempToken: { type: string, description: 'Opaque. It opens the next step once, and nothing else.' }
