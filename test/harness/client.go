@@ -89,6 +89,9 @@ func (c *Client) On(node *Server) *Client {
 	return &next
 }
 
+// Server returns the node that the client calls.
+func (c *Client) Server() *Server { return c.server }
+
 // For returns a client that reports to a subtest.
 func (c *Client) For(t testing.TB) *Client {
 	next := *c
