@@ -36,7 +36,7 @@ bin/python: kits/python/environment.yml
 	rm -rf $@ && micromamba create -q -y -p "$(CURDIR)/$@" -f $< && touch $@
 
 test-postgres: bin/keyturn-test
-	KEYTURN_TEST_DB=postgres $(TEST) ./test/routes ./test/cli ./test/mail ./test/services ./test/ways ./test/importing
+	KEYTURN_TEST_DB=postgres $(TEST) ./test/routes ./test/firms ./test/cli ./test/mail ./test/services ./test/ways ./test/importing
 
 test-crashes: bin/keyturn-test
 	KEYTURN_CRASH_ROUNDS=200 $(TEST) -run TestCrash ./test/faults
