@@ -254,7 +254,7 @@ paths:
                   success: { $ref: '#/components/schemas/Success' }
                   exportedAt: { $ref: '#/components/schemas/Time' }
                   user: { $ref: '#/components/schemas/User' }
-                  memberships: { type: array, items: { $ref: '#/components/schemas/Membership' } }
+                  memberships: { type: array, items: { $ref: '#/components/schemas/ExportedMembership' } }
                   sessions: { type: array, items: { $ref: '#/components/schemas/Session' } }
                   apiKeys: { type: array, items: { $ref: '#/components/schemas/ApiKey' } }
                   passkeys: { type: array, items: { $ref: '#/components/schemas/Passkey' } }
@@ -1234,9 +1234,6 @@ paths:
                 properties:
                   success: { $ref: '#/components/schemas/Success' }
                   memberships: { type: array, items: { $ref: '#/components/schemas/Membership' } }
-                  total: { $ref: '#/components/schemas/Total' }
-                  nextCursor: { $ref: '#/components/schemas/NextCursor' }
-                  totalCapped: { $ref: '#/components/schemas/TotalCapped' }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/memberships/{firm_id}:
@@ -1330,7 +1327,7 @@ paths:
               schema:
                 type: object
                 additionalProperties: false
-                required: [success, invitations]
+                required: [success, invitations, total, nextCursor, totalCapped]
                 properties:
                   success: { $ref: '#/components/schemas/Success' }
                   invitations: { type: array, items: { $ref: '#/components/schemas/Invitation' } }
@@ -1344,7 +1341,7 @@ paths:
       summary: Invite an address to a firm (admin)
       description: >-
         The answer is the same whether or not the address has an account. A member of that firm is 409 `duplicate`.
-        Inviting again replaces the earlier invitation. API keys are refused.
+        Inviting again replaces the earlier invitation. API keys are refused, and an unknown field is 400.
       requestBody:
         required: true
         content:
@@ -1983,6 +1980,7 @@ paths:
       summary: End an impersonation
       description: >-
         Where the cookies are kept, it restores the admin's session, also after the hour has run out.
+        Any other session answers 409 `not_impersonating`.
       security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
       responses:
         '200':
@@ -2707,7 +2705,7 @@ components:
             | 403 | `account_pending`, `account_inactive`, `account_suspended`, `account_rejected`, `firm_pending`, `firm_suspended`, `firm_rejected` |
             | 404, 405 | `not_found`, `method_not_allowed` |
             | 409 | `duplicate`, `last_super_admin`, `mfa_already_enabled`, `mfa_not_enabled`, `last_way_in`, `provider_not_linked`, `too_many_api_keys`, `too_many_applications`, `too_many_links` |
-            | 409 | `firm_changed`, `already_member`, `last_admin`, `role_in_use`, `would_lock_out` |
+            | 409 | `firm_changed`, `already_member`, `last_admin`, `role_in_use`, `would_lock_out`, `not_impersonating`, `too_many_memberships`, `too_many_roles`, `too_many_sessions` |
             | 413, 415, 431 | `body_too_large`, `unsupported_media_type`, `headers_too_large` |
             | 429 | `rate_limited` |
             | 500 | `internal_error` |
@@ -2810,6 +2808,26 @@ components:
         status: { $ref: '#/components/schemas/UserStatus' }
         firm_status: { $ref: '#/components/schemas/FirmStatus' }
         current: { type: boolean, description: 'The session acts in this firm.' }
+    ExportedMembership:
+      description: A membership, with all that its firm keeps about the member.
+      type: object
+      additionalProperties: false
+      required: [firm_id, firm_name, firm_code, role, department, status, firm_status,
+        employeeId, metadata, joinedAt, lastLogin]
+      properties:
+        firm_id: { type: integer }
+        firm_name: { type: string }
+        firm_code: { type: string }
+        role: { type: string }
+        firm_role: { $ref: '#/components/schemas/FirmRole' }
+        department: { type: string }
+        status: { $ref: '#/components/schemas/UserStatus' }
+        firm_status: { $ref: '#/components/schemas/FirmStatus' }
+        current: { type: boolean, description: 'The session acts in this firm.' }
+        employeeId: { type: string }
+        metadata: { type: object }
+        joinedAt: { $ref: '#/components/schemas/Time' }
+        lastLogin: { $ref: '#/components/schemas/OptionalTime' }
     Invitation:
       type: object
       additionalProperties: false

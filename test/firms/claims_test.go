@@ -40,6 +40,7 @@ func TestTokenClaimsCopyValuesOfTheFirmActedIn(t *testing.T) {
 		wantEqual(t, "claims", got, "map[seats:5 tier:gold] [red] E7 sons Alder & Sons")
 		wantEqual(t, "a value that no claim names", claims.Has("note"), false)
 	}
+	mara.Get("me").WantField("claims.org", "sons")
 	elsewhere := claimsOf(t, freshToken(inBirch.Client))
 	wantEqual(t, "in Birch: "+elsewhere.String(), elsewhere.Has("plan") || elsewhere.Has("team") || elsewhere.Str("org") != "birch", false)
 	wantEqual(t, "a super admin has a firm's claim", claimsOf(t, o.root.Token).Has("org"), false)
@@ -83,7 +84,7 @@ func TestNoKindOfEditMayOutgrowTheCookie(t *testing.T) {
 
 	for edit, answer := range map[string]*harness.Response{
 		"register":                 o.root.Post("register", newcomer),
-		"invite a new user":        o.root.Post("invitations", newcomer),
+		"invite a new user":        o.root.Post("invitations", JSON{"username": "new", "firm_id": rich, "metadata": team["metadata"]}),
 		"a user's metadata":        o.root.Patch(at("users/%d", ivo.ID), team),
 		"a firm's metadata":        o.root.Patch(at("firms/%d", o.alder), plan),
 		"a move":                   o.root.Patch(at("users/%d", mara.ID), JSON{"firm_id": rich}),

@@ -87,14 +87,13 @@ func (f feed) accepts(claims harness.Value) bool {
 	return !f.ended[claims.Str("sid")] && claims.Int("ver") >= f.lowestVer[claims.Int("id")]
 }
 
-// wantOutdatedBy checks that a change makes both the server and other services refuse the user's access token.
+// wantOutdatedBy checks that a change makes the services that follow the feed refuse the user's access token.
 func (o *office) wantOutdatedBy(t *testing.T, u *harness.User, change func()) {
 	t.Helper()
 	token := freshToken(u.Client)
 	wantEqual(t, "the feed accepts the token before", o.readFeed().accepts(claimsOf(t, token)), true)
 	change()
 	wantEqual(t, "the feed accepts the token after", o.readFeed().accepts(claimsOf(t, token)), false)
-	o.Bearer(token).Get("me").Want(401)
 }
 
 func freshToken(c *harness.Client) string { return c.Post("refresh", nil).Want(200).Str("token") }

@@ -23,7 +23,7 @@ func TestTheWayBackFromAnImpersonation(t *testing.T) {
 	browser.Header("X-Firm-Id", "9999").Post("impersonation/end", nil).WantField("returned", true).WantField("user.id", o.ada.ID)
 	browser.Get("me").WantField("user.id", o.ada.ID).WantAbsent("user.impersonatedBy")
 	left.Get("me").Want(401)
-	browser.Post("impersonation/end", nil)
+	browser.Post("impersonation/end", nil).WantError(409, "not_impersonating")
 	browser.Get("me").WantField("user.id", o.ada.ID)
 
 	begin()

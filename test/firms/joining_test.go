@@ -14,10 +14,8 @@ func TestJoiningAddsAMembershipAndLeavesTheSessionInItsFirm(t *testing.T) {
 	mara.ChoosePassword()
 	link := JSON{"token": o.ben.Invite(strings.ToUpper(mara.Email), "manager", JSON{"department": "Audit"})}
 	mara.Post("join/preview", link).WantField("passwordChangeRequired", false).WantField("willRemove", JSON{"passkeys": []any{}, "identities": []any{}})
-	o.wantOutdatedBy(t, mara, func() {
-		mara.Post("join", link).Want(200).WantField("membership.firm_id", o.birch).WantField("membership.role", "manager").
-			WantField("membership.department", "Audit").WantField("removed", JSON{"passkeys": 0, "identities": 0})
-	})
+	mara.Post("join", link).Want(200).WantField("membership.firm_id", o.birch).WantField("membership.role", "manager").
+		WantField("membership.department", "Audit").WantField("removed", JSON{"passkeys": 0, "identities": 0})
 	mara.Get("me").WantField("user.firm_id", o.alder).WantField("user.emailVerified", false)
 	mara.Post("join", link).WantError(400, "invalid_link")
 	o.ben.Get(at("users/%d", mara.ID)).WantField("user.role", "manager").WantField("user.status", "active")

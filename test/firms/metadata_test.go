@@ -17,7 +17,7 @@ func TestOnlyAdminsWriteMetadata(t *testing.T) {
 	}
 	o.ada.Patch(path, JSON{"department": "Tax"}).WantField("user.metadata", data)
 	o.ada.Patch(path, JSON{"metadata": JSON{"desk": 7}}).WantField("user.metadata", JSON{"desk": 7})
-	audited(o.ada, "user_update").WantField("total", 2)
+	audited(o.ada, "user_update").WantField("logs.0.details.fields", []string{"metadata"})
 	o.ada.Patch(path, JSON{"metadata": nil}).Want(200).WantAbsent("user.metadata")
 	o.ada.Post("invitations", JSON{"email": "noor@example.com", "metadata": data}).WantField("user.metadata", data)
 

@@ -54,6 +54,8 @@ type grant struct {
 	firm   *firm
 	// issuer is nil for what people make themselves, and for a keeper's invitation.
 	issuer *person
+	// openedFrom is the admin's session behind an impersonation.
+	openedFrom *grant
 	// secret is the refresh token, the key or the link's token.
 	secret string
 	role   string // of an invitation
@@ -113,7 +115,7 @@ func (g *grant) grounded() bool {
 	case passwordLink:
 		return g.holder.activeIn(g.firm) && len(g.holder.in) == 1
 	case impersonation:
-		return g.holder.activeIn(g.firm) && !g.holder.adminOf(g.firm)
+		return g.holder.activeIn(g.firm) && !g.holder.adminOf(g.firm) && !g.openedFrom.dead && g.openedFrom.firm == g.firm
 	}
 	return g.holder.activeIn(g.firm)
 }
@@ -126,6 +128,16 @@ func (m *model) end(which func(*grant) bool) {
 	for _, g := range m.grants {
 		g.dead = g.dead || which(g)
 	}
+}
+
+func (m *model) endResetLinks(p *person) {
+	m.end(func(g *grant) bool { return g.kind == passwordLink && g.holder == p })
+}
+
+// roleChanged ends what was granted with the old role in mind, whether the new one is higher or lower.
+func (m *model) roleChanged(p *person, f *firm) {
+	m.endResetLinks(p)
+	m.end(func(g *grant) bool { return g.kind == impersonation && g.firm == f && (g.holder == p || g.issuer == p) })
 }
 
 func (m *model) add(g grant) *grant {

@@ -144,16 +144,12 @@ func (w *world) issueResetLink() bool {
 	return true
 }
 
-func (w *world) endResetLinks(p *person) {
-	w.end(func(g *grant) bool { return g.kind == passwordLink && g.holder == p })
-}
-
 func (w *world) impersonate() bool {
 	by, p := w.anyAdminAndColleague()
 	if p == nil {
 		return false
 	}
-	g := grant{kind: impersonation, holder: p, firm: by.firm, issuer: by.holder}
+	g := grant{kind: impersonation, holder: p, firm: by.firm, issuer: by.holder, openedFrom: by}
 	w.note("ask for %v", &g)
 	if answer := w.use(by).Post(at("users/%d/impersonate", p.id), ticket); g.grounded() {
 		w.keep(w.add(g), answer)
@@ -177,7 +173,7 @@ func (w *world) setRole() bool {
 	}
 	p.in[f].role = pick(w, modelRoles, func(role string) bool { return role != p.in[f].role })
 	w.edit(p, f, "PUT", "/role", JSON{"role": p.in[f].role})
-	w.endResetLinks(p)
+	w.roleChanged(p, f)
 	return true
 }
 
@@ -192,7 +188,7 @@ func (w *world) editRole() bool {
 	f.keeper.Patch("roles/clerk", JSON{"level": level, "permissions": permissions}).Want(200)
 	for _, p := range w.people {
 		if w.touched[p] = p.in[f] != nil && p.in[f].role == "clerk"; w.touched[p] && level != f.clerkLevel {
-			w.endResetLinks(p)
+			w.roleChanged(p, f)
 		}
 	}
 	f.clerkLevel, f.clerkPermissions = level, permissions

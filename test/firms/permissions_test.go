@@ -58,7 +58,7 @@ func TestAnAPIKeyHasItsOwnersPermissions(t *testing.T) {
 	o := start(t)
 	setPermissions(o.root, "admin", "books:read").Want(200)
 	key := makeKey(o.ada, "reports:read")
-	o.Bearer(key).Get("verify?permission=books:read").Want(403)
+	o.Bearer(key).Get("verify?permission=books:read").Want(401)
 	o.Bearer(key).Get("verify?permission=books:read&scope=reports:read").Want(200)
 	o.introspect(key).WantField("permissions", []string{"books:read"})
 	setPermissions(o.root, "admin").Want(200)

@@ -47,12 +47,22 @@ func TestAnOpenSignUpIsActiveOnceConfirmed(t *testing.T) {
 	fresh := signUpAs(noor, "noor@example.com", JSON{"role": "admin"}).Want(202).WantField("next", "confirm")
 	signUpAs(s.Client(), root.Email, nil).Want(202).WantField("", fresh.Get(""))
 	loginAs(s, "noor@example.com").WantError(403, "account_pending")
-	m.nthLink("noor@example.com", 1)
-
-	signUpAs(noor, "noor@example.com", nil).Want(202)
-	confirm(noor, m.nthLink("noor@example.com", 2)).WantField("activated", true)
+	confirm(noor, m.nthLink("noor@example.com", 1)).WantField("activated", true)
 	loginAs(s, "noor@example.com").WantField("user.firm_code", "default").WantField("user.role", "user").WantField("user.emailVerified", true)
 	root.Get("users").WantField("total", 2)
+}
+
+func TestSigningUpAgainResendsTheLinkAndKeepsThePassword(t *testing.T) {
+	s, m := start(t, openSignup)
+	s.SuperAdmin()
+	noor := s.Client()
+	var link string
+	for n := 1; n <= 2; n++ {
+		signUpAs(noor, "noor@example.com", nil).Want(202)
+		link = m.nthLink("noor@example.com", n)
+	}
+	confirm(noor, link).WantField("activated", true).WantAbsent("passwordRemoved")
+	loginAs(s, "noor@example.com").Want(200)
 }
 
 func TestAnOpenSignUpGivesAStrangerNothingOfAnAddressOwner(t *testing.T) {

@@ -54,7 +54,7 @@ func TestOtherFirmsUserLooksLikeNoUser(t *testing.T) {
 		if r.elsewhere != 404 {
 			continue
 		}
-		absent := r.call(ada.Client, &harness.User{ID: 9999, FirmID: 9999}).Want(404)
+		absent := r.call(ada.Client, &harness.User{ID: absentID, FirmID: absentID}).Want(404)
 		wantEqual(t, r.path, string(r.call(ada.Client, outsider).Body), string(absent.Body))
 		wantEqual(t, r.path+" on a super admin", string(r.call(ada.Client, root).Body), string(absent.Body))
 	}

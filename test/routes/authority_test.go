@@ -1,6 +1,7 @@
 package routes
 
 import (
+	"cmp"
 	"maps"
 	"net/http"
 	"strings"
@@ -43,7 +44,7 @@ var rules = []rule{
 	{"POST", "members/invitations", JSON{"email": "guest@example.com", "role": "user"}, 403, 403, 201, 403, 201},
 	{"GET", "members/invitations", nil, 403, 403, 200, 200, 200},
 	{"DELETE", "members/invitations/{id}", nil, 403, 403, 200, 404, 200},
-	{"POST", "roles", JSON{"level": "user"}, 403, 403, 201, 403, 201},
+	{"POST", "roles", JSON{"level": "user"}, 403, 403, 201, 404, 201},
 	{"PATCH", "roles/{name}", JSON{"level": "manager"}, 403, 403, 200, 404, 200},
 	{"DELETE", "roles/{name}", nil, 403, 403, 200, 404, 200},
 	{"GET", "open-permissions", nil, 403, 403, 200, 200, 200},
@@ -60,6 +61,9 @@ var rules = []rule{
 	// Last, since it leaves nothing to aim at.
 	{"DELETE", "firms/{id}", nil, 403, 403, 200, 404, 200},
 }
+
+// absentID is that of no user, firm or invitation.
+const absentID = 9999
 
 var impersonationOn = Env{"IMPERSONATION": "admins"}
 
@@ -85,13 +89,13 @@ func (r rule) aim(target *harness.User) string {
 		invited := target.Server().SuperAdmin().Post("members/invitations", JSON{"email": "guest@example.com", "role": "user", "firm_id": target.FirmID})
 		return at(r.path, invited.Want(201).Int("invitation.id"))
 	case r.path == "members/invitations/{id}":
-		return at(r.path, 9999)
+		return at(r.path, absentID)
 	case r.path == "roles/{name}":
 		name := strings.ToLower(r.method) + "_role"
 		if exists {
 			target.Server().SuperAdmin().Post("roles", JSON{"name": name, "level": "user", "firm_id": target.FirmID})
 		}
-		return at("roles/"+name+"?firm_id={id}", target.FirmID)
+		return at("roles/"+name+"?firm_id={id}", cmp.Or(target.FirmID, absentID))
 	}
 	return at(r.path, target.ID)
 }
@@ -100,10 +104,12 @@ func (r rule) call(c *harness.Client, target *harness.User) *harness.Response {
 	if r.body == nil {
 		return c.Do(r.method, r.aim(target), nil)
 	}
-	body := maps.Clone(r.body)
+	body, firm := maps.Clone(r.body), cmp.Or(target.FirmID, absentID)
 	if r.method == http.MethodPost {
-		name := "new" + target.Username
-		body["username"], body["code"], body["name"], body["firm_id"] = name, name, name, target.FirmID
+		body["firm_id"] = firm
+	}
+	if name := "new" + target.Username; r.method == http.MethodPost && body["email"] == nil {
+		body["username"], body["code"], body["name"] = name, name, name
 	}
 	if strings.HasSuffix(r.path, "impersonate") {
 		// The answer replaces the cookies, and the caller is still needed.
