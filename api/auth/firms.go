@@ -60,7 +60,7 @@ func (h FirmRoutes) updateFirm(c *call.Call) error {
 	if err != nil {
 		return err
 	}
-	firm, err := h.Firms.Update(c.By, c.ID(), given)
+	firm, err := h.Firms.Update(c.Ctx, c.By, c.ID(), given)
 	return c.OK(call.Fields{"firm": firm}, err)
 }
 
@@ -69,7 +69,7 @@ func (h FirmRoutes) setFirmStatus(c *call.Call) error {
 	if c.Body.Err != nil {
 		return c.Body.Err
 	}
-	firm, err := h.Firms.SetStatus(c.By, c.ID(), status)
+	firm, err := h.Firms.SetStatus(c.Ctx, c.By, c.ID(), status)
 	return c.OK(call.Fields{"firm": firm}, err)
 }
 

@@ -51,7 +51,7 @@ func (h RoleRoutes) createRole(c *call.Call) error {
 	if err != nil {
 		return err
 	}
-	made, err := h.Roles.Create(c.By, fields)
+	made, err := h.Roles.Create(c.Ctx, c.By, fields)
 	return c.Answer(http.StatusCreated, call.Fields{"role": made}, err)
 }
 
@@ -60,7 +60,7 @@ func (h RoleRoutes) updateRole(c *call.Call) error {
 	if err != nil {
 		return err
 	}
-	changed, err := h.Roles.Update(c.By, c.Gin.Param("name"), fields)
+	changed, err := h.Roles.Update(c.Ctx, c.By, c.Gin.Param("name"), fields)
 	return c.OK(call.Fields{"role": changed}, err)
 }
 
@@ -70,7 +70,7 @@ func (h RoleRoutes) deleteRole(c *call.Call) error {
 	if _, err := readRoleFields(c); err != nil || q.Err != nil {
 		return cmp.Or(err, q.Err)
 	}
-	moved, err := h.Roles.Delete(c.By, c.Gin.Param("name"), replacement)
+	moved, err := h.Roles.Delete(c.Ctx, c.By, c.Gin.Param("name"), replacement)
 	return c.OK(call.Fields{"message": "Role deleted", "moved": moved}, err)
 }
 
@@ -79,6 +79,6 @@ func (h RoleRoutes) setOpenPermissions(c *call.Call) error {
 	if c.Body.Err != nil {
 		return c.Body.Err
 	}
-	open, err := h.Roles.SetOpenPermissions(c.By, given)
+	open, err := h.Roles.SetOpenPermissions(c.Ctx, c.By, given)
 	return c.OK(call.Fields{"permissions": open}, err)
 }

@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 	"errors"
-	"maps"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/claims"
@@ -76,24 +75,25 @@ func (s *Service) endAll(sessions map[string]*Active, action string, origin acce
 	})
 }
 
-// End ends one of the actor's own sessions.
+// End ends one of the actor's own sessions. The entry goes to the firm that it acted in.
 func (s *Service) End(by access.Actor, id string) error {
 	if !opaque.IsID(id) {
 		return fault.Missing("Session")
 	}
 	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
-		details := audit.Details{"sessionId": id}
-		if stored, err := sessiondb.ByID(tx.Reader, id); err == nil && stored.Impersonated() {
-			maps.Copy(details, audit.OfImpersonation(&stored.Session))
+		stored, err := sessiondb.ByID(tx.Reader, id)
+		if err == nil && stored.UserID != by.ID() {
+			err = store.ErrNotFound
 		}
-		ended, err := sessiondb.End(tx, by.ID(), id)
 		if err != nil {
+			return store.Named("Session", err)
+		}
+		if _, err := sessiondb.End(tx, by.ID(), id); err != nil {
 			return err
 		}
-		if !ended {
-			return fault.Missing("Session")
-		}
-		return s.audit.Record(tx, audit.Event{Action: audit.SessionRevoke, By: by, User: by.User, Details: details})
+		event := s.event(audit.SessionRevoke, newActive(stored), by.Origin)
+		event.By = by
+		return s.audit.Record(tx, event)
 	})
 }
 

@@ -16,6 +16,9 @@ import (
 // maxPerUser bounds what a script that signs in for every call can pile up.
 const maxPerUser = 1000
 
+// timeToAddAWay is the life of a session that an admin's word has opened in a way which the firm does not allow.
+const timeToAddAWay = time.Hour
+
 // Opening is what the gate knows of a new session.
 type Opening struct {
 	Methods      []string
@@ -50,6 +53,9 @@ func (s *Service) Open(tx *store.Tx, origin access.Origin, user *userdb.User, op
 			Rotation: sessiondb.Rotation{Generation: 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID},
 		},
 		User: *user,
+	}
+	if opening.Impersonator == nil && !user.Policy.Allows(sessiondb.WayOf(opening.Methods)) {
+		stored.ExpiresAt = min(stored.ExpiresAt, tx.Now.Add(timeToAddAWay))
 	}
 	if opening.Impersonator != nil {
 		if err := s.subordinate(tx, stored, *opening.Impersonator, count); err != nil {

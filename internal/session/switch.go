@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"errors"
 	"strings"
 	"time"
 
@@ -18,7 +19,7 @@ import (
 
 var errFactorForFirm = fault.New(fault.Forbidden, ErrNeedsMFA.Code, "That firm requires a second factor; set one up, then switch")
 
-func signInAgain(reason string) error {
+func signInAgain(reason string) *fault.Error {
 	return fault.New(fault.Forbidden, "reauthentication_required", "That firm "+reason+"; sign in again with its firm_code")
 }
 
@@ -43,7 +44,11 @@ func (s *Service) Switch(ctx context.Context, client Client, refreshTokens []str
 		return err
 	})
 	if fault.IsKind(err, fault.Forbidden) || fault.IsKind(err, fault.NotFound) {
-		return nil, s.audit.Refuse(ctx, s.event(audit.FirmSwitch, chosen.active, client.Origin), fault.From(err))
+		event := s.event(audit.FirmSwitch, chosen.active, client.Origin)
+		if concerning, ok := errors.AsType[audit.Concerning](err); ok {
+			event.User = concerning.User
+		}
+		return nil, s.audit.Refuse(ctx, event, fault.From(err))
 	}
 	if err != nil {
 		return nil, err
@@ -82,8 +87,9 @@ func (s *Service) enter(tx *store.Tx, by access.Actor, firmID store.ID) (*Active
 		return nil, store.Named("Membership", err)
 	}
 	if member.MembershipID != by.User.MembershipID {
-		if err := s.checkEntry(by.Session, member, tx.Now); err != nil {
-			return nil, err
+		// Why a firm keeps somebody out goes in that firm's log, and no other's.
+		if refusal := s.checkEntry(by.Session, member, tx.Now); refusal != nil {
+			return nil, audit.Concerning{Refusal: refusal, User: member}
 		}
 		if err := s.move(tx, by, member); err != nil {
 			return nil, err
@@ -93,7 +99,7 @@ func (s *Service) enter(tx *store.Tx, by access.Actor, firmID store.ID) (*Active
 }
 
 // checkEntry holds a session to what a sign-in to the member's firm would have had to show.
-func (s *Service) checkEntry(session *sessiondb.Session, member *userdb.User, now store.Time) error {
+func (s *Service) checkEntry(session *sessiondb.Session, member *userdb.User, now store.Time) *fault.Error {
 	if refusal := access.SignInRefusal(s.cfg.Roles, member); refusal != nil {
 		return refusal
 	}

@@ -2,13 +2,11 @@ package signin
 
 import (
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
@@ -22,7 +20,7 @@ type Destination struct {
 	OrAny bool
 	// InvitationHash leads into a firm that the user joins once every step is passed.
 	InvitationHash string
-	// Vouched says that an admin has sent the user in. A firm's policy then lets them in any way, so that they can add an allowed one.
+	// Vouched says that an admin has sent the user in. A firm's policy then lets them in any way for a while, so that they can add an allowed one.
 	Vouched bool
 
 	chosen bool
@@ -63,25 +61,22 @@ func (g *Gate) Choose(tx *store.Tx, origin access.Origin, user *userdb.User, pro
 }
 
 // candidatesOf returns the memberships that a sign-in may lead into, the last used first.
-func candidatesOf(r store.Reader, user *userdb.User, to Destination) (all []userdb.User, err error) {
-	if all = []userdb.User{*user}; user.Shared {
-		all, err = userdb.InEachFirm(r, user.ID)
-	}
+func candidatesOf(r store.Reader, user *userdb.User, to Destination) ([]userdb.User, error) {
 	// A super admin reaches every firm.
-	if err != nil || to.FirmCode == "" || user.FirmID == 0 {
-		return all, err
+	if to.FirmCode != "" && user.FirmID != 0 {
+		switch member, err := userdb.ByFirmCode(r, to.FirmCode, user.ID); {
+		case err == nil:
+			return []userdb.User{*member}, nil
+		case !errors.Is(err, store.ErrNotFound):
+			return nil, err
+		case !to.OrAny:
+			return nil, nil
+		}
 	}
-	firm, err := firmdb.ByCode(r, to.FirmCode)
-	if err != nil && !errors.Is(err, store.ErrNotFound) {
-		return nil, err
+	if user.Shared {
+		return userdb.InEachFirm(r, user.ID)
 	}
-	switch at := slices.IndexFunc(all, func(member userdb.User) bool { return firm != nil && member.FirmID == firm.ID }); {
-	case at >= 0:
-		return all[at : at+1], nil
-	case to.OrAny:
-		return all, nil
-	}
-	return nil, nil
+	return []userdb.User{*user}, nil
 }
 
 func (g *Gate) prospect(r store.Reader, user *userdb.User, invitationHash string) (*userdb.User, error) {

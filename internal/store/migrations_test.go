@@ -75,6 +75,7 @@ func TestAPasswordCountsAsAssignedUnlessItsUserIsKnownToHaveChosenIt(t *testing.
 		createdBy store.ID
 		action    string
 		actor     int
+		details   string
 		assigned  bool
 	}{
 		{name: "signed up"},
@@ -82,6 +83,7 @@ func TestAPasswordCountsAsAssignedUnlessItsUserIsKnownToHaveChosenIt(t *testing.
 		{name: "changed", createdBy: byAdmin, action: "password_change", actor: bySelf},
 		{name: "set up", createdBy: byAdmin, action: "account_setup", actor: bySelf},
 		{name: "recovered", action: "password_reset", actor: bySelf},
+		{name: "reset link", action: "password_reset", actor: bySelf, details: `{"issuerId":99,"link":"reset"}`, assigned: true},
 		{name: "reset", action: "password_reset", actor: byAdmin, assigned: true},
 		{name: "entry pruned", action: "login", actor: bySelf, assigned: true},
 	}
@@ -91,7 +93,7 @@ func TestAPasswordCountsAsAssignedUnlessItsUserIsKnownToHaveChosenIt(t *testing.
 			exec("UPDATE users SET created_by = $1 WHERE id = $2", c.createdBy, i+1)
 			if c.action != "" {
 				exec("UPDATE users SET password_version = 1, password_changed_at = 5 WHERE id = $1", i+1)
-				exec("INSERT INTO audit_logs VALUES ($1, $1, $2, NULL, $3, 'success', '', '', 5, '{}', '', '')", i+1, cmp.Or(c.actor, i+1), c.action)
+				exec("INSERT INTO audit_logs VALUES ($1, $1, $2, NULL, $3, 'success', '', '', 5, $4, '', '')", i+1, cmp.Or(c.actor, i+1), c.action, c.details)
 			}
 		}
 	}, func(t *testing.T, db *store.DB) {

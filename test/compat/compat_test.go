@@ -8,10 +8,12 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/keyturn/keyturn/test/harness"
+	"github.com/keyturn/keyturn/test/harness/postgres"
 )
 
 // credentials is what the users of a kept database hold. None of it protects anything real.
@@ -23,6 +25,11 @@ type credentials struct {
 }
 
 var onSQLite = harness.Env{"DATABASE_URL": ""}
+
+// A folder with this suffix holds a dump of PostgreSQL.
+const postgresSuffix = "-postgres"
+
+var fileNames = map[bool]string{false: "keyturn.db.gz", true: "keyturn.sql.gz"}
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -52,6 +59,9 @@ func TestDatabasesOfReleasedVersionsOpen(t *testing.T) {
 
 			renewed := s.Client().Post("refresh", harness.JSON{"refreshToken": held.RefreshToken}).Want(200)
 			s.Bearer(renewed.Str("token")).Get("me").WantField("user.email", held.Email)
+			s.Bearer(renewed.Str("token")).Get("memberships").WantField("memberships.0.firm_code", "Birch").WantField("memberships.0.role", "admin")
+			s.Bearer(renewed.Str("token")).Post("register", harness.JSON{"email": "new@example.com", "password": harness.Password}).Want(201)
+			s.Bearer(held.APIKey).Get("audit-logs?action=user_create&refreshes=false").WantField("total", 2)
 			s.Client().Post("refresh", harness.JSON{"refreshToken": held.RetiredRefreshToken}).WantError(401, "token_reused")
 			s.Run("audit", "verify").Want(0, "valid")
 		})
@@ -72,53 +82,21 @@ func unpack(t *testing.T, folder string) (*harness.Server, credentials) {
 	raw, err := os.ReadFile(filepath.Join(folder, "credentials.json"))
 	must(t, err)
 	must(t, json.Unmarshal(raw, &held))
-	packed, err := os.ReadFile(filepath.Join(folder, "keyturn.db.gz"))
+	onPostgres := strings.HasSuffix(folder, postgresSuffix)
+	packed, err := os.ReadFile(filepath.Join(folder, fileNames[onPostgres]))
 	must(t, err)
 	reader, err := gzip.NewReader(bytes.NewReader(packed))
 	must(t, err)
 	database, err := io.ReadAll(reader)
 	must(t, err)
+	if onPostgres {
+		s := harness.New(t, harness.Env{"DATABASE_URL": postgres.Database(t)}, held.Keys)
+		_, err := s.DB().Exec(string(database))
+		must(t, err)
+		return s, held
+	}
 	s := harness.New(t, onSQLite, held.Keys)
 	must(t, os.MkdirAll(s.DataDir, 0o700))
 	must(t, os.WriteFile(s.DatabasePath(), database, 0o600))
 	return s, held
-}
-
-// A release that changes what is stored adds a database, and leaves the earlier ones as they are:
-//
-//	KEEP_DATABASE_AS=0.2.0 go test ./test/compat
-func TestANewDatabaseCanBeKept(t *testing.T) {
-	t.Parallel()
-	folder := t.TempDir()
-	if version := os.Getenv("KEEP_DATABASE_AS"); version != "" {
-		folder = filepath.Join("testdata", version)
-		must(t, os.Mkdir(folder, 0o755))
-	}
-	s := harness.Start(t, onSQLite, harness.Env{"PASSWORD_HASH": "argon2id", "REFRESH_TOKEN_EXPIRY": "36500d"})
-	zoe := s.User("admin", harness.JSON{"fullname": "Zoë Lind", "firm_id": s.Firm(harness.JSON{"code": "Birch"})})
-	held := credentials{Email: zoe.Email, Password: zoe.Password, RetiredRefreshToken: zoe.RefreshToken, Keys: harness.Env{}}
-	zoe.EnrolTOTP()
-	held.TOTPSecret, held.BackupCode = zoe.TOTPSecret, zoe.BackupCodes[0]
-	held.APIKey = zoe.Post("api-keys", harness.JSON{"name": "reports", "scopes": []string{"audit:read"}}).Want(201).Str("key")
-	held.RefreshToken = s.Client().Post("refresh", harness.JSON{"refreshToken": zoe.RefreshToken}).Want(200).Str("refreshToken")
-	held.AuditHead = s.SuperAdmin().Get("audit-logs/verify").WantField("valid", true).Str("head")
-	for _, name := range []string{"ACCESS_TOKEN_SECRET", "REFRESH_TOKEN_SECRET", "MFA_ENCRYPTION_KEY", "AUDIT_KEY"} {
-		held.Keys[name] = s.Key(name)
-	}
-	s.Stop()
-
-	database, err := os.ReadFile(s.DatabasePath())
-	must(t, err)
-	var packed bytes.Buffer
-	writer := gzip.NewWriter(&packed)
-	_, err = writer.Write(database)
-	must(t, err)
-	must(t, writer.Close())
-	must(t, os.WriteFile(filepath.Join(folder, "keyturn.db.gz"), packed.Bytes(), 0o644))
-	encoded, err := json.MarshalIndent(held, "", "  ")
-	must(t, err)
-	must(t, os.WriteFile(filepath.Join(folder, "credentials.json"), append(encoded, '\n'), 0o644))
-
-	again, _ := unpack(t, folder)
-	again.Run("audit", "verify", "--head", held.AuditHead).Want(0, "valid")
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
-	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -71,9 +70,4 @@ func CheckEdit(cfg *config.Config, before, after *userdb.User) error {
 		return err
 	}
 	return nil
-}
-
-// CheckAll refuses a write after which any of these members' cookies is too long.
-func CheckAll(r store.Reader, cfg *config.Config, members userdb.Members) error {
-	return members.Each(r, func(user *userdb.User) error { return Of(cfg, user).CheckFits(cfg) })
 }

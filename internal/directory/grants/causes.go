@@ -39,8 +39,9 @@ const (
 	// RequiredFactorAdded ends the older sessions that were to end at their next refresh, which the new factor would let through.
 	RequiredFactorAdded
 	ProviderUnlinked
-	// SecondFirm ends what the admins of an account's first firm could have planted to follow it into the next.
-	SecondFirm
+	// Joined ends what the admins of an account's first firm could have planted to follow it into the next. It holds
+	// for every further firm, since whoever planted something can also make the account join one of their own.
+	Joined
 	// Deleted ends only the sessions, which the feed must hear of; all else goes with the user's row.
 	Deleted
 )

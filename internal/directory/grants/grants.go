@@ -23,26 +23,26 @@ const (
 // kinds says what ends each kind of grant. A table that refers to users must be here, or be
 // named in the test as holding no grant.
 var kinds = []kind{
-	{grantdb.Sessions, endsAll | PasswordChanged | RequiredFactorAdded | SecondFirm | Deleted, endSessions},
+	{grantdb.Sessions, endsAll | PasswordChanged | RequiredFactorAdded | Joined | Deleted, endSessions},
 	{grantdb.Sessions, authority, endImpersonations},
 	{grantdb.Sessions, Switched, endImpersonationsFromSession},
 	{grantdb.Sessions, PolicyChanged, enforcePolicy},
 	// A key was made for one firm, and must not follow its owner into another or above them all.
 	{grantdb.APIKeys, endsAll | Moved, deleteRows},
-	{grantdb.Challenges, endsAll | StatusChanged | PolicyChanged | PasswordChanged | FactorsChanged | ProviderUnlinked | SecondFirm, deleteRows},
-	{grantdb.Devices, endsAll | PasswordChanged | FactorsChanged | SecondFirm, deleteRows},
-	{grantdb.Links, endsAll | authority | PasswordChanged | AddressChanged | SecondFirm, deleteRows},
+	{grantdb.Challenges, endsAll | StatusChanged | PolicyChanged | PasswordChanged | FactorsChanged | ProviderUnlinked | Joined, deleteRows},
+	{grantdb.Devices, endsAll | PasswordChanged | FactorsChanged | Joined, deleteRows},
+	{grantdb.Links, endsAll | authority | PasswordChanged | AddressChanged | Joined, deleteRows},
 	{grantdb.Links, distrust, deleteIssued},
 	{grantdb.Links, authority, endIssuedLinksBeyondReach},
 	{grantdb.Invitations, distrust, deleteIssued},
 	{grantdb.Invitations, authority, endInvitationsBeyondReach},
-	{grantdb.Invitations, Barred, endInvitationsIntoFirm},
+	{grantdb.Invitations, Barred | Deleted, endInvitationsIntoFirm},
 	// A holder of the old password could have added these. Passkeys stay as second factors: a reset
 	// must not be a way round those.
 	{grantdb.Identities, PasswordReset, deleteRows},
 	{grantdb.Passkeys, PasswordReset, requirePasswordBesidePasskeys},
-	{grantdb.Identities, SecondFirm, endUnproved},
-	{grantdb.Passkeys, SecondFirm, endUnproved},
+	{grantdb.Identities, Joined, endUnproved},
+	{grantdb.Passkeys, Joined, endUnproved},
 }
 
 type kind struct {
@@ -60,9 +60,9 @@ type Loss struct {
 	Firm *firmdb.Firm
 	// Members is those whose role has changed all at once.
 	Members userdb.Members
-	// Session is the one that acts. It is spared by its own change of password or policy, and when it joins a second firm.
+	// Session is the one that acts. It is spared by its own change of password or policy, and when it joins a firm.
 	Session string
-	// Proved names the passkeys and provider links that a second firm leaves standing.
+	// Proved names the passkeys and provider links that a join leaves standing.
 	Proved sessiondb.Credentials
 }
 

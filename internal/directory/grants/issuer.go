@@ -81,10 +81,13 @@ func endInvitationsBeyondReach(e ending) error {
 	return invitationdb.DeleteIssuedOutside(e.tx, e.User)
 }
 
-// endInvitationsIntoFirm reaches a super admin's too.
+// endInvitationsIntoFirm ends all that lead into a barred firm, a super admin's too, or the one that would let a barred member back.
 func endInvitationsIntoFirm(e ending) error {
-	if e.Firm == nil {
-		return nil
+	switch {
+	case e.Firm != nil:
+		return invitationdb.DeleteInto(e.tx, e.Firm.ID)
+	case e.User != nil:
+		return invitationdb.DeleteTo(e.tx, e.User.FirmID, e.User.Email)
 	}
-	return invitationdb.DeleteInto(e.tx, e.Firm.ID)
+	return nil
 }

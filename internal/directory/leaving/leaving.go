@@ -7,13 +7,10 @@ import (
 	"fmt"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/directory/roles"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/password/check"
 	"github.com/keyturn/keyturn/internal/platform/config"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
-	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
@@ -53,7 +50,7 @@ func (s *Service) Leave(ctx context.Context, by access.Actor, firmID store.ID, t
 		if err != nil {
 			return store.Named("Membership", err)
 		}
-		if err := s.refuseLastAdmin(tx, member); err != nil {
+		if err := s.accounts.RefuseLastAdmin(tx, member); err != nil {
 			return err
 		}
 		if accountDeleted = !member.Shared; accountDeleted && stale != nil {
@@ -72,26 +69,11 @@ func (s *Service) DeleteAccount(ctx context.Context, by access.Actor, typedPassw
 	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
 		all, err := userdb.InEachFirm(tx.Reader, by.ID())
 		for i := 0; err == nil && i < len(all); i++ {
-			err = s.refuseLastAdmin(tx, &all[i])
+			err = s.accounts.RefuseLastAdmin(tx, &all[i])
 		}
 		if err != nil {
 			return err
 		}
 		return s.accounts.RemoveAccount(tx, by, by.User)
 	})
-}
-
-// refuseLastAdmin holds nobody in a firm that they cannot sign in to, where they could name no successor.
-func (s *Service) refuseLastAdmin(tx *store.Tx, member *userdb.User) error {
-	if access.RoleOf(s.cfg.Roles, member).Level != role.Admin || access.SignInRefusal(s.cfg.Roles, member) != nil {
-		return nil
-	}
-	keys, err := roles.KeysAt(tx.Reader, s.cfg.Roles, role.Admin)
-	if err != nil {
-		return err
-	}
-	if peer, err := userdb.HasPeer(tx.Reader, member, keys); peer || err != nil {
-		return err
-	}
-	return fault.New(fault.Conflict, "last_admin", "You are the last admin of "+member.FirmName+"; make somebody else an admin first, or delete the firm")
 }

@@ -2,6 +2,7 @@ package links
 
 import (
 	"context"
+	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/firms"
@@ -11,6 +12,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/linkdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -32,9 +34,19 @@ func (s *Service) MayRemind(ctx context.Context, email string) bool {
 	return s.counters.Take(ctx, mailsPerAccount, "signup:"+opaque.Hash(normalize.Key(email))) == 0
 }
 
-// Remind mails an applicant another link. It vouches for no browser: whoever asks may not be who chose the password.
+// Remind mails an applicant another link. It vouches only for the browser that chose the password, which may not be the one that asks.
 func (s *Service) Remind(tx *store.Tx, user *userdb.User) error {
-	_, err := s.issueLink(tx, signupLink, user, issuer{})
+	earlier, err := linkdb.To(tx.Reader, user.ID, tx.Now)
+	if err != nil {
+		return err
+	}
+	kind := signupLink
+	for _, link := range earlier {
+		if strings.HasPrefix(link.Prefix, kind.prefix) {
+			kind.prefix = link.Prefix
+		}
+	}
+	_, err = s.issueLink(tx, kind, user, issuer{})
 	return err
 }
 
@@ -49,7 +61,7 @@ func (s *Service) admit(tx *store.Tx, by access.Actor) (admitted bool, err error
 	admitted = settings.SelfServe && settings.Takes(user.Email) &&
 		(!founder || settings.FoundsFirms && access.RoleOf(s.cfg.Roles, user).Level == role.Admin)
 	if admitted && founder && user.FirmStatus == firmdb.Pending {
-		firm, err := s.firms.Edit(tx, by, user.FirmID, firms.Fields{Status: new(firmdb.Approved)})
+		firm, err := s.firms.Approve(tx, by, user.FirmID)
 		if err != nil {
 			return false, err
 		}

@@ -98,7 +98,7 @@ func (s *Service) issueLink(tx *store.Tx, kind linkKind, user *userdb.User, by i
 func (s *Service) storeLink(tx *store.Tx, kind linkKind, address string, stored *linkdb.Link) (Link, error) {
 	text, hash := opaque.New(kind.prefix)
 	link := Link{URL: s.cfg.PublicURL + kind.page + "#" + text, ExpiresAt: tx.Now.Add(kind.lifetime)}
-	stored.TokenHash, stored.Purpose, stored.ExpiresAt = hash, kind.purpose, link.ExpiresAt
+	stored.TokenHash, stored.Purpose, stored.Prefix, stored.ExpiresAt = hash, kind.purpose, kind.prefix, link.ExpiresAt
 	err := linkdb.Create(tx, stored)
 	if err == nil && kind.mail != "" {
 		err = s.mailer.SendLinkTo(tx, address, stored.UserID, kind.mail, link.URL, link.ExpiresAt)

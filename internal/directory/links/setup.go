@@ -87,7 +87,8 @@ func (s *Service) redeem(tx *store.Tx, by access.Actor, link *linkdb.Link, names
 			return err
 		}
 	}
-	if err := s.accounts.ReplacePassword(tx, user, users.NewPassword{Hash: hash}); err != nil {
+	// An admin who takes an account over does it with a reset link, and nothing shows who has opened one.
+	if err := s.accounts.ReplacePassword(tx, user, users.NewPassword{Hash: hash, Assigned: link.Purpose == resetLink.purpose}); err != nil {
 		return err
 	}
 	event := audit.Event{Action: audit.PasswordReset, By: by, User: user, Details: audit.Details{"link": link.Purpose, "issuerId": link.IssuerID}}

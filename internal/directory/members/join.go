@@ -54,7 +54,7 @@ func (s *Service) Accept(tx *store.Tx, by access.Actor, tokenHash string, proved
 		return joined, errAssignedPassword
 	}
 	removed, err := s.unproved(tx.Reader, member, proved)
-	if err == nil && !member.Shared {
+	if err == nil {
 		err = s.clearPlanted(tx, by, member, proved, removed)
 	}
 	if err := cmp.Or(err, claims.Of(s.cfg, member).CheckFits(s.cfg)); err != nil {

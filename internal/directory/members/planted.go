@@ -5,7 +5,9 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/grants"
+	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/events/mail"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/identitydb"
@@ -13,9 +15,9 @@ import (
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
-// MustChangePassword reports whether the admins of a prospect's only firm may know their password.
+// MustChangePassword reports whether somebody else may know a prospect's password.
 func MustChangePassword(prospect *userdb.User) bool {
-	return prospect.PasswordAssigned && prospect.PasswordHash != "" && !prospect.Shared
+	return prospect.PasswordAssigned && prospect.PasswordHash != ""
 }
 
 // Unproved is the passkeys and provider links that a join removes, since the first firm's admins could have added them.
@@ -39,9 +41,6 @@ type UnprovedIdentity struct {
 
 func (s *Service) unproved(r store.Reader, user *userdb.User, proved sessiondb.Credentials) (*Unproved, error) {
 	found := &Unproved{Passkeys: []UnprovedPasskey{}, Identities: []UnprovedIdentity{}}
-	if user.Shared {
-		return found, nil
-	}
 	passkeys, passkeysErr := factordb.AllPasskeys(r, user.ID)
 	for _, passkey := range passkeys {
 		if !proved.Has(sessiondb.Passkey, passkey.ID) {
@@ -58,7 +57,7 @@ func (s *Service) unproved(r store.Reader, user *userdb.User, proved sessiondb.C
 }
 
 func (s *Service) clearPlanted(tx *store.Tx, by access.Actor, member *userdb.User, proved sessiondb.Credentials, removed *Unproved) error {
-	loss := grants.Loss{Cause: grants.SecondFirm, User: member, Proved: proved}
+	loss := grants.Loss{Cause: grants.Joined, User: member, Proved: proved}
 	if by.Session != nil {
 		loss.Session = by.Session.ID
 	}
@@ -75,9 +74,41 @@ func (s *Service) clearPlanted(tx *store.Tx, by access.Actor, member *userdb.Use
 		if err == nil {
 			err = s.accounts.ChangeFactors(tx, member, func() { member.HasPasskey = len(left) > 0 })
 		}
+		if err == nil && !member.HasSecondFactor() {
+			err = s.refuseLosingRequiredFactor(tx, by)
+		}
 		if err != nil {
 			return err
 		}
 	}
-	return s.accounts.RefuseLosingLastWayIn(tx, member)
+	if err := s.accounts.RefuseLosingLastWayIn(tx, member); err != nil {
+		return err
+	}
+	return s.recordRemoved(tx, by, removed)
+}
+
+var errLastFactor = fault.New(fault.Forbidden, "mfa_required_by_policy",
+	"Joining would remove your only second factor, which is required; confirm a passkey, or set up an authenticator app, then join")
+
+func (s *Service) refuseLosingRequiredFactor(tx *store.Tx, by access.Actor) error {
+	if required, err := s.accounts.MustKeepFactor(tx.Reader, by.User); err != nil || required {
+		return cmp.Or[error](err, errLastFactor)
+	}
+	return nil
+}
+
+// recordRemoved writes the entries that removing each by hand would have.
+func (s *Service) recordRemoved(tx *store.Tx, by access.Actor, removed *Unproved) (err error) {
+	record := func(action string, details audit.Details) {
+		if details["unproved"] = true; err == nil {
+			err = s.audit.Record(tx, audit.Event{Action: action, By: by, User: by.User, Details: details})
+		}
+	}
+	for _, passkey := range removed.Passkeys {
+		record(audit.PasskeyRemove, audit.Details{"passkeyId": passkey.ID, "name": passkey.Name})
+	}
+	for _, identity := range removed.Identities {
+		record(audit.ProviderUnlink, audit.Details{"provider": identity.Provider})
+	}
+	return err
 }

@@ -1,7 +1,6 @@
 package roles
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,29 +11,43 @@ import (
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
-	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/invitationdb"
 	"github.com/keyturn/keyturn/internal/store/roledb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
+func (e editor) define(action string, before Role, after *Role, fields Fields) error {
+	if err := fields.apply(e.tx.Reader, after); err != nil {
+		return err
+	}
+	if err := e.redefine(before, *after); err != nil {
+		return err
+	}
+	details := after.details()
+	if action == audit.RoleUpdate {
+		audit.NoteChange(details, "level", before.Level.String(), after.Level.String())
+		audit.NoteChange(details, "permissions", strings.Join(before.Permissions, " "), strings.Join(after.Permissions, " "))
+	}
+	return e.audit.Record(e.tx, audit.Event{Action: action, By: e.by, FirmID: after.FirmID, Details: details})
+}
+
 // redefine stores a role, and makes it so for all who hold it.
-func (s *Service) redefine(tx *store.Tx, before, after Role) error {
+func (e editor) redefine(before, after Role) error {
 	blank := &userdb.User{}
-	if err := after.Give(s.cfg.Roles, &blank.Membership); err != nil {
+	if err := after.Give(e.cfg.Roles, &blank.Membership); err != nil {
 		return err
 	}
 	grows := after.outgrows(before)
-	if err := claims.Of(s.cfg, blank).CheckFits(s.cfg); err != nil && grows {
+	if err := claims.Of(e.cfg, blank).CheckFits(e.cfg); err != nil && grows {
 		return err
 	}
-	if err := roledb.Put(tx, after.row()); err != nil {
+	if err := roledb.Put(e.tx, after.row()); err != nil {
 		return err
 	}
 	if before.Name == after.Name && before.Level == after.Level && slices.Equal(before.Permissions, after.Permissions) {
 		return nil
 	}
-	return s.shift(tx, before, after)
+	return e.shift(before, after)
 }
 
 func (r Role) outgrows(other Role) bool {
@@ -51,57 +64,55 @@ func (r Role) holders() userdb.HeldRole {
 }
 
 // shift takes the holders of one role, and the invitations that offer it, to another or to its new definition.
-func (s *Service) shift(tx *store.Tx, from, to Role) error {
-	held, err := to.held(s.cfg.Roles)
+func (e editor) shift(from, to Role) error {
+	held, err := to.held(e.cfg.Roles)
 	if err != nil {
 		return err
 	}
 	members, replaced := from.holders().Holders(), from.holders() != to.holders()
 	if to.outgrows(from) {
-		err = members.Each(tx.Reader, func(user *userdb.User) error {
-			return cmp.Or(to.Give(s.cfg.Roles, &user.Membership), claims.Of(s.cfg, user).CheckFits(s.cfg))
-		})
+		err = e.survey.Check(e.tx, members, func(member *userdb.Membership) error { return to.Give(e.cfg.Roles, member) })
 	}
 	if err == nil {
-		err = members.OutdateClaims(tx)
+		err = members.OutdateClaims(e.tx)
 	}
 	if err != nil || !replaced && from.Level == to.Level {
 		return err
 	}
-	if err := s.endGrants(tx, members, from.Level, to.Level); err != nil {
+	if err := e.endGrants(members, from.Level, to.Level); err != nil {
 		return err
 	}
-	if err := invitationdb.ReplaceRole(tx, from.holders(), held); err != nil {
+	if err := invitationdb.ReplaceRole(e.tx, from.holders(), held); err != nil {
 		return err
 	}
-	return members.SetRole(tx, held)
+	return members.SetRole(e.tx, held)
 }
 
-func (s *Service) endGrants(tx *store.Tx, members userdb.Members, from, to role.Level) error {
+func (e editor) endGrants(members userdb.Members, from, to role.Level) error {
 	loss := grants.Loss{Cause: grants.RoleChanged, Members: members}
 	if to < role.Admin {
 		loss.Cause |= grants.NoAdmin
 	}
-	if err := grants.End(tx, s.cfg.Roles, loss); err != nil || access.LevelNeedsFactor(s.cfg, from) || !access.LevelNeedsFactor(s.cfg, to) {
+	if err := grants.End(e.tx, e.cfg.Roles, loss); err != nil || access.LevelNeedsFactor(e.cfg, from) || !access.LevelNeedsFactor(e.cfg, to) {
 		return err
 	}
-	return grants.End(tx, s.cfg.Roles, grants.Loss{Cause: grants.FactorRequired, Members: members.WithoutFactor()})
+	return grants.End(e.tx, e.cfg.Roles, grants.Loss{Cause: grants.FactorRequired, Members: members.WithoutFactor()})
 }
 
 // vacate leaves a role without holders, and notes in details what it took.
-func (s *Service) vacate(tx *store.Tx, doomed Role, replacement string, details audit.Details) (moved int64, err error) {
-	if moved, err = doomed.holders().Holders().Count(tx.Reader); err != nil {
+func (e editor) vacate(doomed Role, replacement string, details audit.Details) (moved int64, err error) {
+	if moved, err = doomed.holders().Holders().Count(e.tx.Reader); err != nil {
 		return 0, err
 	}
 	if replacement == "" {
-		offered, err := invitationdb.CountOffering(tx.Reader, doomed.holders(), tx.Now)
+		offered, err := invitationdb.CountOffering(e.tx.Reader, doomed.holders(), e.tx.Now)
 		if err == nil && moved+offered > 0 {
 			err = fault.New(fault.Conflict, "role_in_use", fmt.Sprintf(
 				"The role %s is in use (members: %d, invitations: %d); name the role that they are to get as replacement", doomed.Name, moved, offered))
 		}
 		return 0, err
 	}
-	heir, err := Find(tx.Reader, s.cfg.Roles, doomed.FirmID, "replacement", replacement)
+	heir, err := Find(e.tx.Reader, e.cfg.Roles, doomed.FirmID, "replacement", replacement)
 	switch {
 	case err != nil:
 		return 0, err
@@ -111,5 +122,5 @@ func (s *Service) vacate(tx *store.Tx, doomed Role, replacement string, details 
 		return 0, fault.Input("replacement cannot be a super admin's role")
 	}
 	details["replacement"], details["moved"] = heir.Name, moved
-	return moved, s.shift(tx, doomed, heir)
+	return moved, e.shift(doomed, heir)
 }

@@ -8,9 +8,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/claims"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/platform/fault"
@@ -62,18 +62,32 @@ func (s *Service) List(ctx context.Context, by access.Actor) ([]Role, error) {
 	return In(s.db.Read(ctx), s.cfg.Roles, firmID)
 }
 
+// editor is one write on roles.
+type editor struct {
+	*Service
+	tx     *store.Tx
+	by     access.Actor
+	survey *claims.Survey
+}
+
+func (s *Service) write(ctx context.Context, by access.Actor, action access.Action, work func(editor) error) error {
+	return claims.Surveying(ctx, s.cfg, s.db, func(survey *claims.Survey) error {
+		return by.Write(s.db, s.cfg.Roles, action, func(tx *store.Tx, by access.Actor) error { return work(editor{s, tx, by, survey}) })
+	})
+}
+
 // edit runs a write on the roles of the firm that the actor means.
-func (s *Service) edit(by access.Actor, work func(tx *store.Tx, by access.Actor, firmID store.ID, all []Role) error) error {
-	return by.Write(s.db, s.cfg.Roles, access.EditFirmRoles, func(tx *store.Tx, by access.Actor) error {
-		firmID, err := firmOf(tx.Reader, by)
+func (s *Service) edit(ctx context.Context, by access.Actor, work func(e editor, firmID store.ID, all []Role) error) error {
+	return s.write(ctx, by, access.EditFirmRoles, func(e editor) error {
+		firmID, err := firmOf(e.tx.Reader, e.by)
 		if err != nil {
 			return err
 		}
-		all, err := In(tx.Reader, s.cfg.Roles, firmID)
+		all, err := In(e.tx.Reader, s.cfg.Roles, firmID)
 		if err != nil {
 			return err
 		}
-		return work(tx, by, firmID, all)
+		return work(e, firmID, all)
 	})
 }
 
@@ -90,8 +104,8 @@ func editable(by access.Actor, all []Role, name string) (Role, error) {
 }
 
 // Create defines a role: an admin's for their firm, a super admin's for every firm or for the one that they name.
-func (s *Service) Create(by access.Actor, fields Fields) (made Role, err error) {
-	err = s.edit(by, func(tx *store.Tx, by access.Actor, firmID store.ID, all []Role) (err error) {
+func (s *Service) Create(ctx context.Context, by access.Actor, fields Fields) (made Role, err error) {
+	err = s.edit(ctx, by, func(e editor, firmID store.ID, all []Role) (err error) {
 		made = Role{FirmID: firmID, Custom: true}
 		if made.Name, err = checkName(*cmp.Or(fields.Name, new(""))); err != nil {
 			return err
@@ -104,39 +118,24 @@ func (s *Service) Create(by access.Actor, fields Fields) (made Role, err error) 
 		}
 		made.key, fields.Level = normalize.Key(made.Name), cmp.Or(fields.Level, new(""))
 		// Members may still hold the name from a role that ROLES no longer lists, at the lowest level.
-		return s.define(tx, by, audit.RoleCreate, Role{FirmID: firmID, key: made.key}, &made, fields)
+		return e.define(audit.RoleCreate, Role{FirmID: firmID, key: made.key}, &made, fields)
 	})
 	return made, err
 }
 
 // Update changes a role's level or permissions, for all who hold it.
-func (s *Service) Update(by access.Actor, name string, fields Fields) (after Role, err error) {
-	err = s.edit(by, func(tx *store.Tx, by access.Actor, _ store.ID, all []Role) error {
-		before, err := editable(by, all, name)
+func (s *Service) Update(ctx context.Context, by access.Actor, name string, fields Fields) (after Role, err error) {
+	err = s.edit(ctx, by, func(e editor, _ store.ID, all []Role) error {
+		before, err := editable(e.by, all, name)
 		if err != nil {
 			return err
 		}
 		if after = before; fields.Name != nil && normalize.Key(*fields.Name) != before.key {
 			return fault.Input("name cannot be changed, since services match it; make a new role, and delete this one with it as the replacement")
 		}
-		return s.define(tx, by, audit.RoleUpdate, before, &after, fields)
+		return e.define(audit.RoleUpdate, before, &after, fields)
 	})
 	return after, err
-}
-
-func (s *Service) define(tx *store.Tx, by access.Actor, action string, before Role, after *Role, fields Fields) error {
-	if err := fields.apply(tx.Reader, after); err != nil {
-		return err
-	}
-	if err := s.redefine(tx, before, *after); err != nil {
-		return err
-	}
-	details := after.details()
-	if action == audit.RoleUpdate {
-		audit.NoteChange(details, "level", before.Level.String(), after.Level.String())
-		audit.NoteChange(details, "permissions", strings.Join(before.Permissions, " "), strings.Join(after.Permissions, " "))
-	}
-	return s.audit.Record(tx, audit.Event{Action: action, By: by, FirmID: after.FirmID, Details: details})
 }
 
 func (r Role) details() audit.Details {
@@ -144,9 +143,9 @@ func (r Role) details() audit.Details {
 }
 
 // Delete removes a role. One that members or invitations have needs a replacement; moved counts the members who get it.
-func (s *Service) Delete(by access.Actor, name, replacement string) (moved int64, err error) {
-	err = s.edit(by, func(tx *store.Tx, by access.Actor, _ store.ID, all []Role) error {
-		doomed, err := editable(by, all, name)
+func (s *Service) Delete(ctx context.Context, by access.Actor, name, replacement string) (moved int64, err error) {
+	err = s.edit(ctx, by, func(e editor, _ store.ID, all []Role) error {
+		doomed, err := editable(e.by, all, name)
 		if err != nil {
 			return err
 		}
@@ -154,13 +153,13 @@ func (s *Service) Delete(by access.Actor, name, replacement string) (moved int64
 			return fault.Input("The role %s is built in or comes from ROLES, so it cannot be deleted here", doomed.Name)
 		}
 		details := doomed.details()
-		if moved, err = s.vacate(tx, doomed, replacement, details); err != nil {
+		if moved, err = e.vacate(doomed, replacement, details); err != nil {
 			return err
 		}
-		if err := roledb.Delete(tx, doomed.row()); err != nil {
+		if err := roledb.Delete(e.tx, doomed.row()); err != nil {
 			return err
 		}
-		return s.audit.Record(tx, audit.Event{Action: audit.RoleDelete, By: by, FirmID: doomed.FirmID, Details: details})
+		return s.audit.Record(e.tx, audit.Event{Action: audit.RoleDelete, By: e.by, FirmID: doomed.FirmID, Details: details})
 	})
 	return moved, err
 }

@@ -3,10 +3,8 @@ package users
 import (
 	"cmp"
 	"context"
-	"maps"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/directory/grants"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
@@ -71,12 +69,7 @@ func eachOtherFirm(tx *store.Tx, user *userdb.User, visit func(*userdb.User) err
 	return err
 }
 
-func (s *Service) removeFromOtherFirms(tx *store.Tx, by access.Actor, user *userdb.User) error {
-	user.Shared = false
-	return eachOtherFirm(tx, user, func(other *userdb.User) error { return s.Remove(tx, by, other, nil) })
-}
-
-// SetStatus gives a member a status. A super admin who names no firm gives it in all of the account's.
+// SetStatus gives a member a status. A super admin who names no firm can bar them in all of the account's.
 func (s *Service) SetStatus(ctx context.Context, by access.Actor, id store.ID, text string, firmID store.ID) (*userdb.User, error) {
 	by = s.focusOn(ctx, by, id, firmID)
 	set := func(tx *store.Tx, _ access.Actor, user *userdb.User, details audit.Details) error {
@@ -88,66 +81,19 @@ func (s *Service) SetStatus(ctx context.Context, by access.Actor, id store.ID, t
 		})
 	}
 	return s.Administer(by, access.SetStatus, audit.StatusChange, id, func(tx *store.Tx, by access.Actor, user *userdb.User, details audit.Details) error {
-		if user.Shared && firmID != 0 && firmID != user.FirmID {
+		if firmID != 0 && user.FirmID != 0 && firmID != user.FirmID {
 			return fault.Missing("User")
 		}
-		if status, _ := parseStatus(text); meansAllFirms(by, user) {
-			err := eachOtherFirm(tx, user, func(other *userdb.User) error {
-				// Letting somebody back in must not undo what one firm has decided by itself.
-				if status == userdb.Active && other.Status != user.Status {
-					return errWhichFirm
-				}
-				return s.audited(tx, by, audit.StatusChange, other, set)
-			})
+		if meansAllFirms(by, user) {
+			// Letting somebody back in must not undo what one firm has decided by itself.
+			if status, _ := parseStatus(text); status == userdb.Active {
+				return errWhichFirm
+			}
+			err := eachOtherFirm(tx, user, func(other *userdb.User) error { return s.audited(tx, by, audit.StatusChange, other, set) })
 			if err != nil {
 				return err
 			}
 		}
 		return set(tx, by, user, details)
 	})
-}
-
-// Delete is an admin's removal of a member. A super admin who names no firm removes them from all.
-func (s *Service) Delete(by access.Actor, id store.ID) (user *userdb.User, err error) {
-	err = by.Write(s.db, s.cfg.Roles, access.DeleteUser, func(tx *store.Tx, by access.Actor) (err error) {
-		if user, err = access.TargetUser(tx.Reader, s.cfg.Roles, by, access.DeleteUser, id); err != nil {
-			return err
-		}
-		if meansAllFirms(by, user) {
-			return s.RemoveAccount(tx, by, user)
-		}
-		return s.Remove(tx, by, user, nil)
-	})
-	return user, err
-}
-
-// RemoveAccount removes a user from every firm, with an entry in each one's log. The caller has decided that by may.
-func (s *Service) RemoveAccount(tx *store.Tx, by access.Actor, user *userdb.User) error {
-	if err := s.removeFromOtherFirms(tx, by, user); err != nil {
-		return err
-	}
-	return s.Remove(tx, by, user, nil)
-}
-
-// Remove is the one way in which a membership ends, and the account goes with its last. Audit entries
-// stay; more is added to this one. The caller has decided that by may.
-func (s *Service) Remove(tx *store.Tx, by access.Actor, user *userdb.User, more audit.Details) error {
-	if err := s.refuseLosingLastSuperAdmin(tx, user); err != nil {
-		return err
-	}
-	event := audit.Event{Action: audit.MemberRemove, By: by, User: user, Details: audit.Details{"username": user.Username, "email": user.Email}}
-	maps.Copy(event.Details, more)
-	cause, remove := grants.Barred, func() error { return userdb.DeleteMembership(tx, user) }
-	if !user.Shared {
-		event.Action, cause, remove = audit.UserDelete, grants.Deleted, func() error { return userdb.Delete(tx, user.ID) }
-	} else if by.ID() == user.ID {
-		event.Action = audit.MemberLeave
-	}
-	if err := grants.End(tx, s.cfg.Roles, grants.Loss{Cause: cause, User: user}); err != nil {
-		return err
-	}
-	if err := remove(); err != nil {
-		return err
-	}
-	return s.audit.Record(tx, event)
 }

@@ -50,8 +50,8 @@ func New(cfg *config.Config, db *store.DB, set *keyring.Set, hasher *password.Ha
 	}
 }
 
-// Login returns the user whom a name and password belong to.
-func (c *Checker) Login(ctx context.Context, origin access.Origin, name, typed string) (*userdb.User, error) {
+// Login returns the user whom a name and password belong to. A failure goes in the log of the firm with firmCode, if they are in it.
+func (c *Checker) Login(ctx context.Context, origin access.Origin, name, typed, firmCode string) (*userdb.User, error) {
 	if err := password.CheckTyped("password", typed); err != nil {
 		return nil, err
 	}
@@ -59,7 +59,17 @@ func (c *Checker) Login(ctx context.Context, origin access.Origin, name, typed s
 		by: access.Stranger(origin), action: audit.Login, password: typed, wrong: ErrCredentials,
 		// What was typed may be a password, so only its MAC becomes a counter's key.
 		unknownKey: fmt.Sprintf("name:%x", c.keys.Current(config.AuditKey).MAC([]byte("keyturn typed name " + normalize.Key(name)))[:16]),
-		findUser:   func(r store.Reader) (*userdb.User, error) { return userdb.ByName(r, name) },
+		findUser: func(r store.Reader) (*userdb.User, error) {
+			user, err := userdb.ByName(r, name)
+			if err != nil || !user.Shared || firmCode == "" {
+				return user, err
+			}
+			member, err := userdb.ByFirmCode(r, firmCode, user.ID)
+			if errors.Is(err, store.ErrNotFound) {
+				return user, nil
+			}
+			return member, err
+		},
 	})
 }
 

@@ -140,10 +140,10 @@ func (s *Service) List(ctx context.Context, by access.Actor, allFirms bool, wind
 	return store.MapPage(page, viewOf), err
 }
 
-// Revoke removes one of the actor's keys.
+// Revoke removes one of the actor's keys in their present firm.
 func (s *Service) Revoke(by access.Actor, id int64) error {
 	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {
-		found, err := apikeydb.Delete(tx, by.ID(), id)
+		found, err := apikeydb.Delete(tx, by.User.MembershipID, id)
 		if err != nil {
 			return err
 		}

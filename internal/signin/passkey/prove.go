@@ -12,7 +12,7 @@ import (
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
-// Prove notes that the actor's session holds one of their passkeys, which so survives their joining a second firm.
+// Prove notes that the actor's session holds one of their passkeys, which so survives their joining another firm.
 func (s *Service) Prove(ctx context.Context, by access.Actor, answer Answer) (*factordb.Passkey, error) {
 	assertion, err := s.verifySignature(ctx, by.Origin, Use{User: by.User}, answer)
 	if err == nil {

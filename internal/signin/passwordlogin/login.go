@@ -61,7 +61,7 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Request
 	if login.Invitation != "" {
 		to.InvitationHash = opaque.Hash(login.Invitation)
 	}
-	checked, err := s.passwords.Login(ctx, origin, name, login.Password)
+	checked, err := s.passwords.Login(ctx, origin, name, login.Password, to.FirmCode)
 	if err != nil {
 		return nil, err
 	}

@@ -68,7 +68,7 @@ func Touch(tx *store.Tx, id int64) error {
 	return queries.Exec(tx, "UPDATE api_keys SET last_used_at = ? WHERE id = ?", tx.Now, id)
 }
 
-// Delete removes one of a user's keys, and reports whether it was there.
-func Delete(tx *store.Tx, userID store.ID, id int64) (bool, error) {
-	return queries.Affected(tx.ORM().Exec("DELETE FROM api_keys WHERE user_id = ? AND id = ?", userID, id))
+// Delete removes one of a member's keys, and reports whether it was there.
+func Delete(tx *store.Tx, membershipID store.ID, id int64) (bool, error) {
+	return queries.Affected(tx.ORM().Exec("DELETE FROM api_keys WHERE membership_id = ? AND id = ?", membershipID, id))
 }

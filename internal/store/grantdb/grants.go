@@ -37,7 +37,7 @@ type Holders struct {
 // Account is one holder, in all their firms.
 func Account(id store.ID) Holders { return Holders{account: id} }
 
-// Members is holders as members. What belongs to an account as a whole is meant only where it has no other firm.
+// Members is holders as members. What belongs to an account as a whole is meant only where it is active in no other firm.
 func Members(members userdb.Members) Holders { return Holders{members: members} }
 
 func (h Holders) held(r store.Reader, table Table) (string, []any) {
@@ -47,7 +47,7 @@ func (h Holders) held(r store.Reader, table Table) (string, []any) {
 	case table.actsInFirm():
 		return "user_id IN (?) AND membership_id IN (?)", []any{h.members.Select(r, "user_id"), h.members.Select(r, "id")}
 	}
-	return "user_id IN (?)", []any{h.members.WithoutOtherFirms().Select(r, "user_id")}
+	return "user_id IN (?)", []any{h.members.ActiveNowhereElse().Select(r, "user_id")}
 }
 
 // Delete removes the holders' rows from a table. Sessions go through EndSessions, which announces them.

@@ -59,7 +59,7 @@ func Count(r store.Reader, firmID store.ID, now store.Time) (int64, error) {
 // Put stores an invitation in place of its firm's earlier one to that address, and fills in its id.
 func Put(tx *store.Tx, invitation *Invitation) error {
 	invitation.EmailKey = normalize.Key(invitation.Email)
-	if err := queries.Exec(tx, "DELETE FROM invitations WHERE firm_id = ? AND email_key = ?", invitation.FirmID, invitation.EmailKey); err != nil {
+	if err := DeleteTo(tx, invitation.FirmID, invitation.Email); err != nil {
 		return err
 	}
 	return queries.Insert(tx, invitation)
@@ -68,6 +68,11 @@ func Put(tx *store.Tx, invitation *Invitation) error {
 // Delete removes one invitation.
 func Delete(tx *store.Tx, id int64) error {
 	return queries.Exec(tx, "DELETE FROM invitations WHERE id = ?", id)
+}
+
+// DeleteTo removes a firm's invitation to an address.
+func DeleteTo(tx *store.Tx, firmID store.ID, email string) error {
+	return queries.Exec(tx, "DELETE FROM invitations WHERE firm_id = ? AND email_key = ?", firmID, normalize.Key(email))
 }
 
 // DeleteInto removes all of a firm's invitations.

@@ -15,7 +15,9 @@ type Link struct {
 	// IssuerID is the admin who made the link, if one did, acting in IssuerMembershipID.
 	IssuerID, IssuerMembershipID store.ID
 	// Address is the e-mail address that the link changes its user's to.
-	Address   string
+	Address string
+	// Prefix is what its token begins with, which is no secret.
+	Prefix    string
 	ExpiresAt store.Time
 }
 

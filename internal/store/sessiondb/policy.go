@@ -1,8 +1,10 @@
 package sessiondb
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
@@ -40,5 +42,14 @@ func Enforce(tx *store.Tx, policy firmdb.Policy, except, condition string, args 
 	if _, err := EndWhere(tx, "id <> ? AND ("+broken+") AND "+condition, append([]any{except}, args...)...); err != nil || life == 0 {
 		return err
 	}
-	return queries.Exec(tx, "UPDATE sessions SET expires_at = created_at + ? WHERE expires_at > created_at + ? AND "+condition, append([]any{life, life}, args...)...)
+	const parentsEnd = "(SELECT parent.expires_at FROM sessions parent WHERE parent.id = sessions.parent_id)"
+	// The spared session may be too old already, and gets a little time to see its own change.
+	spared := tx.Now.Add(policy.Shorten(5 * time.Minute))
+	return cmp.Or(
+		queries.Exec(tx, "UPDATE sessions SET expires_at = created_at + ? WHERE expires_at > created_at + ? AND (id <> ? OR created_at + ? >= ?) AND "+condition,
+			append([]any{life, life, except, life, spared}, args...)...),
+		queries.Exec(tx, "UPDATE sessions SET expires_at = ? WHERE id = ? AND expires_at > ? AND created_at + ? < ? AND "+condition,
+			append([]any{spared, except, spared, life, spared}, args...)...),
+		queries.Exec(tx, "UPDATE sessions SET expires_at = "+parentsEnd+" WHERE parent_id <> '' AND expires_at > "+parentsEnd),
+	)
 }

@@ -45,9 +45,9 @@ func (m Members) WithoutFactor() Members {
 	return Members{m.condition + " AND NOT EXISTS (SELECT 1 FROM users WHERE users.id = memberships.user_id AND (has_totp OR has_passkey))", m.args}
 }
 
-// WithoutOtherFirms leaves out shared accounts.
-func (m Members) WithoutOtherFirms() Members {
-	return Members{m.condition + " AND NOT " + isShared, m.args}
+// ActiveNowhereElse leaves out those who are active in another firm.
+func (m Members) ActiveNowhereElse() Members {
+	return Members{m.condition + " AND NOT EXISTS (" + otherMemberships + " AND other.status = '" + Active + "')", m.args}
 }
 
 // Narrow adds the selection to a query. It is for other tables' packages, as Select is.

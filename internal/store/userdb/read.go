@@ -5,6 +5,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/internal/queries"
 )
 
@@ -14,13 +15,13 @@ const (
 	COALESCE(firms.metadata, '') AS firm_metadata, COALESCE(policy_mfa_required, FALSE) AS policy_mfa_required,
 	COALESCE(policy_session_seconds, 0) AS policy_session_seconds, COALESCE(policy_ways, '') AS policy_ways,
 	COALESCE(roles.name, '') AS role_name, COALESCE(roles.level, '') AS role_level, COALESCE(roles.permissions, '') AS role_permissions,
-	` + isShared + " AS shared"
+	EXISTS (` + otherMemberships + ") AS shared"
 	FactJoins = `LEFT JOIN firms ON firms.id = memberships.firm_id
 	LEFT JOIN roles ON roles.firm_id = CASE WHEN memberships.firm_role = '' THEN 0 ELSE memberships.firm_id END
 		AND roles.name_key = COALESCE(NULLIF(memberships.firm_role, ''), memberships.role)`
 
-	isShared    = "EXISTS (SELECT 1 FROM memberships other WHERE other.user_id = memberships.user_id AND other.id <> memberships.id)"
-	joinAccount = "JOIN users ON users.id = memberships.user_id"
+	otherMemberships = "SELECT 1 FROM memberships other WHERE other.user_id = memberships.user_id AND other.id <> memberships.id"
+	joinAccount      = "JOIN users ON users.id = memberships.user_id"
 	// lastUsedFirst puts first the membership that stands for an account when no firm is named.
 	lastUsedFirst = "memberships.last_login DESC, memberships.id"
 )
@@ -46,6 +47,15 @@ func everyone(r store.Reader) *gorm.DB { return asUsers(InScope(r, store.Everyth
 // ByID returns a user as a member within scope: of several firms, the one that they used last.
 func ByID(r store.Reader, scope store.Scope, id store.ID) (*User, error) {
 	return queries.One[User](asUsers(InScope(r, scope)).Where("memberships.user_id = ?", id).Order(lastUsedFirst))
+}
+
+// ByFirmCode returns a user as a member of the firm with this code.
+func ByFirmCode(r store.Reader, code string, id store.ID) (*User, error) {
+	firm, err := firmdb.ByCode(r, code)
+	if err != nil {
+		return nil, err
+	}
+	return ByID(r, store.Scope{FirmID: firm.ID}, id)
 }
 
 // ByMembership returns the user who holds a membership, as that member.

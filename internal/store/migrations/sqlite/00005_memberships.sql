@@ -34,12 +34,13 @@ CREATE INDEX memberships_awaiting_proof ON memberships (joined_at) WHERE admit_o
 -- A search reads every member, and this is far less to read than the table.
 CREATE INDEX memberships_for_search ON memberships (user_id, search_text);
 
--- A password counts as assigned unless the user made the account, or the log shows them setting it.
+-- A password counts as assigned unless the user made the account, or the log shows them setting it without an admin's reset link.
 ALTER TABLE users ADD COLUMN password_assigned BOOLEAN NOT NULL DEFAULT FALSE;
 UPDATE users SET password_assigned = TRUE
 WHERE password_hash <> '' AND (password_version > 0 OR created_by IS NOT NULL) AND NOT EXISTS (
     SELECT 1 FROM audit_logs WHERE user_id = users.id AND timestamp = users.password_changed_at AND actor_id = users.id
-        AND action IN ('password_change', 'password_reset', 'account_setup') AND status = 'success');
+        AND action IN ('password_change', 'password_reset', 'account_setup') AND status = 'success'
+        AND details NOT LIKE '%"link":"reset"%');
 
 DROP INDEX users_by_firm;
 DROP INDEX users_by_role;
@@ -89,6 +90,7 @@ UPDATE challenges SET membership_id = user_id;
 
 ALTER TABLE links ADD COLUMN issuer_membership_id BIGINT;
 ALTER TABLE links ADD COLUMN address TEXT NOT NULL DEFAULT '';
+ALTER TABLE links ADD COLUMN prefix TEXT NOT NULL DEFAULT '';
 UPDATE links SET issuer_membership_id = issuer_id;
 
 CREATE TABLE invitations (
