@@ -3,9 +3,12 @@ package verify
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/json"
+	"errors"
 	"log/slog"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -40,6 +43,23 @@ type introspection struct {
 	Active    bool   `json:"active"`
 	TokenType string `json:"token_type"`
 	Scope     string `json:"scope"`
+	// withCustom is the whole answer, if that may hold custom claims.
+	withCustom []byte
+}
+
+func (i *introspection) UnmarshalJSON(object []byte) error {
+	type fields introspection
+	var names map[string]json.RawMessage
+	if err := errors.Join(json.Unmarshal(object, (*fields)(i)), json.Unmarshal(object, &names)); err != nil {
+		return err
+	}
+	for name := range names {
+		if !isBuiltIn(name) {
+			i.withCustom = slices.Clone(object)
+			break
+		}
+	}
+	return nil
 }
 
 func newAPIKeys(keyturn *client, log *slog.Logger) *apiKeys {
@@ -60,6 +80,11 @@ func (a *apiKeys) check(ctx context.Context, key string) (*Claims, error) {
 	}
 	claims := answer.claims()
 	claims.APIKey, claims.Scopes = true, strings.Fields(answer.Scope)
+	// Requests share the answer, and each handler may change its own claims.
+	claims.Permissions = slices.Clone(claims.Permissions)
+	if answer.withCustom != nil {
+		claims.Custom = customClaims(answer.withCustom)
+	}
 	return claims, nil
 }
 

@@ -22,6 +22,17 @@ type Claims struct {
 
 	APIKey bool     // whether the caller sent an API key
 	Scopes []string // the key's scopes
+
+	Permissions  []string       // those of the role in this firm
+	FirmRole     string         // the name of a firm's own role; Role is then its level's built-in one
+	Impersonator *Impersonator  // the act claim; nil unless an admin is acting as the user
+	Custom       map[string]any // the claims of TOKEN_CLAIMS, as encoding/json reads them; nil without any
+}
+
+// An Impersonator is the admin who opened a session as another user.
+type Impersonator struct {
+	UserID   int64  `json:"id"`
+	Username string `json:"username"`
 }
 
 // FromContext returns the caller that the middleware admitted. It reports
@@ -49,6 +60,10 @@ type payload struct {
 	Audience   jwt.ClaimStrings `json:"aud"`
 	Expiry     int64            `json:"exp"`
 	NotBefore  *jwt.NumericDate `json:"nbf"`
+
+	Permissions  []string      `json:"permissions"`
+	FirmRole     string        `json:"firm_role"`
+	Impersonator *Impersonator `json:"act"`
 }
 
 func (p *payload) claims() *Claims {
@@ -56,6 +71,7 @@ func (p *payload) claims() *Claims {
 		UserID: p.UserID, Username: p.Username, Email: p.Email,
 		Role: p.Role, Department: p.Department, FirmID: p.FirmID,
 		SessionID: p.SessionID, Methods: p.Methods,
+		Permissions: p.Permissions, FirmRole: p.FirmRole, Impersonator: p.Impersonator,
 	}
 	if p.Expiry != 0 {
 		claims.ExpiresAt = time.Unix(p.Expiry, 0)

@@ -59,6 +59,11 @@ type Config struct {
 	// gets a page that says it is not signed in.
 	SignInURL string
 
+	// IgnoreFirmHeader is for a service that has its own use for X-Firm-Id.
+	// Otherwise a request that names another firm there than its caller's
+	// gets 409 firm_changed.
+	IgnoreFirmHeader bool
+
 	// RefuseWhenStale refuses every access token with [ErrUnavailable] for as
 	// long as [Verifier.Stale] is true.
 	RefuseWhenStale bool

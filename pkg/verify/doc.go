@@ -32,6 +32,9 @@
 // [Verifier.AllowScope] has admitted it, so put those outermost. The ones
 // inside then judge the key's owner.
 //
+// Every middleware answers 409 firm_changed to a caller whose X-Firm-Id header
+// names another firm than theirs. See [Config.IgnoreFirmHeader].
+//
 // Refusals have Keyturn's shape:
 //
 //	{"success": false, "error": TEXT, "message": TEXT, "code": CODE}

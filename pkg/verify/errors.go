@@ -28,6 +28,8 @@ var (
 	errRole        = &refusal{http.StatusForbidden, "forbidden", "Your role does not allow this."}
 	errDepartment  = &refusal{http.StatusForbidden, "forbidden", "This is not open to your department."}
 	errFirm        = &refusal{http.StatusForbidden, "forbidden", "This is not open to your firm."}
+	errPermission  = &refusal{http.StatusForbidden, "forbidden", "You lack a permission that this needs."}
+	errFirmChanged = &refusal{http.StatusConflict, "firm_changed", "You have switched to another firm. Reload the page."}
 	errNoAPIKeys   = &refusal{http.StatusForbidden, "insufficient_scope", "This route does not accept API keys."}
 )
 

@@ -16,7 +16,8 @@ func (v *Verifier) Required(next http.Handler) http.Handler {
 
 // Optional admits everyone, and gives claims to signed-in users. A bad token or
 // an API key counts as anonymous, and so does a caller who cannot be checked
-// for want of Keyturn. Only a cross-site write with cookies is refused.
+// for want of Keyturn. It refuses only a cross-site write with cookies, and a
+// user whose X-Firm-Id names another firm than theirs.
 func (v *Verifier) Optional(next http.Handler) http.Handler {
 	return guard{verifier: v, optional: true}.wrap(next)
 }
@@ -26,6 +27,15 @@ func (v *Verifier) Optional(next http.Handler) http.Handler {
 func (v *Verifier) RequireRole(roles ...string) func(http.Handler) http.Handler {
 	return guard{verifier: v, otherwise: errRole, allows: func(c *Claims) bool {
 		return match.Name(c.Role, roles)
+	}}.wrap
+}
+
+// RequirePermission admits users who have all of the permissions, spelt
+// exactly. With none listed it admits nobody. A super admin has only their role's.
+func (v *Verifier) RequirePermission(permissions ...string) func(http.Handler) http.Handler {
+	return guard{verifier: v, otherwise: errPermission, allows: func(c *Claims) bool {
+		isMissing := func(permission string) bool { return !slices.Contains(c.Permissions, permission) }
+		return len(permissions) > 0 && !slices.ContainsFunc(permissions, isMissing)
 	}}.wrap
 }
 
@@ -82,10 +92,10 @@ func (g guard) wrap(next http.Handler) http.Handler {
 			r = r.WithContext(context.WithValue(r.Context(), signInKey{}, found))
 			if len(found.setCookies) > 0 {
 				relay := &cookieRelay{ResponseWriter: w, cookies: found.setCookies}
-				if v := g.verifier; found.claims != nil {
-					waiting := v.renewals.begin(found.claims.SessionID, cookieValues(r, v.config.RefreshCookie))
+				if v := g.verifier; found.renewed != nil {
+					waiting := v.renewals.begin(found.renewed.SessionID, cookieValues(r, v.config.RefreshCookie))
 					defer v.renewals.end(waiting)
-					relay.outdated = func() bool { return v.renewals.isOutdated(waiting) }
+					relay.stillDue = func() []string { return v.stillDue(found, waiting) }
 				}
 				relay.stamp()
 				defer relay.stamp() // for a handler that writes nothing
@@ -111,7 +121,7 @@ func (g guard) canReuse(found *signIn) bool {
 
 func (g guard) judge(found *signIn) error {
 	switch {
-	case g.optional && !errors.Is(found.err, errCrossSite):
+	case g.optional && !errors.Is(found.err, errCrossSite) && !errors.Is(found.err, errFirmChanged):
 		return nil
 	case found.err != nil:
 		return found.err

@@ -39,6 +39,7 @@ func TestCredentials(t *testing.T) {
 func TestRules(t *testing.T) {
 	v := start(t, Config{Secrets: []string{secret}})
 	root := jwt.MapClaims{"role": "super_admin", "firm_id": nil, "department": ""}
+	clerk := jwt.MapClaims{"permissions": []string{"invoices:read", "invoices:write"}}
 	for name, c := range map[string]struct {
 		rule   func(http.Handler) http.Handler
 		claims jwt.MapClaims
@@ -48,6 +49,12 @@ func TestRules(t *testing.T) {
 		"another role":          {v.RequireRole("admin"), nil, "403 forbidden"},
 		"no role listed":        {v.RequireRole(), nil, "403 forbidden"},
 		"no role implies one":   {v.RequireRole("admin"), root, "403 forbidden"},
+		"all permissions":       {v.RequirePermission("invoices:write", "invoices:read"), clerk, "200 mara"},
+		"only some permissions": {v.RequirePermission("invoices:read", "orders:read"), clerk, "403 forbidden"},
+		"permission in caps":    {v.RequirePermission("INVOICES:READ"), clerk, "403 forbidden"},
+		"no permission listed":  {v.RequirePermission(), clerk, "403 forbidden"},
+		"the empty permission":  {v.RequirePermission(""), clerk, "403 forbidden"},
+		"root lacks permission": {v.RequirePermission("invoices:read"), root, "403 forbidden"},
 		"department":            {v.RequireDepartment("legal"), nil, "200 mara"},
 		"another department":    {v.RequireDepartment("Sales"), nil, "403 forbidden"},
 		"the empty department":  {v.RequireDepartment(""), root, "403 forbidden"},

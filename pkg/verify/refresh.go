@@ -19,9 +19,9 @@ func (v *Verifier) canRefresh(r *http.Request) bool {
 
 // refresh trades the request's refresh cookie for new cookies. They must reach
 // the browser even beside an error, since the old token is spent.
-func (v *Verifier) refresh(r *http.Request, tokens []string) (*Claims, []string, error) {
+func (v *Verifier) refresh(r *http.Request, tokens []string) signIn {
 	if v.refusing() {
-		return nil, nil, ErrUnavailable
+		return signIn{err: ErrUnavailable}
 	}
 	header := onBehalfOf(r)
 	name := v.config.RefreshCookie + "="
@@ -42,15 +42,36 @@ func (v *Verifier) refresh(r *http.Request, tokens []string) (*Claims, []string,
 		return setCookies, err
 	})
 	if err != nil {
-		return nil, setCookies, err
+		return signIn{setCookies: setCookies, err: err}
 	}
-	claims, err := v.Verify(r.Context(), valueSet(setCookies, v.config.AccessCookie))
+	token := valueSet(setCookies, v.config.AccessCookie)
+	renewed, err := v.checkSigned(r.Context(), token)
 	if errors.Is(err, ErrInvalid) {
 		v.config.Logger.Error("keyturn: a token fresh from Keyturn is not valid here; "+
 			"check Config.Secrets, Algorithms, Issuer, Audience and AccessCookie", "error", err)
 		err = ErrUnavailable
 	}
-	return claims, setCookies, err
+	if err != nil {
+		return signIn{setCookies: setCookies, err: err}
+	}
+	claims, err := v.admit(renewed, token)
+	return signIn{claims: claims, err: err, setCookies: setCookies, renewed: renewed}
+}
+
+// stillDue returns those of a refresh's cookies that the browser should get by
+// now. It may hold newer ones: of another firm, or of another session.
+func (v *Verifier) stillDue(found *signIn, waiting *renewal) []string {
+	verdict := v.feed.known.Load().judge(found.renewed)
+	switch {
+	case v.renewals.isOutdated(waiting) || errors.Is(verdict, ErrRevoked):
+		return nil
+	case verdict != nil:
+		// The old refresh token is spent, whatever has changed.
+		return slices.DeleteFunc(slices.Clone(found.setCookies), func(line string) bool {
+			return !strings.HasPrefix(line, v.config.RefreshCookie+"=")
+		})
+	}
+	return found.setCookies
 }
 
 // askForCookies passes on a refusal, and the clearing of the cookies, only

@@ -16,8 +16,8 @@ var proxyCacheHeaders = []string{"CDN-Cache-Control", "Cloudflare-CDN-Cache-Cont
 type cookieRelay struct {
 	http.ResponseWriter
 	cookies []string
-	// outdated, if set, reports whether the browser has moved past the cookies.
-	outdated func() bool
+	// stillDue, if set, returns those of the cookies that the browser has not moved past.
+	stillDue func() []string
 	sent     bool
 }
 
@@ -31,9 +31,9 @@ func (w *cookieRelay) stamp() {
 		header.Del(name)
 	}
 	// Ours go first, so that a handler that signs the user out has the last word.
-	var cookies []string
-	if w.outdated == nil || !w.outdated() {
-		cookies = slices.Clone(w.cookies)
+	cookies := slices.Clone(w.cookies)
+	if w.stillDue != nil {
+		cookies = slices.Clone(w.stillDue())
 	}
 	for _, line := range header.Values("Set-Cookie") {
 		if !slices.Contains(w.cookies, line) {

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"errors"
 	"net/http"
 	"testing"
 )
@@ -43,5 +44,27 @@ func TestASlowHandlerSetsNoCookieThatTheBrowserHasMovedPast(t *testing.T) {
 	get(slowBeside("next"), "Cookie", "refreshToken=old").wantCookies(t)
 	if len(v.renewals.waiting) != 0 {
 		t.Errorf("still waiting: %v", v.renewals.waiting)
+	}
+}
+
+func TestASlowHandlerSetsNoAccessCookieThatTheFeedHasOvertaken(t *testing.T) {
+	for name, c := range map[string]struct {
+		news    revocation
+		verdict error
+		want    []string
+	}{
+		"a switch of firm": {outdated(7, 2), ErrExpired, []string{"refreshToken=next; Path=/; HttpOnly"}},
+		"an ended session": {ended("session-1"), ErrRevoked, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			k, renewed := newFakeKeyturn(t), token(t, nil)
+			k.renewWith(renewed)
+			v := start(t, k.config())
+			slow := v.Required(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+				k.revoke(c.news)
+				eventually(t, "the feed is read", func() bool { return errors.Is(errorOf(v, renewed), c.verdict) })
+			}))
+			get(slow, "Cookie", "refreshToken=old").wantCookies(t, c.want...)
+		})
 	}
 }

@@ -17,17 +17,19 @@ type signIn struct {
 	claims     *Claims
 	err        error
 	setCookies []string
+	// renewed is the access token among setCookies.
+	renewed *payload
 }
 
 type signInKey struct{}
 
 func (v *Verifier) signIn(r *http.Request, takesAPIKeys bool) *signIn {
-	found := &signIn{by: v}
+	found := &signIn{}
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	token = strings.TrimSpace(token)
 	switch {
 	case !strings.EqualFold(scheme, "Bearer"):
-		found.claims, found.setCookies, found.err = v.signInByCookie(r)
+		*found = v.signInByCookie(r)
 	case !isAPIKey(token):
 		found.claims, found.err = v.Verify(r.Context(), token)
 	case !takesAPIKeys:
@@ -37,27 +39,30 @@ func (v *Verifier) signIn(r *http.Request, takesAPIKeys bool) *signIn {
 	default:
 		found.claims, found.err = v.apiKeys.check(r.Context(), token)
 	}
+	if found.claims != nil && !v.config.IgnoreFirmHeader && namesOtherFirm(r, found.claims.FirmID) {
+		found.claims, found.err = nil, errFirmChanged
+	}
+	found.by = v
 	return found
 }
 
-func (v *Verifier) signInByCookie(r *http.Request) (claims *Claims, setCookies []string, err error) {
+func (v *Verifier) signInByCookie(r *http.Request) signIn {
 	access, refresh := cookieValues(r, v.config.AccessCookie), cookieValues(r, v.config.RefreshCookie)
 	if len(access) == 0 && len(refresh) == 0 {
-		return nil, nil, errNotSignedIn
+		return signIn{err: errNotSignedIn}
 	}
 	if v.crossSite.Check(r) != nil {
-		return nil, nil, errCrossSite
+		return signIn{err: errCrossSite}
 	}
-	claims, err = v.verifyCookies(r.Context(), access)
+	claims, err := v.verifyCookies(r.Context(), access)
 	if err == nil || len(refresh) == 0 || !v.canRefresh(r) {
-		return claims, nil, err
+		return signIn{claims: claims, err: err}
 	}
-	revoked := errors.Is(err, ErrRevoked)
-	claims, setCookies, err = v.refresh(r, refresh)
-	if revoked && errors.Is(err, ErrUnavailable) {
-		err = ErrRevoked
+	found := v.refresh(r, refresh)
+	if errors.Is(err, ErrRevoked) && errors.Is(found.err, ErrUnavailable) {
+		found.err = ErrRevoked
 	}
-	return claims, setCookies, err
+	return found
 }
 
 // verifyCookies refuses good cookies of different users: one of them was

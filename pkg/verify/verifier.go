@@ -141,6 +141,15 @@ func (v *Verifier) Stale() bool {
 // knows of no scope. The error wraps [ErrInvalid], [ErrExpired], [ErrRevoked]
 // or [ErrUnavailable], and never holds the token.
 func (v *Verifier) Verify(ctx context.Context, token string) (*Claims, error) {
+	signed, err := v.checkSigned(ctx, token)
+	if err != nil {
+		return nil, err
+	}
+	return v.admit(signed, token)
+}
+
+// checkSigned judges all that a token says by itself.
+func (v *Verifier) checkSigned(ctx context.Context, token string) (*payload, error) {
 	// Base64 decoding skips line breaks, which would give a token many spellings.
 	if len(token) > maxTokenBytes || strings.Contains(token, "\n") || strings.Contains(token, "\r") {
 		return nil, ErrInvalid
@@ -161,15 +170,22 @@ func (v *Verifier) Verify(ctx context.Context, token string) (*Claims, error) {
 	case v.config.Audience == "" && len(p.Audience) > 0:
 		return nil, fmt.Errorf("%w (it names an audience, and Config.Audience is empty)", ErrInvalid)
 	}
+	return &p, nil
+}
+
+// admit judges a signed token by what the feed has said.
+func (v *Verifier) admit(signed *payload, token string) (*Claims, error) {
 	if v.feed != nil {
-		if err := v.feed.known.Load().judge(&p); err != nil {
+		if err := v.feed.known.Load().judge(signed); err != nil {
 			return nil, err
 		}
 		if v.refusing() {
 			return nil, ErrUnavailable
 		}
 	}
-	return p.claims(), nil
+	claims := signed.claims()
+	claims.Custom = customClaimsOf(token)
+	return claims, nil
 }
 
 func (v *Verifier) refusing() bool {

@@ -20,7 +20,7 @@ const secret = "an example only; Keyturn makes the real one"
 // marasToken stands in for a sign-in at Keyturn.
 func marasToken() string {
 	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{
-		"id": 7, "username": "mara", "role": "admin", "department": "Legal", "firm_id": 3,
+		"id": 7, "username": "mara", "role": "admin", "department": "Legal", "firm_id": 3, "permissions": []string{"invoices:read"},
 		"sid": "example", "iss": "keyturn", "exp": time.Now().Add(time.Minute).Unix(),
 	}).SignedString([]byte(secret))
 	if err != nil {

@@ -29,6 +29,11 @@ func RequireRole(v *verify.Verifier, roles ...string) gin.HandlerFunc {
 	return adapt(v.RequireRole(roles...))
 }
 
+// RequirePermission admits users who have all of the permissions. See [verify.Verifier.RequirePermission].
+func RequirePermission(v *verify.Verifier, permissions ...string) gin.HandlerFunc {
+	return adapt(v.RequirePermission(permissions...))
+}
+
 // RequireDepartment admits users of one of the departments. See [verify.Verifier.RequireDepartment].
 func RequireDepartment(v *verify.Verifier, departments ...string) gin.HandlerFunc {
 	return adapt(v.RequireDepartment(departments...))

@@ -52,6 +52,8 @@ func TestARefusalStopsTheChain(t *testing.T) {
 		"optional":         {ginauth.Optional(v), "", 200},
 		"role":             {ginauth.RequireRole(v, "admin"), mara, 200},
 		"other role":       {ginauth.RequireRole(v, "hr"), mara, 403},
+		"permission":       {ginauth.RequirePermission(v, "invoices:read"), mara, 200},
+		"other permission": {ginauth.RequirePermission(v, "invoices:write"), mara, 403},
 		"department":       {ginauth.RequireDepartment(v, "Legal"), mara, 200},
 		"other department": {ginauth.RequireDepartment(v, "Sales"), mara, 403},
 		"firm":             {ginauth.RequireFirm(v, 3), mara, 200},
