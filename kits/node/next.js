@@ -6,6 +6,7 @@ import { redirect } from "next/navigation";
 import { NextResponse } from "next/server";
 import { addCookies, responseOf } from "./core/answers.js";
 import { checkConditions, isCondition } from "./core/conditions.js";
+import { barsRequest } from "./core/errors.js";
 import { fromRequest } from "./core/incoming.js";
 import { Kit } from "./core/kit.js";
 import { readBody } from "./core/proxy.js";
@@ -76,18 +77,17 @@ export function keyturn(options = {}) {
       if (answer) return withWholeLocation(answer, request);
       if (/^\/_next\/(static\/|image\?)/.test(incoming.target)) return NextResponse.next();
       const caller = await kit().callers.identify(incoming, { takesKeys: false, setsCookies: true });
-      if (caller.error?.code === "cross_site_request") return responseOf(kit().refusal(incoming, caller.error));
       const [inward, setCookies] = [new Headers(request.headers), caller.setCookies?.() ?? []];
       inward.set(TARGET_HEADER, incoming.target);
       if (setCookies.length > 0) inward.set("cookie", afterSetting(incoming.header("cookie"), setCookies));
-      const response = NextResponse.next({ request: { headers: inward } });
+      const response = barsRequest(caller.error) ? responseOf(kit().refusal(incoming, caller.error)) : NextResponse.next({ request: { headers: inward } });
       if (setCookies.length > 0) addCookies(response.headers, setCookies);
       return response;
     },
     async getUser(/** @type {unknown[]} */ ...given) {
       if (Object.keys(Object(given[0])).some(isCondition)) throw new TypeError("keyturn: getUser() takes no conditions; use requireUser()");
       const { caller, error } = await check(await currentRequest(), {});
-      if (error && error.status >= 500) throw error;
+      if (error && (error.status >= 500 || error.code === "firm_changed")) throw error;
       return error ? null : (caller.user ?? null);
     },
     async requireUser(conditions = {}) {

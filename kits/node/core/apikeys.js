@@ -1,4 +1,5 @@
 import { BoundedMap, share } from "./bounded.js";
+import { claimsOfKey } from "./claims.js";
 import { describe, invalidToken, unavailable } from "./errors.js";
 
 /** @import { Account, Claims } from "../types/index.js" */
@@ -11,9 +12,6 @@ const ANSWER_LIFE_MS = 500;
 
 /** @param {string} credential */
 export const isApiKey = (credential) => credential.startsWith("kt_");
-
-/** The claims of a user whom Keyturn has described. @param {any} user @returns {Claims} */
-export const claimsOf = ({ id, username, email, role, department, firm_id }) => ({ id, username, email: email ?? "", role, department, firm_id });
 
 /** Asks Keyturn about API keys, and remembers its answers briefly. */
 export class ApiKeys {
@@ -36,7 +34,7 @@ export class ApiKeys {
     const known = this.#answers.get(key);
     const answer = known && performance.now() - known.askedAt < ANSWER_LIFE_MS ? known.answer : await share(this.#asking, key, () => this.#ask(key));
     if (answer.active !== true || answer.token_type !== "api_key" || answer.exp * 1000 <= Date.now()) throw invalidToken();
-    return { user: { ...claimsOf(answer), exp: answer.exp, scopes: answer.scope.split(" ").filter(Boolean) }, account: answer.user };
+    return { user: claimsOfKey(answer), account: answer.user };
   }
 
   /** @param {string} key */

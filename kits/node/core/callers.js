@@ -1,6 +1,6 @@
 import { ApiKeys, isApiKey } from "./apikeys.js";
-import { asRefusal, crossSite, invalidToken, noApiKeys, notSignedIn } from "./errors.js";
-import { bearerOf, cookieValues, isCrossSiteWrite, isHandshake } from "./incoming.js";
+import { asRefusal, crossSite, firmChanged, invalidToken, noApiKeys, notSignedIn } from "./errors.js";
+import { bearerOf, cookieValues, isCrossSiteWrite, isHandshake, namesOtherFirm } from "./incoming.js";
 import { Refresher } from "./refresh.js";
 
 /** @import { Account, Claims } from "../types/index.js" */
@@ -36,7 +36,14 @@ export class Callers {
   }
 
   /** @param {Incoming} incoming @param {{takesKeys: boolean, setsCookies: boolean}} route @returns {Promise<Caller>} */
-  async identify(incoming, { takesKeys, setsCookies }) {
+  async identify(incoming, route) {
+    const caller = await this.#byCredentials(incoming, route);
+    const misdirected = caller.user && !this.#settings.ignoreFirmHeader && namesOtherFirm(incoming, caller.user.firm_id);
+    return misdirected ? { error: firmChanged(), setCookies: caller.setCookies } : caller;
+  }
+
+  /** @param {Incoming} incoming @param {{takesKeys: boolean, setsCookies: boolean}} route @returns {Promise<Caller>} */
+  async #byCredentials(incoming, { takesKeys, setsCookies }) {
     const credential = bearerOf(incoming);
     try {
       if (credential === null) return await this.#byCookies(incoming, setsCookies);

@@ -55,6 +55,13 @@ export function wantsPage(incoming) {
 /** @param {Incoming} incoming */
 export const hasOwnOrigin = (incoming) => incoming.header("origin").replace(/^https?:\/\//, "") === incoming.header("host");
 
+/** Whether a request comes from a page that shows another firm than the caller's, as a tab does that was left open during a switch.
+ * @param {Incoming} incoming @param {number | null} firmId */
+export function namesOtherFirm(incoming, firmId) {
+  const named = incoming.header("x-firm-id");
+  return Boolean(firmId) && /^\d+$/.test(named) && Number(named) !== firmId;
+}
+
 /** A handshake counts as a write, since no CORS rule holds a WebSocket back.
  * @param {Incoming} incoming @param {string[]} trustedOrigins */
 export function isCrossSiteWrite(incoming, trustedOrigins) {

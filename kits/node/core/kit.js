@@ -1,7 +1,7 @@
 import { refusalOf } from "./answers.js";
 import { Callers } from "./callers.js";
 import { checkConditions, unmet } from "./conditions.js";
-import { asRefusal, notSignedIn } from "./errors.js";
+import { asRefusal, barsRequest, notSignedIn } from "./errors.js";
 import { Feed } from "./feed.js";
 import { UserNotices } from "./onuser.js";
 import { forward, keyturnTarget } from "./proxy.js";
@@ -77,7 +77,7 @@ export class Kit {
     const error = caller.user ? ((conditions && unmet(caller.user, conditions)) ?? (await this.#tell(incoming, caller))) : (caller.error ?? notSignedIn());
     if (conditions || !error) return error;
     caller.user = undefined;
-    return error.code === "cross_site_request" ? error : null;
+    return barsRequest(error) ? error : null;
   }
 
   /** @param {Incoming} incoming @param {Caller} caller @returns {Promise<KeyturnError | null>} */

@@ -16,8 +16,8 @@ export class UserNotices {
   }
 
   /** @param {Claims} user @param {() => Promise<Account>} load Reads the user as they are now. */
-  tell({ id, username, email, role, department, firm_id }, load) {
-    const claims = JSON.stringify([username, email, role, department, firm_id]);
+  tell({ id, username, email, role, department, firm_id, firm_role, permissions }, load) {
+    const claims = JSON.stringify([username, email, role, department, firm_id, firm_role, permissions]);
     const earlier = this.#latest.get(id);
     if (earlier?.claims === claims) return earlier.told;
     // One user's notices take turns, so that an older one cannot overwrite a newer.

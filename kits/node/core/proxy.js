@@ -10,7 +10,7 @@ import { leavesFolder } from "./upstream.js";
 /** Only these go on, so that no client can speak for this server, and no header of one connection reaches another. */
 const PASSED_ON = [
   "accept", "accept-language", "access-control-request-headers", "access-control-request-method", "authorization", "content-type", "cookie",
-  "idempotency-key", "if-none-match", "origin", "sec-fetch-dest", "sec-fetch-site",
+  "idempotency-key", "if-none-match", "origin", "sec-fetch-dest", "sec-fetch-site", "x-firm-id",
 ];
 /** fetch has decoded the body, so its length and encoding no longer hold. */
 const NOT_PASSED_BACK = ["connection", "keep-alive", "transfer-encoding", "content-encoding", "content-length"];
@@ -45,6 +45,7 @@ export async function forward(upstream, settings, incoming, target, body) {
   if (leavesFolder(target)) return responseOf(refusalOf(incoming, new KeyturnError("No such route", "not_found", 404)));
   const headers = new Headers({ ...(await upstream.onBehalfOf(incoming)), "keyturn-pages-path": settings.pagesPath });
   for (const name of PASSED_ON) if (incoming.header(name)) headers.set(name, incoming.header(name));
+  if (settings.ignoreFirmHeader) headers.delete("x-firm-id");
   // Without it Keyturn compares Origin with Host, which is its own by then.
   if (!headers.has("sec-fetch-site") && incoming.header("origin") && hasOwnOrigin(incoming)) headers.set("sec-fetch-site", "same-origin");
   const content = ["GET", "HEAD"].includes(incoming.method) ? undefined : await body();

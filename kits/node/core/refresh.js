@@ -1,5 +1,5 @@
 import { BoundedMap, share } from "./bounded.js";
-import { claimsOf } from "./apikeys.js";
+import { claimsOfAccount } from "./claims.js";
 import { asRefusal, describe, KeyturnError, unavailable } from "./errors.js";
 import { answerOf } from "./upstream.js";
 
@@ -52,12 +52,22 @@ export class Refresher {
       const user = await this.#tokens.verify(credential);
       this.#lastSpent.set(user.sid, cookie);
       // Once the browser has used a later token, a slow answer must not put a retired one in its place.
-      return { user, credential, setCookies: () => ((this.#lastSpent.get(user.sid) ?? cookie) === cookie ? setCookies : []) };
+      const movedPast = () => (this.#lastSpent.get(user.sid) ?? cookie) !== cookie;
+      return { user, credential, setCookies: () => (movedPast() ? [] : this.#stillDue(setCookies, this.#tokens.verdictOn(user))) };
     } catch (thrown) {
-      const misfit = asRefusal(thrown).code === "invalid_token";
+      const refusal = asRefusal(thrown);
+      const misfit = refusal.code === "invalid_token";
       if (misfit) this.#settings.logger.error("keyturn: a token fresh from Keyturn is not valid here; check secret, algorithms, issuer, audience and accessCookie");
-      return { error: misfit ? unavailable() : asRefusal(thrown), setCookies: () => setCookies };
+      return { error: misfit ? unavailable() : refusal, setCookies: () => this.#stillDue(setCookies, refusal.code) };
     }
+  }
+
+  /** The browser may hold newer cookies by now: of another firm, or of another session.
+   * @param {string[]} setCookies @param {string | null} verdict Why their access token is refused, if it is. */
+  #stillDue(setCookies, verdict) {
+    if (verdict === "session_ended") return [];
+    // The old refresh token is spent, whatever has changed.
+    return verdict === "token_expired" ? setCookies.filter((line) => line.startsWith(`${this.#settings.refreshCookie}=`)) : setCookies;
   }
 
   /** @param {Incoming} incoming @param {string} cookie @param {string} request */
@@ -88,7 +98,7 @@ export class Refresher {
     try {
       const headers = { ...(await this.#upstream.onBehalfOf(incoming)), cookie: this.#cookieOf(refreshTokens) };
       const { user: account } = await this.#upstream.request(headers, "GET", "me?rotate=false");
-      return { user: claimsOf(account), account };
+      return { user: claimsOfAccount(account), account };
     } catch (error) {
       return { error: isVerdict(error) ? error : this.#outage(error) };
     }

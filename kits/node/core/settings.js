@@ -43,6 +43,7 @@ function withDefaults(options) {
     trustedOrigins: options.trustedOrigins ?? [],
     pagesPath: options.pagesPath ?? "/auth",
     signInUrl: options.signInUrl,
+    ignoreFirmHeader: options.ignoreFirmHeader ?? false,
     refuseWhenStale: options.refuseWhenStale ?? false,
     onUser: options.onUser,
     logger: options.logger ?? console,
@@ -75,6 +76,7 @@ function problemWith({ url, secrets, apiKey, algorithms, trustedOrigins, pagesPa
     return "trustedOrigins must list exact origins, such as https://app.example.com, without wildcards or paths";
   }
   if (![rest.logger.info, rest.logger.warn, rest.logger.error].every((log) => typeof log === "function")) return "logger must have info, warn and error";
+  if (typeof rest.ignoreFirmHeader !== "boolean") return "ignoreFirmHeader must be true or false";
   if (rest.onUser && typeof rest.onUser !== "function") return "onUser must be a function";
   if (!/^(\/[\w-]+)+$/.test(pagesPath)) return "pagesPath must be a path such as /auth";
   return null;

@@ -50,6 +50,11 @@ export class Tokens {
     return this.#settings.refuseWhenStale && Boolean(this.#feed?.stale);
   }
 
+  /** What the feed has said of a token since it was verified. @param {Claims} claims */
+  verdictOn(claims) {
+    return this.#feed?.known.judge(claims) ?? null;
+  }
+
   /** @param {string} token */
   async #verifyAnew(token) {
     const result = await jwtVerify(token, this.#findKey, this.#rules);

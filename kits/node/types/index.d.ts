@@ -3,7 +3,10 @@ import type { User as Account } from "../client/keyturn.js";
 export { KeyturnError } from "../client/keyturn.js";
 export type { Account };
 
-/** A caller: a signed-in user, or the owner of an API key. */
+/**
+ * A caller: a signed-in user, or the owner of an API key. The claims of TOKEN_CLAIMS stand beside these. To type them:
+ * `declare module "keyturn" { interface Claims { plan?: string } }`
+ */
 export interface Claims {
   id: number;
   username: string;
@@ -13,6 +16,12 @@ export interface Claims {
   department: string;
   /** Null for a super admin. */
   firm_id: number | null;
+  /** The name of a firm's own role. `role` is then its level's built-in one. */
+  firm_role?: string;
+  /** Those of the role in this firm. Absent when there are none. */
+  permissions?: string[];
+  /** The admin who is acting as this user, in an impersonation. */
+  act?: { sub: string; id: number; username: string };
   /** The session. An API key has none. */
   sid?: string;
   /** Rises whenever the claims change. */
@@ -51,6 +60,8 @@ export interface Options {
   pagesPath?: string;
   /** Where a browser is sent to sign in. Default: the proxy's page, or Keyturn's own without the proxy. */
   signInUrl?: string;
+  /** For an application that has its own use for X-Firm-Id. Otherwise naming another firm than the caller's there gets 409. */
+  ignoreFirmHeader?: boolean;
   /** Answer 503 while the revocation feed is lost. */
   refuseWhenStale?: boolean;
   /** Never call Keyturn: a token is honoured until it expires, and no cookie is renewed. */
@@ -58,9 +69,11 @@ export interface Options {
   logger?: Pick<Console, "info" | "warn" | "error">;
 }
 
-/** Of each kind that is given, the caller needs one. No role implies another. */
+/** Of each kind that is given, the caller needs one, but of `permission` all. No role implies another. */
 export interface Conditions {
   role?: string | string[];
+  /** Compared exactly. */
+  permission?: string | string[];
   department?: string | string[];
   firm?: number | number[];
   /** Also admits API keys that have this scope. Without it no key passes. */

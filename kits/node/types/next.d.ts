@@ -3,10 +3,10 @@ import type { Call, Claims, Conditions, Options } from "./index.js";
 export { KeyturnError } from "./index.js";
 export type { Account, Claims, Conditions, Firm, Options } from "./index.js";
 
-/** For the proxy file: serves /api/auth and the pages, renews cookies, and refuses cross-site writes. It protects no page. */
+/** For the proxy file: serves /api/auth and the pages, renews cookies, and refuses cross-site writes and another firm's X-Firm-Id. It protects no page. */
 export function proxy(request: Request): Promise<Response>;
 
-/** The signed-in user or null. It spends no token, and rejects rather than say null when Keyturn is away. */
+/** The signed-in user or null. It spends no token, and rejects rather than say null when Keyturn is away or the firm has changed. */
 export function getUser(): Promise<Claims | null>;
 
 /** For pages and actions: redirects to sign in, and rejects with a KeyturnError if a condition fails. */
