@@ -13,6 +13,6 @@ keyturn.flask and keyturn.django do the same for theirs, and keyturn.asgi and ke
 
 from ._keyturn import Keyturn
 from ._refusal import Refusal
-from ._user import User
+from ._user import Impersonator, User
 
-__all__ = ["Keyturn", "Refusal", "User"]
+__all__ = ["Impersonator", "Keyturn", "Refusal", "User"]

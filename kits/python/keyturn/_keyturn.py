@@ -28,6 +28,7 @@ class Keyturn:
         access_cookie: ACCESS_COOKIE_NAME.
         refresh_cookie: REFRESH_COOKIE_NAME.
         trusted_origins: Other origins whose pages may send writes, and open WebSockets, with cookies.
+        ignore_firm_header: For an application with its own use for X-Firm-Id. Otherwise another firm's id gets 409.
         refuse_when_stale: Answer 503 to every access token while the feed is lost.
         start_timeout: For how many seconds after first use requests wait for the feed, before they get 503.
         ssl_context: For the calls to Keyturn, as with a private certificate authority.
@@ -48,6 +49,7 @@ class Keyturn:
         access_cookie: str = "accessToken",
         refresh_cookie: str = "refreshToken",
         trusted_origins: str | Sequence[str] = (),
+        ignore_firm_header: bool = False,
         refuse_when_stale: bool = False,
         start_timeout: float = 10,
         ssl_context: SSLContext | None = None,
@@ -70,6 +72,7 @@ class Keyturn:
             access_cookie=access_cookie,
             refresh_cookie=refresh_cookie,
             trusted_origins=listed(trusted_origins),
+            ignore_firm_header=ignore_firm_header,
             refuse_when_stale=refuse_when_stale,
             start_timeout=start_timeout,
             ssl_context=ssl_context,

@@ -19,7 +19,7 @@ _MAX_PROXIED = 64
 
 class Link:
     def __init__(self, settings: Settings, client: Client) -> None:
-        self._settings = settings
+        self.settings = settings
         self._stop = threading.Event()
         self.client = client
         self.feed = Feed(client, self._stop)
@@ -35,7 +35,7 @@ class Link:
 
     def start(self) -> None:
         def lose_patience() -> None:
-            self._stop.wait(self._settings.start_timeout)
+            self._stop.wait(self.settings.start_timeout)
             self._release()
 
         _spawn("keyturn-start", lose_patience)
@@ -56,7 +56,7 @@ class Link:
             self._waited.set_result(None)
 
     def _run(self) -> None:
-        uses_public_keys = set(self._settings.algorithms) != {"HS256"}
+        uses_public_keys = set(self.settings.algorithms) != {"HS256"}
         while not self._stop.is_set() and not self._catch_up(uses_public_keys):
             self._stop.wait(RETRY_PAUSE)
         if uses_public_keys:
@@ -67,7 +67,7 @@ class Link:
         try:
             if uses_public_keys:
                 self.key_set.fetch()
-                if not self.key_set.keys and not self._settings.secrets:
+                if not self.key_set.keys and not self.settings.secrets:
                     advice = "set its JWT_ALGORITHM to ES256 or RS256, or give this service ACCESS_TOKEN_SECRET"
                     raise CallError(f"Keyturn publishes no keys: {advice}", hopeless=True)
             self.feed.read()

@@ -67,6 +67,8 @@ def forward(link: Link, request: Request, body: bytes) -> Relayed:
     if not {".", ".."}.isdisjoint(unquote(request.path).replace("\\", "/").split("/")):
         raise Refusal(400, "invalid_request", "The path may not have . or .. as a segment.")
     headers = dict(_end_to_end(request.headers.items(), _NOT_FROM_CLIENTS)) | link.client.on_behalf_of(request)
+    if link.settings.ignore_firm_header:
+        headers.pop("x-firm-id", None)
     # Keyturn sees its own name in Host, so it cannot make this comparison for a browser that sends only Origin.
     if not request.header("sec-fetch-site") and request.origin_is_host:
         headers["sec-fetch-site"] = "same-origin"

@@ -41,5 +41,9 @@ def no_api_keys() -> Refusal:
     return Refusal(403, "insufficient_scope", "This route does not accept API keys.")
 
 
+def firm_changed() -> Refusal:
+    return Refusal(409, "firm_changed", "You have switched to another firm. Reload the page.")
+
+
 def unavailable() -> Refusal:
     return Refusal(503, "unavailable", "Sign-in cannot be checked at the moment. Try again shortly.")

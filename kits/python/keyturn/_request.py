@@ -79,6 +79,11 @@ class Request:
             return site not in ("same-origin", "none")
         return origin != "" and not self.origin_is_host
 
+    def names_other_firm(self, firm_id: int | None) -> bool:
+        """Tell a page that shows another firm than the caller's, as a tab does that was left open during a switch."""
+        named = self.header("x-firm-id")
+        return firm_id is not None and named.isascii() and named.isdigit() and named.lstrip("0") != str(firm_id)
+
     def forwarded(self) -> dict[str, str]:
         """Keyturn reads X-Forwarded-For from the right, so what the client made up before the peer is not believed."""
         headers = {"user-agent": self.header("user-agent")}

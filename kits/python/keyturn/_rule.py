@@ -1,5 +1,6 @@
 """What a route asks of its caller."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any, TypedDict
 
@@ -7,11 +8,14 @@ from ._fold import fold
 from ._refusal import Refusal
 from ._user import User
 
+_PERMISSION = re.compile(r"[A-Za-z0-9.:/_-]{1,100}")
+
 
 class Conditions(TypedDict, total=False):
-    """The caller must meet every condition that is given, and a list by any one of its values."""
+    """The caller must meet every condition that is given: a list by any one of its values, but permission by all."""
 
     role: str | Collection[str]
+    permission: str | Collection[str]
     department: str | Collection[str]
     firm: int | Collection[int]
     scope: str
@@ -26,6 +30,7 @@ class Rule:
             if name not in Conditions.__annotations__:
                 raise TypeError(f"keyturn: {name!r} is no condition; use {', '.join(Conditions.__annotations__)}")
         self._roles = _names("role", conditions["role"]) if "role" in conditions else None
+        self._permissions = _permissions(conditions["permission"]) if "permission" in conditions else None
         self._departments = _names("department", conditions["department"]) if "department" in conditions else None
         self._firms = _firms(conditions["firm"]) if "firm" in conditions else None
         self.scope = _scope(conditions["scope"]) if "scope" in conditions else None
@@ -38,6 +43,8 @@ class Rule:
             raise Refusal(403, "insufficient_scope", f"This needs an API key with the scope {self.scope}.")
         if self._roles is not None and fold(user.role) not in self._roles:
             raise Refusal(403, "forbidden", "Your role does not allow this.")
+        if self._permissions is not None and not self._permissions.issubset(user.permissions):
+            raise Refusal(403, "forbidden", "You lack a permission that this needs.")
         if self._departments is not None and fold(user.department) not in self._departments:
             raise Refusal(403, "forbidden", "This is not open to your department.")
         if self._firms is not None and user.firm_id not in self._firms:
@@ -54,6 +61,13 @@ def _names(condition: str, value: object) -> frozenset[str]:
     if not names or not all(isinstance(name, str) and fold(name) for name in names):
         raise ValueError(f"keyturn: {condition} must be a name or a list of names, not {value!r}")
     return frozenset(map(fold, names))
+
+
+def _permissions(value: object) -> frozenset[str]:
+    names = _listed(value)
+    if not names or not all(isinstance(name, str) and _PERMISSION.fullmatch(name) for name in names):
+        raise ValueError(f"keyturn: permission must be one such as 'invoices:write', or a list of them, not {value!r}")
+    return frozenset(names)
 
 
 def _firms(value: object) -> frozenset[int]:

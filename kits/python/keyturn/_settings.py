@@ -37,6 +37,7 @@ class Settings:
     access_cookie: str
     refresh_cookie: str
     trusted_origins: tuple[str, ...]
+    ignore_firm_header: bool
     refuse_when_stale: bool
     start_timeout: float
     ssl_context: SSLContext | None

@@ -12,7 +12,7 @@ import jwt
 from ._client import Client
 from ._keyset import PublicKey
 from ._link import Link
-from ._refusal import expired, invalid, unavailable
+from ._refusal import Refusal, expired, invalid, unavailable
 from ._request import MAX_TOKEN_BYTES
 from ._secrets import key_id
 from ._settings import Settings
@@ -86,6 +86,16 @@ class Verifier:
             if self.settings.refuse_when_stale and link.feed.stale:
                 raise unavailable()
         return user
+
+    def verdict_on(self, token: str) -> str:
+        """Return the code of what the feed has said of a token since it was verified, or an empty one."""
+        link, claims = self.link(), jwt.decode(token, options={"verify_signature": False})
+        try:
+            if link:
+                link.feed.known.judge(claims["sid"], claims["id"], claims.get("ver", 0))
+        except Refusal as refusal:
+            return refusal.code
+        return ""
 
     def _check_signed(self, token: str, link: Link | None) -> Steps[_Signed]:
         algorithm, hint = _header_of(token)

@@ -6,7 +6,7 @@ from typing import Any
 from ._client import log
 from ._link import Link
 from ._refresh import Renewal
-from ._refusal import Refusal, cross_site, invalid, no_api_keys, not_signed_in, unavailable
+from ._refusal import Refusal, cross_site, firm_changed, invalid, no_api_keys, not_signed_in, unavailable
 from ._request import Request
 from ._rule import Rule
 from ._settings import API_KEY_PREFIX
@@ -39,6 +39,7 @@ class Visit:
         self._outcome: User | tuple[int, str, str] | None = None
         self._set_cookies: list[str] = []
         self._renewal: Renewal | None = None
+        self._renewed_token = ""
 
     def required(self, rule: Rule) -> Steps[User]:
         return rule.judge((yield from self._caller(takes_api_keys=rule.scope is not None)))
@@ -47,7 +48,7 @@ class Visit:
         try:
             return (yield from self._caller(takes_api_keys=False))
         except Refusal as refusal:
-            if refusal.code == "cross_site_request":
+            if refusal.code in ("cross_site_request", "firm_changed"):
                 raise
             return None
 
@@ -56,13 +57,22 @@ class Visit:
         self.answered = True
         if not self._set_cookies:
             return headers
-        cookies = [] if self._renewal and self._renewal.outdated else self._set_cookies
         # Ours go first, so that a handler that signs the user out has the last word.
         return [
-            *(("set-cookie", line) for line in cookies),
+            *(("set-cookie", line) for line in self._cookies_still_due()),
             *(header for header in headers if header[0].lower() not in _CACHE_HEADERS),
             ("cache-control", "no-store"),
         ]
+
+    def _cookies_still_due(self) -> list[str]:
+        """The browser may hold newer cookies by now: of another firm, or of another session."""
+        verdict = self._renewed_token and self.verifier.verdict_on(self._renewed_token)
+        if verdict == "session_ended" or (self._renewal and self._renewal.outdated):
+            return []
+        if verdict:
+            # The old refresh token is spent, whatever has changed.
+            return [line for line in self._set_cookies if line.startswith(f"{self.verifier.settings.refresh_cookie}=")]
+        return self._set_cookies
 
     def _caller(self, *, takes_api_keys: bool) -> Steps[User]:
         bearer = self.request.bearer()
@@ -74,9 +84,11 @@ class Visit:
             except Refusal as refusal:
                 # The exception itself would tie this visit into a cycle, by its traceback.
                 self._outcome = (refusal.status, refusal.code, refusal.message)
-        if isinstance(self._outcome, User):
-            return self._outcome
-        raise Refusal(*self._outcome)
+        if not isinstance(self._outcome, User):
+            raise Refusal(*self._outcome)
+        if not self.verifier.settings.ignore_firm_header and self.request.names_other_firm(self._outcome.firm_id):
+            raise firm_changed()
+        return self._outcome
 
     def _sign_in(self, bearer: str | None) -> Steps[User]:
         if bearer is None:
@@ -133,6 +145,8 @@ class Visit:
         try:
             user = yield from self.verifier.verify(token)
         except Refusal as refusal:
+            if refusal.code in ("token_expired", "session_ended"):
+                self._renewed_token = token
             if refusal.code != "invalid_token":
                 raise
             log.error(
@@ -141,7 +155,7 @@ class Visit:
                 refusal.__cause__,
             )
             raise unavailable() from None
-        self._renewal = link.refresher.renewal(user.sid, tokens)
+        self._renewed_token, self._renewal = token, link.refresher.renewal(user.sid, tokens)
         return user
 
 

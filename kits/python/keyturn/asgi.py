@@ -74,7 +74,7 @@ async def require(asgi_scope: Mapping[str, Any], /, **conditions: Unpack[Conditi
 
 
 async def identify(asgi_scope: Mapping[str, Any], /) -> User | None:
-    """Return the signed-in user, or None. Only a cross-site write with cookies raises Refusal."""
+    """Return the signed-in user, or None. Only a cross-site write or a changed firm raises Refusal."""
     return await run_async(visit_of(asgi_scope, _ADVICE).optional())
 
 

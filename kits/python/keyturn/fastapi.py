@@ -59,7 +59,7 @@ def _must_be_called(factory: _F) -> _F:
 def required(**conditions: Unpack[Conditions]) -> Callable[[HTTPConnection], Awaitable[User]]:
     """Make a dependency that gives the caller, and refuses anyone who is not signed in or fails a condition.
 
-    The conditions are role, department, firm, scope and api_key_only. Without a scope, no API key passes.
+    The conditions are role, permission, department, firm, scope and api_key_only. Without a scope, no API key passes.
     """
     rule = Rule(conditions)
 
@@ -71,7 +71,7 @@ def required(**conditions: Unpack[Conditions]) -> Callable[[HTTPConnection], Awa
 
 @_must_be_called
 def optional() -> Callable[[HTTPConnection], Awaitable[User | None]]:
-    """Make a dependency that gives the signed-in user, or None. Only a cross-site write with cookies is refused."""
+    """Make a dependency that gives the signed-in user, or None. Only a cross-site write or changed firm is refused."""
 
     async def caller(connection: HTTPConnection) -> User | None:
         return await run_async(visit_of(connection.scope, _ADVICE).optional())

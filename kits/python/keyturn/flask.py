@@ -49,7 +49,7 @@ def install(app: Flask, auth: Keyturn) -> None:
 def required(*view: object, **conditions: Unpack[Conditions]) -> Callable[[_View], _View]:
     """Put the caller in flask.g.user, and refuse anyone who is not signed in or fails a condition.
 
-    The conditions are role, department, firm, scope and api_key_only. Without a scope, no API key passes.
+    The conditions are role, permission, department, firm, scope and api_key_only. Without a scope, no API key passes.
     """
     if view:
         raise TypeError('keyturn: write @required() or @required(role="admin")')
@@ -58,7 +58,7 @@ def required(*view: object, **conditions: Unpack[Conditions]) -> Callable[[_View
 
 
 def optional(*view: object) -> Callable[[_View], _View]:
-    """Put the signed-in user, or None, in flask.g.user. Only a cross-site write with cookies is refused."""
+    """Put the signed-in user, or None, in flask.g.user. Only a cross-site write or changed firm is refused."""
     if view:
         raise TypeError("keyturn: write @optional()")
     return _guard(Visit.optional)

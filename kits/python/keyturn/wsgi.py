@@ -64,7 +64,7 @@ def require(environ: Mapping[str, Any], /, **conditions: Unpack[Conditions]) -> 
 
 
 def identify(environ: Mapping[str, Any], /) -> User | None:
-    """Return the signed-in user, or None. Only a cross-site write with cookies raises Refusal."""
+    """Return the signed-in user, or None. Only a cross-site write or a changed firm raises Refusal."""
     return run(visit_of(environ, _ADVICE).optional())
 
 

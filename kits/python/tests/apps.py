@@ -29,6 +29,7 @@ FRAMEWORKS = ["fastapi", "flask", "django-wsgi", "django-asgi"]
 ROUTES = {
     "me": {},
     "admin": {"role": [" ADMIN ", "super_admin"]},
+    "invoices": {"permission": ["invoices:read", "invoices:write"]},
     "reports": {"scope": "reports:read"},
     "optional": None,
 }

@@ -1,4 +1,4 @@
-"""Conditions, on bare ASGI and WSGI."""
+"""Conditions, on bare ASGI and WSGI and in each framework."""
 
 import pytest
 
@@ -67,3 +67,26 @@ def test_a_route_can_be_for_api_keys_alone(server, kit, serve):
     with serve(kit(server.url), {"scope": "reports:read", "api_key_only": True}) as app:
         assert fetch(app, headers=bearer(server.api_key("admin@north.example", "reports:read"))).status == 204
         assert fetch(app, headers=server.sign_in("admin@north.example").cookies).refusal == (403, "insufficient_scope")
+
+
+def test_every_listed_permission_is_needed(server, app):
+    session = server.sign_in()
+    for held, status in [(["invoices:write", "invoices:read"], 200), (["invoices:read"], 403), (None, 403)]:
+        assert fetch(f"{app}/invoices", headers=bearer(session.forge(permissions=held))).status == status
+
+
+def test_a_page_of_another_firm_is_told(server, app):
+    session = server.sign_in()
+    own = session.claims["firm_id"]
+    for route in ("me", "optional"):
+        assert fetch(f"{app}/{route}", headers=session.cookies | {"X-Firm-Id": own + 1}).refusal == (
+            409,
+            "firm_changed",
+        )
+        for named in (own, "\xb2"):
+            assert fetch(f"{app}/{route}", headers=session.cookies | {"X-Firm-Id": named}).status == 200
+
+
+def test_a_user_with_custom_claims_can_be_hashed(server):
+    user = Keyturn(secret=SECRET, offline=True).verify(server.sign_in().forge(team={"seats": [1]}))
+    assert {user: user.custom}[user] == {"team": {"seats": [1]}}

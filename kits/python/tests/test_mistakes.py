@@ -45,6 +45,7 @@ def test_a_bad_setting_is_named_but_not_quoted(settings, advice):
 def test_an_empty_or_unknown_condition_is_an_error(kit):
     for name, values in {
         "role": [None, "", " ", []],
+        "permission": [None, "", [], "a,b", "invoices:*", ["a", ""]],
         "department": [None, ["Sales", ""]],
         "firm": [None, 0, "1", True, []],
         "scope": [None, "", "a b", ["a"]],
