@@ -31,6 +31,13 @@ http:
       tls: {}
       middlewares: [plain-path, admins]
       service: application
+    # Those whose role has the permission.
+    application-invoices:
+      rule: Host(`app.example.com`) && PathRegexp(`(?i)^/invoices`)
+      entryPoints: [websecure]
+      tls: {}
+      middlewares: [plain-path, invoice-readers]
+      service: application
     # Anyone who is signed in, and API keys with the scope.
     application-reports:
       rule: Host(`app.example.com`) && PathPrefix(`/reports/`)
@@ -96,13 +103,17 @@ http:
         address: http://127.0.0.1:8080/api/auth/verify?redirect=true
         # Replaces what the client sent. PHP and other servers read X_Auth_Role
         # or X.Auth.Role as X-Auth-Role.
-        authResponseHeadersRegex: (?i)^x[^a-z0-9]auth[^a-z0-9](user[^a-z0-9]id|username|email|role|firm[^a-z0-9]id)$
+        authResponseHeadersRegex: (?i)^x[^a-z0-9]auth[^a-z0-9]((user|firm|impersonator)[^a-z0-9]id|username|email|role|firm[^a-z0-9]role|permissions)$
         trustForwardHeader: false
         maxResponseBodySize: 65536
     admins:
       forwardAuth:
         <<: *keyturn
         address: http://127.0.0.1:8080/api/auth/verify?redirect=true&role=admin
+    invoice-readers:
+      forwardAuth:
+        <<: *keyturn
+        address: http://127.0.0.1:8080/api/auth/verify?redirect=true&permission=invoices:read
     signed-in-or-key:
       forwardAuth:
         <<: *keyturn

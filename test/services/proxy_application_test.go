@@ -39,7 +39,7 @@ func TestEachProxyCarriesARealApplication(t *testing.T) {
 		t.Run(program.Name, func(t *testing.T) {
 			t.Parallel()
 			b := &behindProxy{program: program, site: proxy.New(t, program)}
-			b.keyturn = startBehind(t, b.site, realApplication(), harness.Env{"CORS_ORIGINS": otherOrigin, "SESSION_BINDING": ""})
+			b.keyturn = startBehind(t, b.site, realApplication(), harness.Env{"CORS_ORIGINS": otherOrigin, "SESSION_BINDING": "", "IMPERSONATION": "admins"})
 			b.user = b.keyturn.User("user", JSON{"username": "李 Zoë"})
 			for _, check := range []struct {
 				name string
@@ -48,6 +48,8 @@ func TestEachProxyCarriesARealApplication(t *testing.T) {
 				{"WebSocket", b.checkWebSocket}, {"event stream", b.checkStream}, {"large requests", b.checkSizes},
 				{"own credentials", b.checkOwnCredentials}, {"forwarded headers", b.checkForwardedHeaders},
 				{"preflight", b.checkPreflight}, {"paths", b.checkPaths}, {"refusals", b.checkRefusals},
+				{"permissions", b.checkPermissions}, {"impersonation", b.checkImpersonation}, {"firms", b.checkFirms},
+				{"the largest token", b.checkLargestToken},
 				{"sign in and out", b.checkSignInAndOut}, {"Keyturn down", b.checkKeyturnDown},
 			} {
 				t.Run(check.name, func(t *testing.T) {

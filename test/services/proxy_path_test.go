@@ -33,7 +33,7 @@ func TestKeyturnUnderAPathOfTheApplicationAsTheManualHasIt(t *testing.T) {
 			if to := browser.Get("/login").Want(302).Header.Get("Location"); !strings.HasPrefix(to, site.AuthURL+"/login?next=") {
 				t.Errorf("sent to %s", to)
 			}
-			for _, path := range []string{"/auth/login", "/auth/assets/style.css", "/auth/readyz"} {
+			for _, path := range []string{"/auth/login", "/auth/join", "/auth/assets/style.css", "/auth/readyz"} {
 				browser.Get(path).Want(200)
 			}
 			if to := browser.Get("/auth").Header.Get("Location"); !strings.Contains(to, "/auth/") || strings.Contains(to, "next=") {

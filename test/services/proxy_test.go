@@ -77,11 +77,13 @@ func checkWayToSignIn(t *testing.T, s *harness.Server, site *proxy.Site) {
 func checkProxy(t *testing.T, s *harness.Server, site *proxy.Site) {
 	visitor := func() *harness.Client {
 		client := s.Client().On(site.Server).From("127.0.0.2").Header("Host", "app.example.com")
-		for _, name := range []string{"X-Auth-User-Id", "X-Auth-Username", "X-Auth-Email", "X-Auth-Role", "X-Auth-Firm-Id"} {
-			client = client.Header(name, "forged")
+		for _, name := range []string{"User-Id", "Username", "Email", "Role", "Firm-Id", "Firm-Role", "Permissions", "Impersonator-Id"} {
+			client = client.Header("X-Auth-"+name, "forged")
 		}
 		for _, mark := range signs {
-			for _, spelling := range []string{"X%cAuth-Role", "X-Auth%cRole", "x%[1]cauth%[1]crole", "X-Auth-Firm%cId"} {
+			for _, spelling := range []string{
+				"X%cAuth-Role", "X-Auth%cRole", "x%[1]cauth%[1]crole", "X-Auth-Firm%cId", "X-Auth-Firm%cRole", "X-Auth%cPermissions", "X-Auth-Impersonator%cId",
+			} {
 				client = client.Header(fmt.Sprintf(spelling, mark), "forged")
 			}
 		}
