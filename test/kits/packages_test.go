@@ -52,6 +52,8 @@ import { useUser } from "keyturn/react";
 
 const auth = keyturn({ offline: true, secret: "` + newSecret + `" });
 express().get("/", auth.required({ role: ["admin"] }), (req, res) => void res.json(req.user?.username.length));
+declare module "keyturn" { interface Claims { plan?: string } }
+express().get("/", auth.required({ permission: "a:b" }), (req, res) => void res.json([req.user?.plan?.length, req.user?.permissions?.length, req.user?.act?.id]));
 // @ts-expect-error There is no such condition.
 void (() => auth.required({ roles: "admin" }));
 console.log(typeof core, typeof createClient, typeof useUser, new KeyturnError("No", "forbidden", 403).code);

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"log/slog"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -102,7 +103,7 @@ func (k kit) start(t *testing.T, env Env) *harness.Server {
 func goServer(t *testing.T, env Env) *harness.Server {
 	v, err := verify.New(t.Context(), verify.Config{
 		URL: env["KEYTURN_URL"], APIKey: env["KEYTURN_API_KEY"], Secrets: []string{env["ACCESS_TOKEN_SECRET"], env["ACCESS_TOKEN_SECRET_PREVIOUS"]},
-		SignInURL: "/auth/login", Logger: slog.New(slog.DiscardHandler),
+		SignInURL: "/auth/login", IgnoreFirmHeader: env["IGNORE_FIRM_HEADER"] != "", Logger: slog.New(slog.DiscardHandler),
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -123,8 +124,20 @@ func goServer(t *testing.T, env Env) *harness.Server {
 	routes.Handle("GET /admin", v.RequireRole("admin")(me))
 	routes.Handle("GET /slow", v.Required(me))
 	routes.Handle("GET /reports", v.AllowScope("reports:read")(me))
+	routes.Handle("GET /invoices", v.AllowScope("reports:read")(v.RequirePermission(invoicePermissions...)(me)))
+	routes.Handle("GET /claims", v.AllowScope("reports:read")(http.HandlerFunc(describeClaims)))
 	routes.Handle("GET /optional", v.Optional(me))
 	server := httptest.NewServer(routes)
 	t.Cleanup(server.Close)
 	return &harness.Server{URL: server.URL, Addr: server.Listener.Addr().String()}
+}
+
+func describeClaims(w http.ResponseWriter, r *http.Request) {
+	user, _ := verify.FromContext(r.Context())
+	custom := JSON{}
+	maps.Copy(custom, user.Custom)
+	_ = json.NewEncoder(w).Encode(JSON{
+		"role": user.Role, "firm_id": user.FirmID, "permissions": append([]string{}, user.Permissions...),
+		"firm_role": user.FirmRole, "impersonator": user.Impersonator, "custom": custom,
+	})
 }

@@ -25,6 +25,7 @@ const (
 // world is a Keyturn, and an application that reaches it through a relay which counts refreshes.
 type world struct {
 	*harness.Server
+	kit       kit
 	app       *harness.Server
 	refreshes atomic.Int64
 	// hold keeps refreshes under way for this long, so that parallel requests meet.
@@ -32,7 +33,10 @@ type world struct {
 }
 
 func newWorld(t *testing.T, k kit) *world {
-	w := &world{Server: harness.Start(t, Env{"ACCESS_TOKEN_SECRET": oldSecret, "REFRESH_GRACE": grace.String()})}
+	w := &world{kit: k, Server: harness.Start(t, Env{
+		"ACCESS_TOKEN_SECRET": oldSecret, "REFRESH_GRACE": grace.String(),
+		"TOKEN_CLAIMS": "plan=firm.metadata.plan,team=user.metadata.team", "IMPERSONATION": "admins",
+	})}
 	forward := &httputil.ReverseProxy{ErrorLog: log.New(io.Discard, "", 0), Rewrite: func(r *httputil.ProxyRequest) {
 		r.SetURL(&url.URL{Scheme: "http", Host: w.Addr})
 		r.Out.Header["X-Forwarded-For"], r.Out.Header["X-Forwarded-Proto"] = r.In.Header["X-Forwarded-For"], r.In.Header["X-Forwarded-Proto"]
@@ -78,24 +82,28 @@ func (w *world) wantNoTheft(t *testing.T) {
 	}
 }
 
+type scenario struct {
+	name string
+	run  func(*testing.T)
+}
+
 func TestEveryKit(t *testing.T) {
 	forEachKit(t, func(t *testing.T, k kit) {
 		w := newWorld(t, k)
-		for _, scenario := range []struct {
-			name string
-			run  func(*testing.T)
-		}{
+		scenarios := []scenario{
 			{"who may pass", w.whoMayPass}, {"wrong tokens", w.wrongTokens}, {"a cross-site write", w.crossSiteWrite},
 			{"API keys", w.apiKeys}, {"a browser's page request", w.pageRequest},
 			{"twenty requests after expiry", w.twentyRequests}, {"a POST after expiry", w.postAfterExpiry},
 			{"a handler slower than the grace", w.slowHandler}, {"logout and role change", w.logoutAndRoleChange},
-			{"the proxy", func(t *testing.T) {
-				if k.command != nil {
-					w.proxy(t)
-				}
-			}},
-			{"an outage", w.outage}, {"a new secret", w.newSecret},
-		} {
+			{"permissions", w.permissions}, {"claims", w.claims}, {"a large cookie", w.largeCookie}, {"the firm header", w.firmHeader},
+			{"a switch of firm", w.switchOfFirm}, {"a switch during a slow request", w.switchDuringASlowRequest},
+		}
+		if k.command != nil {
+			scenarios = append(scenarios, []scenario{
+				{"the proxy", w.proxy}, {"joining by the proxy", w.joiningByTheProxy}, {"impersonation by the proxy", w.impersonationByTheProxy},
+			}...)
+		}
+		for _, scenario := range append(scenarios, scenario{"an outage", w.outage}, scenario{"a new secret", w.newSecret}) {
 			t.Run(scenario.name, scenario.run)
 		}
 		w.wantNoTheft(t)

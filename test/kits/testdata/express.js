@@ -1,6 +1,7 @@
 // EXPRESS names the package, and PARSE_FIRST puts the body parsers before the kit.
 import { createRequire } from "node:module";
 import { WebSocketServer } from "ws";
+import { describeClaims } from "./next/claims.js";
 
 const require = createRequire(import.meta.url);
 const express = require(process.env.EXPRESS);
@@ -8,6 +9,7 @@ const { keyturn } = require("keyturn/express");
 
 const told = [];
 const auth = keyturn({
+  ignoreFirmHeader: Boolean(process.env.IGNORE_FIRM_HEADER),
   async onUser(user, firm) {
     if (user.department === "Unwelcome") throw Object.assign(new Error("the application's database is full"), { status: 507 });
     told.push({ id: user.id, role: user.role, fullname: user.fullname, firm });
@@ -25,6 +27,8 @@ app.post("/echo", auth.required(), express.json(), (req, res) => res.json(req.bo
 app.get("/admin", auth.required({ role: "admin" }), me);
 app.get("/slow", auth.required(), (req, res) => setTimeout(me, Number(req.query.ms), req, res));
 app.get("/reports", auth.required({ scope: "reports:read" }), me);
+app.get("/invoices", auth.required({ permission: ["invoices:read", "invoices:write"], scope: "reports:read" }), me);
+app.get("/claims", auth.required({ scope: "reports:read" }), (req, res) => res.json(describeClaims(req.user)));
 app.get("/optional", auth.optional(), (req, res) => res.json({ username: req.user?.username ?? null }));
 
 app.get("/nested", auth.optional(), auth.required({ department: "STRASSE" }), (req, res) => {

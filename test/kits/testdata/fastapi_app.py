@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from dataclasses import asdict
 from typing import Annotated
 
 import uvicorn
@@ -11,7 +12,7 @@ from keyturn import Keyturn, User
 from keyturn.fastapi import install, optional, required
 
 app = FastAPI()
-install(app, Keyturn(proxy=True))
+install(app, Keyturn(proxy=True, ignore_firm_header="IGNORE_FIRM_HEADER" in os.environ))
 
 
 def describe(user: User):
@@ -42,6 +43,18 @@ async def slow(ms: int, user: Annotated[User, Depends(required())]):
 @app.get("/reports")
 async def reports(user: Annotated[User, Depends(required(scope="reports:read"))]):
     return describe(user)
+
+
+@app.get("/invoices")
+async def invoices(
+    user: Annotated[User, Depends(required(permission=["invoices:read", "invoices:write"], scope="reports:read"))],
+):
+    return describe(user)
+
+
+@app.get("/claims")
+async def claims(user: Annotated[User, Depends(required(scope="reports:read"))]):
+    return asdict(user) | {"impersonator": user.act}
 
 
 @app.get("/optional")

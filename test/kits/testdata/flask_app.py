@@ -3,6 +3,7 @@
 import logging
 import os
 import time
+from dataclasses import asdict
 
 from flask import Flask, Response, g, request
 
@@ -10,7 +11,7 @@ from keyturn import Keyturn
 from keyturn.flask import install, optional, required
 
 app = Flask(__name__)
-install(app, Keyturn(proxy=True))
+install(app, Keyturn(proxy=True, ignore_firm_header="IGNORE_FIRM_HEADER" in os.environ))
 
 
 def describe():
@@ -46,6 +47,18 @@ def slow():
 @required(scope="reports:read")
 def reports():
     return describe()
+
+
+@app.get("/invoices")
+@required(permission=["invoices:read", "invoices:write"], scope="reports:read")
+def invoices():
+    return describe()
+
+
+@app.get("/claims")
+@required(scope="reports:read")
+def claims():
+    return asdict(g.user) | {"impersonator": g.user.act}
 
 
 @app.get("/optional")

@@ -2,8 +2,9 @@ import { serve } from "@hono/node-server";
 import { getConnInfo } from "@hono/node-server/conninfo";
 import { Hono } from "hono";
 import { keyturn } from "keyturn";
+import { describeClaims } from "./next/claims.js";
 
-const auth = keyturn();
+const auth = keyturn({ ignoreFirmHeader: Boolean(process.env.IGNORE_FIRM_HEADER) });
 const connection = (c) => ({ clientIp: getConnInfo(c).remote.address });
 const guard = (check) => async (c, next) => {
   const visit = await check(c);
@@ -24,5 +25,7 @@ app.post("/echo", required(), async (c) => c.json(await c.req.json()));
 app.get("/admin", required({ role: "admin" }), me);
 app.get("/slow", required(), (c) => new Promise((resolve) => setTimeout(() => resolve(me(c)), Number(c.req.query("ms")))));
 app.get("/reports", required({ scope: "reports:read" }), me);
+app.get("/invoices", required({ permission: ["invoices:read", "invoices:write"], scope: "reports:read" }), me);
+app.get("/claims", required({ scope: "reports:read" }), (c) => c.json(describeClaims(c.get("user"))));
 app.get("/optional", guard((c) => auth.optional(c.req.raw, connection(c))), (c) => c.json({ username: c.get("user")?.username ?? null }));
 serve({ fetch: app.fetch, port: Number(process.env.PORT), hostname: "127.0.0.1" });

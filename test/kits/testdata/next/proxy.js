@@ -1,4 +1,4 @@
-export { proxy } from "keyturn/next";
+export { proxy } from "./auth.js";
 
 // /page is left out, as a matcher's mistake would leave it.
 export const config = { matcher: "/((?!page).*)" };
