@@ -73,14 +73,15 @@ func (w *world) largeCookie(t *testing.T) {
 	}
 }
 
-func TestAServerComponentKnowsPermissionsWithoutAToken(t *testing.T) {
+func TestAServerComponentKnowsEveryClaimWithoutAToken(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, nextJS)
 	admin, browser := w.visitor(t, "admin")
-	user := w.Register(w.newRole("clerk", "user", invoicePermissions...))
+	user := w.Register(w.newRole("clerk", "user", invoicePermissions...), JSON{"metadata": JSON{"team": "north"}})
 	admin.Post(fmt.Sprintf("users/%d/impersonate", user.ID), JSON{"reason": "A report looks wrong"}).Want(200)
 	expire(t, browser)
-	browser.Get("/page/claims").Want(200).WantField("permissions", invoicePermissions).WantField("impersonator.id", admin.ID)
+	browser.Get("/page/claims").Want(200).WantField("permissions", invoicePermissions).
+		WantField("impersonator.id", admin.ID).WantField("custom", JSON{"team": "north"})
 	if w.refreshes.Load() != 0 {
 		t.Error("a token was spent")
 	}

@@ -57,7 +57,10 @@ func (w *world) switchOfFirm(t *testing.T) {
 	browser.Get("/admin").Want(200)
 	browser.Header("X-Firm-Id", fmt.Sprint(user.FirmID)).Post("/echo", JSON{}).WantError(409, "firm_changed")
 
-	harness.Eventually(t, "the earlier firm's token is refused", func() bool { return w.Bearer(earlier).For(t).On(w.app).Get("/me").Status == 401 })
+	// The words are the kit's own: Keyturn may refuse onUser's call before the feed has spoken.
+	harness.Eventually(t, "the earlier firm's token is refused", func() bool {
+		return strings.Contains(w.Bearer(earlier).For(t).On(w.app).Get("/me").Str("message"), "out of date")
+	})
 	browser.Jar.Set("accessToken", earlier)
 	browser.Get("/claims").Want(200).WantField("firm_id", other)
 }

@@ -97,8 +97,8 @@ export class Refresher {
   async peek(incoming, refreshTokens) {
     try {
       const headers = { ...(await this.#upstream.onBehalfOf(incoming)), cookie: this.#cookieOf(refreshTokens) };
-      const { user: account } = await this.#upstream.request(headers, "GET", "me?rotate=false");
-      return { user: claimsOfAccount(account), account };
+      const { user: account, claims: custom } = await this.#upstream.request(headers, "GET", "me?rotate=false");
+      return { user: { ...custom, ...claimsOfAccount(account) }, account };
     } catch (error) {
       return { error: isVerdict(error) ? error : this.#outage(error) };
     }
