@@ -68,7 +68,7 @@ func (w *world) switchOfFirm(t *testing.T) {
 func (w *world) switchDuringASlowRequest(t *testing.T) {
 	user, browser, other := w.memberOfTwoFirms(t)
 	refreshes := func() int64 {
-		return int64(w.QueryInt("SELECT count(*) FROM audit_logs WHERE action = 'token_refresh' AND user_id = $1", user.ID))
+		return w.QueryInt("SELECT count(*) FROM audit_logs WHERE action = 'token_refresh' AND user_id = $1", user.ID)
 	}
 	before := refreshes()
 	expire(t, browser)
