@@ -8,20 +8,11 @@ import (
 	"github.com/keyturn/keyturn/test/harness"
 )
 
-// invitation returns the token of an invitation to a firm.
-func (w *world) invitation(firm int64, email, role string) string {
-	made := w.SuperAdmin().Post("members/invitations", JSON{"firm_id": firm, "email": email, "role": role}).Want(201)
-	_, token, _ := strings.Cut(made.Str("join_url"), "#")
-	return token
-}
-
 // memberOfTwoFirms returns a user's browser at the application, and another firm, of which they are an admin.
 func (w *world) memberOfTwoFirms(t *testing.T) (user *harness.User, browser *harness.Client, other int64) {
 	user, browser = w.visitor(t, "user")
 	other = w.Firm()
-	user.Post("change-password", JSON{"currentPassword": user.Password, "newPassword": "quince-Meadow-83-anchor"}).Want(200)
-	user.Post("join", JSON{"token": w.invitation(other, user.Email, "admin")}).Want(200)
-	user.Post("refresh", nil).Want(200)
+	user.Join(other, "admin").Post("refresh", nil).Want(200)
 	return user, browser, other
 }
 
@@ -93,9 +84,11 @@ func (w *world) joiningByTheProxy(t *testing.T) {
 	if page := browser.Get("/auth/join").Want(200); !strings.Contains(string(page.Body), `"/auth/assets/`) {
 		t.Errorf("the page is not under /auth: %s", page)
 	}
-	const email = "two-firms@example.com"
-	browser.Post("join", JSON{"token": w.invitation(first, email, "user"), "password": harness.Password}).Want(200)
-	browser.Post("join", JSON{"token": w.invitation(second, email, "user")}).Want(200)
+	invite := func(firm int64) string {
+		return w.SuperAdmin().Invite("two-firms@example.com", "user", JSON{"firm_id": firm})
+	}
+	browser.Post("join", JSON{"token": invite(first), "password": harness.Password}).Want(200)
+	browser.Post("join", JSON{"token": invite(second)}).Want(200)
 	browser.Post("switch-firm", JSON{"firm_id": second}).Want(200)
 	browser.Get("/claims").Want(200).WantField("firm_id", second)
 	browser.Header("X-Firm-Id", fmt.Sprint(first)).Patch("me", JSON{"preferences": JSON{"theme": "dark"}}).WantError(409, "firm_changed")
