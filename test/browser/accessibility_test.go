@@ -130,18 +130,11 @@ func TestSignedInPagesAreAccessible(t *testing.T) {
 	b := openBrowser(t, s.URL)
 	b.signIn(populate(s))
 
-	b.inspect("users")
 	for _, step := range []struct {
 		name    string
 		presses []string
 		shows   string
 	}{
-		{"invite", []string{"Invite user"}, "Create invitation"},
-		{"user", []string{"Cancel", "Manage Mara Lind"}, "Firefox on Windows"},
-		{"confirm", []string{"Delete user"}, "cannot be undone"},
-		{"firms", []string{"Cancel", "Close", "Firms"}, "Waiting for approval"},
-		{"firm", []string{"Edit Birch Legal"}, "Description"},
-		{"audit", []string{"Cancel", "Audit log"}, "The chain is intact."},
 		{"profile", []string{"Profile"}, "Send verification link"},
 		{"security", []string{"Security"}, "Authenticator app"},
 		{"authenticator", []string{"Set up"}, "6-digit code"},

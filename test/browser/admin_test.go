@@ -20,7 +20,9 @@ func TestManagingAUser(t *testing.T) {
 	b := openBrowser(t, s.URL)
 	b.signIn(s.Register("admin"))
 
-	b.see("Locked")
+	b.see("1 account is locked")
+	b.press("Review the locked accounts")
+	b.see("1–1 of 1")
 	b.press("Manage Mara Lind", "Unlock")
 	b.see("The account is unlocked.")
 	b.press("Reset two-step", "Reset two-step")
@@ -77,7 +79,7 @@ func TestUnlockingAfterWrongCodes(t *testing.T) {
 
 	b := openBrowser(t, s.URL)
 	b.signIn(s.Register("admin"))
-	b.press("Manage Mara Lind", "Unlock")
+	b.press("Users", "Manage Mara Lind", "Unlock")
 	b.see("The account is unlocked.")
 	answer(u.BackupCodes[0]).Want(200)
 }
@@ -107,8 +109,13 @@ func TestSearchAndPages(t *testing.T) {
 	b := openBrowser(t, s.URL)
 	b.signIn(s.SuperAdmin())
 
+	b.press("Users")
 	b.see("1–25 of 31")
 	b.press("Next")
+	b.see("26–31 of 31")
+	b.press("Manage Clerk 28")
+	b.see("Signing in")
+	b.goBack()
 	b.see("26–31 of 31")
 	b.press("Previous")
 	b.see("1–25 of 31")
@@ -125,19 +132,24 @@ func TestEachLevelSeesWhatItMayUse(t *testing.T) {
 	s := harness.Start(t)
 	first := openBrowser(t, s.URL)
 	for role, want := range map[string]string{
-		"user":    "Profile Security Sessions API keys",
-		"manager": "Users Profile Security Sessions API keys",
-		"admin":   "Users Firms Audit log Profile Security Sessions API keys",
+		"user":    "",
+		"manager": "Users",
+		"admin":   "Overview Users Invitations Firms Roles Audit log",
 	} {
 		// A view that asked for more than its level allows would log the refusal, and so fail the test.
 		b := first.anotherPerson()
-		b.signIn(s.Register(role, harness.JSON{"department": "Tax"}))
-		for _, view := range []string{"/admin#audit", "/admin#firms", "/account#keys", "/admin#users"} {
-			b.visit(view)
+		u := s.Register(role, harness.JSON{"department": "Tax"})
+		b.signIn(u)
+		for _, view := range []string{"settings", "overview", "invitations", "roles", "audit", "firms", fmt.Sprint("users?id=", u.ID), "users"} {
+			b.visit("/admin#" + view)
 			b.see("My account")
-			b.seeNo("New firm", "The chain")
+			b.seeNo("New firm", "Edit firm", "The chain", "Open to firms", "In force", "Try again")
+			if role != "admin" {
+				b.seeNo("Edit profile", "History", "Select this page")
+			}
 		}
-		if got := strings.ReplaceAll(b.read("nav a"), "\n", " "); got != want {
+		menu := eval[[]string](b, `[...document.querySelectorAll("nav [aria-label=Administration] a")].map((link) => link.innerText)`)
+		if got := strings.Join(menu, " "); got != want {
 			t.Errorf("a %s has the menu %q", role, got)
 		}
 		if got := eval[bool](b, `probe.text().includes("Invite user")`); got != (role == "admin") {
@@ -154,8 +166,6 @@ func TestAuditViewer(t *testing.T) {
 	b := openBrowser(t, s.URL)
 	b.signIn(s.SuperAdmin())
 
-	b.press("Audit log")
-	b.see("The chain is intact.")
 	successes := s.SuperAdmin().Get("audit-logs?action=login&status=success").Int("total")
 	for _, period := range []string{"Last 24 hours", "Last 90 days"} {
 		b.choose("Period", period)
@@ -165,9 +175,11 @@ func TestAuditViewer(t *testing.T) {
 		}
 	}
 
+	b.press("Audit log")
+	b.see("The chain is intact.")
 	b.fill("Action", "Login")
 	b.choose("Result", "Failure")
-	b.see("1–1 of 1", "Mara Lind")
+	b.see("1–1 of 1", "A sign-in as Mara Lind failed: wrong password.")
 	if lines := strings.Split(strings.TrimSpace(b.download("Export as CSV")), "\n"); len(lines) != 2 || !strings.Contains(lines[1], "failure") {
 		t.Errorf("the export holds %q", lines)
 	}

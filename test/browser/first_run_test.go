@@ -25,7 +25,7 @@ func TestFromFirstRunToARevokedSession(t *testing.T) {
 	admin.press("Create account")
 	admin.enrol()
 	admin.press("I have saved them")
-	admin.wantAt("/admin#users")
+	admin.wantAt("/admin#overview")
 	admin.see("Ada Quill", "Super admin")
 
 	admin.press("Firms", "New firm")

@@ -58,14 +58,15 @@ func TestMarkupShowsAsText(t *testing.T) {
 
 	admin := b.anotherPerson()
 	admin.signIn(s.SuperAdmin())
+	admin.press("Users")
 	admin.seeAsText("fullname", "firm", "code")
 	admin.press("Manage " + markup("fullname"))
 	admin.seeAsText("fullname", "username", "firm", "department", "employeeId", "agent")
-	admin.press("Close", "Firms")
+	admin.press("Firms")
 	admin.seeAsText("firm", "code", "description", "applicant")
 	admin.press("Audit log")
 	admin.seeAsText("fullname")
-	for _, entry := range s.SuperAdmin().Get("audit-logs?limit=25").List("logs") {
+	for _, entry := range s.SuperAdmin().Get("audit-logs?limit=25&refreshes=false").List("logs") {
 		admin.press(fmt.Sprint("Details of entry ", entry.Int("id")))
 		admin.see(entry.Str("action"), entry.Str("userAgent"))
 		admin.seeAsText()

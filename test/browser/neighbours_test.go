@@ -35,7 +35,7 @@ func TestEverythingWorksUnderAPathPrefix(t *testing.T) {
 			b.press("Profile", "Send verification link")
 			b.visit(in.link(t, "/auth/verify-email"))
 			b.press("Confirm", "Continue")
-			b.wantExactly("/admin#users")
+			b.wantExactly("/admin#overview")
 			b.press("Audit log")
 			if csv := b.download("Export as CSV"); !strings.Contains(csv, "provider_link") {
 				t.Errorf("the export holds %q", csv)

@@ -17,7 +17,7 @@ func TestAnAdminWhoSignedInLongAgoManagesTheirOwnAccount(t *testing.T) {
 	b.signIn(u)
 	s.Pass(11 * time.Minute)
 
-	b.press("Manage Ada Quill", "Edit profile")
+	b.press("Users", "Manage Ada Quill", "Edit profile")
 	b.fill("E-mail", "ada@example.org")
 	b.press("Save")
 	b.fill("Your password", u.Password)

@@ -8,16 +8,16 @@ import { accountHint, form, passwordField } from "./form.js";
 
 /**
  * Opens a modal dialog. The browser keeps the focus inside it, closes it on Escape and gives the focus back.
- * @param {string} title @param {{kind?: string, onClose?: () => unknown}} [options]
+ * @param {string} title @param {{onClose?: () => unknown}} [options]
  */
-export function openDialog(title, { kind, onClose } = {}) {
+export function openDialog(title, { onClose } = {}) {
   const heading = h("h2", { id: newId(), tabindex: -1 }, title);
   const body = h("div", { class: "dialog-body" });
   /** @type {() => void} */
   const close = () => element.close();
   const element = h(
     "dialog",
-    { class: kind, "aria-labelledby": heading.id },
+    { "aria-labelledby": heading.id },
     h("div", { class: "dialog-head" }, heading, button("", close, { kind: "quiet square", icon: "close", label: "Close" })),
     body,
     h("div", { class: "toasts", role: "status" }),
@@ -32,7 +32,7 @@ export function openDialog(title, { kind, onClose } = {}) {
   /** @param {Child[]} content */
   function show(...content) {
     fill(body, content);
-    const first = /** @type {HTMLElement | null} */ (body.querySelector("input:not([hidden]), select"));
+    const first = /** @type {HTMLElement | null} */ (body.querySelector("input:not([hidden]), select, textarea"));
     (first ?? heading).focus();
   }
   return { show, close };

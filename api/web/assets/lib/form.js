@@ -30,8 +30,9 @@ function labelled(label, control, hint, beside) {
 export const field = (label, name, { hint, ...attributes } = {}) =>
   labelled(label, h("input", { name, type: "text", ...attributes }), hint);
 
-/** For text with line breaks, which an input drops. @param {string} label @param {string} name @param {string} [text] */
-export const textArea = (label, name, text) => labelled(label, h("textarea", { name, rows: 3 }, text));
+/** For text with line breaks, which an input drops. @param {string} label @param {string} name @param {string} [text]
+ * @param {FieldOptions} [options] */
+export const textArea = (label, name, text, { hint, ...attributes } = {}) => labelled(label, h("textarea", { name, rows: 3, ...attributes }, text), hint);
 
 /** @param {string} label @param {string} name @param {FieldOptions} [options] */
 export function passwordField(label, name, { hint, ...attributes } = {}) {

@@ -21,9 +21,13 @@ const MENU = [
     path: "/admin",
     title: "Administration",
     views: [
+      { id: "overview", title: "Overview", icon: "overview", level: "admin" },
       { id: "users", title: "Users", icon: "users", level: "manager" },
+      { id: "invitations", title: "Invitations", icon: "mail", level: "admin" },
       { id: "firms", title: "Firms", icon: "firm", level: "admin" },
+      { id: "roles", title: "Roles", icon: "tag", level: "admin" },
       { id: "audit", title: "Audit log", icon: "log", level: "admin" },
+      { id: "settings", title: "Settings", icon: "sliders", level: "super_admin" },
     ],
   },
   {

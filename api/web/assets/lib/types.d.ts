@@ -70,19 +70,6 @@ export type Section = (viewer: Viewer, params: URLSearchParams) => Child;
 
 export type Child = Node | string | false | null | undefined | Child[];
 
-export interface ManagedUser extends User {
-  failedLoginAttempts?: number;
-  lockUntil?: string | null;
-}
-
-export interface Firm {
-  id: number;
-  name: string;
-  code: string;
-  description: string;
-  status: "pending" | "approved" | "suspended" | "rejected";
-}
-
 /** A session or a trusted device. */
 export interface Device {
   id: string | number;
@@ -104,17 +91,4 @@ export interface ApiKey {
   createdAt: string;
   expiresAt: string | null;
   lastUsedAt: string | null;
-}
-
-export interface AuditEntry {
-  id: number;
-  userId: number | null;
-  actorId: number | null;
-  firm_id: number | null;
-  action: string;
-  status: "success" | "failure";
-  ip: string;
-  userAgent: string;
-  timestamp: string;
-  details: Record<string, unknown> | null;
 }

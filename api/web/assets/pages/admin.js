@@ -1,12 +1,23 @@
-import { auditChain } from "../admin/audit-chain.js";
-import { auditLog } from "../admin/audit-log.js";
-import { firms } from "../admin/firms.js";
-import { signInChart } from "../admin/sign-in-chart.js";
-import { users } from "../admin/users.js";
+import { auditChain } from "../admin/audit/chain.js";
+import { auditLog } from "../admin/audit/log.js";
+import { firmList } from "../admin/firms/list.js";
+import { firmPage } from "../admin/firms/page.js";
+import { invitations } from "../admin/invitations.js";
+import { overview } from "../admin/overview/overview.js";
+import { signInChart } from "../admin/overview/sign-in-chart.js";
+import { roles } from "../admin/roles/list.js";
+import { settingsInForce } from "../admin/settings.js";
+import { userList } from "../admin/users/list.js";
+import { userPage } from "../admin/users/page.js";
+import { atLeast } from "../lib/app.js";
 import { startShell } from "../lib/shell.js";
 
 await startShell({
-  users: [users],
-  firms: [firms],
-  audit: [auditChain, signInChart, auditLog],
+  overview: [overview, signInChart],
+  users: [(viewer, params) => (params.has("id") ? userPage : userList)(viewer, params)],
+  invitations: [invitations],
+  firms: [(viewer, params) => (params.has("id") || !atLeast(viewer, "super_admin") ? firmPage : firmList)(viewer, params)],
+  roles: [roles],
+  audit: [auditChain, auditLog],
+  settings: [settingsInForce],
 });

@@ -1,13 +1,13 @@
-import { auth } from "../lib/app.js";
-import { button } from "../lib/button.js";
-import { ask } from "../lib/dialog.js";
-import { h } from "../lib/dom.js";
-import { checkbox } from "../lib/form.js";
-import { count, displayName, humanize } from "../lib/format.js";
-import { card, item, list } from "../lib/parts.js";
-import { addressProof } from "./address-proof.js";
+import { auth } from "../../lib/app.js";
+import { button } from "../../lib/button.js";
+import { ask } from "../../lib/dialog.js";
+import { h } from "../../lib/dom.js";
+import { checkbox } from "../../lib/form.js";
+import { count, displayName, humanize } from "../../lib/format.js";
+import { card, item, list } from "../../lib/parts.js";
+import { addressProof } from "../users/badges.js";
 
-/** @import { Firm, ManagedUser } from "../lib/types.js" */
+/** @import { Firm, ManagedUser } from "../types.js" */
 
 const FIRMS_SHOWN = 10;
 
@@ -15,7 +15,7 @@ const FIRMS_SHOWN = 10;
 async function approve(firm, onDone) {
   /** @type {{users: ManagedUser[]}} */
   const { users } = await auth.request("GET", `users?status=pending&firm_id=${firm.id}`);
-  /** @param {import("../lib/form.js").Values} ticked */
+  /** @param {import("../../lib/form.js").Values} ticked */
   async function action(ticked) {
     await auth.request("PUT", `firms/${firm.id}/status`, { status: "approved" });
     for (const id of Object.keys(ticked)) await auth.request("PUT", `users/${id}/status`, { status: "active" });

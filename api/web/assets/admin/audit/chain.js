@@ -1,9 +1,9 @@
-import { atLeast, auth } from "../lib/app.js";
-import { h } from "../lib/dom.js";
-import { notice, region } from "../lib/feedback.js";
-import { count } from "../lib/format.js";
+import { atLeast, auth } from "../../lib/app.js";
+import { h } from "../../lib/dom.js";
+import { notice, region } from "../../lib/feedback.js";
+import { count } from "../../lib/format.js";
 
-/** @type {import("../lib/types.js").Section} */
+/** @type {import("../../lib/types.js").Section} */
 export function auditChain(viewer) {
   if (!atLeast(viewer, "super_admin")) return null;
   let asked = false;

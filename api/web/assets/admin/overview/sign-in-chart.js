@@ -1,8 +1,8 @@
-import { auth, withQuery } from "../lib/app.js";
-import { h } from "../lib/dom.js";
-import { empty, region } from "../lib/feedback.js";
-import { select } from "../lib/form.js";
-import { card } from "../lib/parts.js";
+import { auth, withQuery } from "../../lib/app.js";
+import { h } from "../../lib/dom.js";
+import { empty, region } from "../../lib/feedback.js";
+import { select } from "../../lib/form.js";
+import { card } from "../../lib/parts.js";
 
 /** @typedef {{start: string, success: number, failure: number}} Bucket */
 
@@ -53,7 +53,7 @@ function chart(buckets, interval) {
 /** @param {string} kind @param {string} name @param {number} value */
 const figure = (kind, name, value) => h("div", null, h("dt", null, h("span", { class: `swatch ${kind}` }), name), h("dd", null, value.toLocaleString()));
 
-/** @type {import("../lib/types.js").Section} */
+/** @type {import("../../lib/types.js").Section} */
 export function signInChart() {
   let period = PERIODS.fortnight;
 
