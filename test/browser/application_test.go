@@ -105,3 +105,26 @@ func TestThePagesUnderAKitShowNoWarning(t *testing.T) {
 		b.see("Signed in as " + u.Username)
 	}
 }
+
+func TestReactDropsTheOldFirmsStateAfterASwitch(t *testing.T) {
+	t.Parallel()
+	f := startTwoFirms(t)
+	f.maraJoinsHarbour()
+	b := openBrowser(t, example(expressExample).start(t, f.Server, harness.FreePort(t)))
+	b.visit("/")
+	b.submitPassword(f.mara.Username, f.mara.Password)
+	b.fill("Item", "Lamp")
+	b.press("Place order")
+	b.see("Lamp, for mara")
+
+	pages := b.anotherTab()
+	pages.visit("/auth/account")
+	pages.press("Switch to Harbour Tax")
+	pages.wantFirm("Harbour Tax")
+
+	b.front()
+	b.see("You switched firms in another tab.")
+	b.seeNo("Place order")
+	b.press("Continue in Harbour Tax")
+	b.see("Your firm has no orders yet.")
+}
