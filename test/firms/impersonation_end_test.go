@@ -88,3 +88,12 @@ func TestTurningImpersonationOffEndsThoseUnderWay(t *testing.T) {
 	o.Restart(Env{"IMPERSONATION": "off"})
 	c.Post("refresh", nil).Want(401)
 }
+
+func TestAnImpersonationEndsWithTheSessionThatOpenedIt(t *testing.T) {
+	o := start(t, impersonationOn)
+	mara := o.member(o.alder, "user")
+	token := o.Bearer(o.ada.Token).Post(at("users/%d/impersonate", mara.ID), ticket).Want(200).Str("token")
+	o.ada.Post("logout", nil).Want(200)
+	o.Bearer(token).Get("me").Want(401)
+	wantEqual(t, "the feed accepts it", o.readFeed().accepts(claimsOf(t, token)), false)
+}

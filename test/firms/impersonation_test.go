@@ -135,3 +135,14 @@ func TestAnImpersonationSeesNoOtherFirm(t *testing.T) {
 
 	o.root.Fork().Post(at("users/%d/impersonate?firm_id=%d", mara.ID, o.birch), ticket).WantField("user.role", "manager")
 }
+
+func TestAnImpersonationWorksWhereAFirmDemandsMore(t *testing.T) {
+	o := start(t, impersonationOn)
+	mara := o.member(o.alder, "user")
+	setPolicy(o.root, o.alder, JSON{"mfaRequired": true, "sessionMaxAge": "20m", "signInMethods": []string{"password"}}).Want(200)
+	o.ada.SignIn()
+	begun := o.ada.Post(at("users/%d/impersonate", mara.ID), ticket).Want(200).WantField("user.id", mara.ID)
+	wantIn(t, "until", begun.Time("user.impersonatedBy.until"), 20*time.Minute)
+	o.ada.Post("refresh", nil).Want(200)
+	o.ada.Post("impersonation/end", nil).WantField("returned", true)
+}

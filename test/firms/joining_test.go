@@ -146,3 +146,19 @@ func TestAnInvitationWithdrawnDuringALoginJoinsNobody(t *testing.T) {
 	o.Client().Post("change-password", JSON{"temp_token": step.Str("temp_token"), "new_password": newPassword})
 	o.ben.Get("users").WantField("total", 1)
 }
+
+func TestAResetThatRacesAJoinDoesNotOpenTheSecondFirm(t *testing.T) {
+	o := start(t)
+	for range 5 {
+		mara := o.member(o.alder, "user")
+		mara.ChoosePassword()
+		link := JSON{"token": o.ben.Invite(mara.Email, "admin")}
+		statuses := harness.AtOnce(2, func(i int) int {
+			if i == 0 {
+				return o.ada.Put(at("reset-password/%d", mara.ID), JSON{"newPassword": newPassword}).Status
+			}
+			return mara.Post("join", link).Status
+		})
+		wantEqual(t, at("exactly one success in %v", statuses), (statuses[0] == 200) != (statuses[1] == 200), true)
+	}
+}

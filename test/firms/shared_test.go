@@ -160,3 +160,19 @@ func TestWithoutAFirmASuperAdminActsOnTheWholeAccount(t *testing.T) {
 		}
 	}
 }
+
+func TestASuperAdminHoldsNoMembership(t *testing.T) {
+	o := start(t)
+	mara, inBirch := o.accountant()
+	key := makeKey(inBirch, "users:read")
+	if promoted := o.root.Put(at("users/%d/role", mara.ID), JSON{"role": "super_admin", "firm_id": o.alder}); promoted.Status != 200 {
+		o.root.Delete(at("users/%d?firm_id=%d", mara.ID, o.birch)).Want(200)
+		setRole(o.root, mara, "super_admin").Want(200)
+	}
+	mara.SignIn().WantField("user.firm_id", nil).WantAbsent("user.shared")
+	mara.Get("memberships").WantField("memberships", []any{})
+	o.introspect(key).WantField("active", false)
+	for _, admin := range []*harness.User{o.ada, o.ben} {
+		admin.Get(at("users/%d", mara.ID)).WantError(404, "not_found")
+	}
+}
