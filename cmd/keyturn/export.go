@@ -32,13 +32,7 @@ func exportCommand(c *cli) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(os.Stderr, "Users exported: %d\n", summary.Users)
-			if !options.WithoutSecrets {
-				fmt.Fprintln(os.Stderr, "The export holds password hashes and TOTP secrets: keep it private.")
-			}
-			if summary.WithPasskey > 0 {
-				fmt.Fprintf(os.Stderr, "Users whose passkeys are not in it: %d\n", summary.WithPasskey)
-			}
+			printExportSummary(summary, options)
 			return nil
 		}),
 	}
@@ -47,6 +41,24 @@ func exportCommand(c *cli) *cobra.Command {
 	flags.StringVarP(&output, "output", "o", "", "write a new file that only you can read, instead of to standard output")
 	flags.BoolVar(&options.WithoutSecrets, "without-secrets", false, "leave out password hashes and TOTP secrets")
 	return command
+}
+
+func printExportSummary(s importer.ExportSummary, options importer.ExportOptions) {
+	fmt.Fprintf(os.Stderr, "Users exported: %d\n", s.Users)
+	if !options.WithoutSecrets {
+		fmt.Fprintln(os.Stderr, "The export holds password hashes and TOTP secrets: keep it private.")
+	}
+	if s.WithPasskey > 0 {
+		fmt.Fprintf(os.Stderr, "Users whose passkeys are not in it: %d\n", s.WithPasskey)
+	}
+	if s.Unconfirmed > 0 {
+		fmt.Fprintf(os.Stderr, "Unconfirmed sign-ups, who will need approval after an import: %d\n", s.Unconfirmed)
+	}
+	printNames(os.Stderr, "Firms without users, which are not in it", s.Firms)
+	printNames(os.Stderr, "Roles that nobody holds, which are not in it", s.Roles)
+	printNames(os.Stderr, "Open permissions that no firm's role in it has", s.OpenPermissions)
+	fmt.Fprintln(os.Stderr, "No export has sessions, API keys, provider links, backup codes, trusted devices, former passwords, locks,\n"+
+		"invitations to join a firm, links, audit entries or settings; a backup has all but the settings.")
 }
 
 // exportTo leaves no half-written file, which as CSV would pass for a whole one.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -53,6 +54,9 @@ func importCommand(c *cli) *cobra.Command {
 				if note != "" {
 					fmt.Fprintln(os.Stderr, "note:", note)
 				}
+			}
+			if survey.Unread != "" {
+				fmt.Fprintf(os.Stderr, "note: the column %s is not read; only a file from keyturn export gives it a meaning\n", survey.Unread)
 			}
 			run := func(ctx context.Context, a *app.App, _ []string) error { return runImport(ctx, a, survey, options) }
 			if options.DryRun {
@@ -161,16 +165,16 @@ func printSummary(survey importer.Survey, s importer.Summary, dryRun bool) {
 	fmt.Printf("Users (%s): %d added, %d already present, %d skipped, %d failed.\n", survey.Format,
 		s.Users[importer.Added], s.Users[importer.Present], s.Users[importer.Skipped], s.Users[importer.Failed])
 	// Seeing the codes is how a mistyped one, which makes a firm of its own, gets noticed.
-	if codes := s.FirmsAdded; len(codes) > 20 {
-		fmt.Printf("Firms added: %d (%s, ...)\n", len(codes), strings.Join(codes[:20], ", "))
-	} else if len(codes) > 0 {
-		fmt.Printf("Firms added: %d (%s)\n", len(codes), strings.Join(codes, ", "))
-	}
+	printNames(os.Stdout, "Firms added", s.FirmsAdded)
+	printNames(os.Stdout, "Roles added", s.RolesAdded)
+	printNames(os.Stdout, "Roles given their permissions", s.RolesGivenPermissions)
+	printNames(os.Stdout, "Permissions opened to firms' own roles", s.PermissionsOpened)
 	for _, line := range []struct {
 		what  string
 		count int
 	}{
 		{"Added as super admins", s.SuperAdmins},
+		{"Added to several firms", s.Shared},
 		{"Added with their authenticator app", s.WithTOTP},
 		{"Added without their second factor", s.FactorsLost},
 		{"Added without a password", s.WithoutPassword},
@@ -179,5 +183,15 @@ func printSummary(survey importer.Survey, s importer.Summary, dryRun bool) {
 		if line.count > 0 {
 			fmt.Printf("%s: %d\n", line.what, line.count)
 		}
+	}
+}
+
+// printNames prints how many there are, if any, and the first of them.
+func printNames(to io.Writer, what string, names []string) {
+	const shown = 20
+	if len(names) > shown {
+		fmt.Fprintf(to, "%s: %d (%s, ...)\n", what, len(names), strings.Join(names[:shown], ", "))
+	} else if len(names) > 0 {
+		fmt.Fprintf(to, "%s: %d (%s)\n", what, len(names), strings.Join(names, ", "))
 	}
 }

@@ -55,7 +55,7 @@ func storedKeys(user *userdb.User) []string {
 	return slices.Compact([]string{normalize.FormerKey(cmp.Or(user.Email, user.Username)), email, normalize.FormerKey(user.Username), username})
 }
 
-// ownersOfNames finds the stored users who have any name of the batch.
+// ownersOfNames finds the stored users who have any name of the batch, each as a member of any one of their firms.
 func ownersOfNames(db store.Reader, batch []*candidate) (map[string]*userdb.User, error) {
 	keys := make([]string, 0, 2*len(batch))
 	for _, c := range batch {

@@ -4,19 +4,18 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"encoding/csv"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/platform/spreadsheet"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
+	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
 // ExportOptions steer an export.
@@ -27,12 +26,18 @@ type ExportOptions struct {
 	WithoutSecrets bool
 }
 
-// ExportSummary counts the users written, and those of them who have a passkey, which is not.
-type ExportSummary struct{ Users, WithPasskey int }
+// ExportSummary counts the users written, and tells what the file lacks.
+type ExportSummary struct {
+	Users, WithPasskey int
+	// Unconfirmed counts the open sign-ups, who will need approval where their link would have done.
+	Unconfirmed int
+	LeftBehind
+}
 
-type field struct {
-	name  string
-	value any
+// An exportedMember is one of an account's memberships. A super admin's firm is the zero one.
+type exportedMember struct {
+	*userdb.User
+	firm *firmdb.Firm
 }
 
 // Export writes every user as a list that Import reads. It is audited before the first byte leaves.
@@ -43,20 +48,23 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 	if err != nil {
 		return summary, err
 	}
-	db, firms, out := s.db.Read(ctx), newFirmPlan(), bufio.NewWriter(to)
+	db, carried, out := s.db.Read(ctx), newCargo(), bufio.NewWriter(to)
 	begin := jsonList
 	if options.CSV {
 		begin = csvList
 	}
-	write, end := begin(out, s.fieldsOf(&userdb.User{}, &firmdb.Firm{}, "", options))
+	write, end := begin(out, s.fieldsOf([]exportedMember{{&userdb.User{}, &firmdb.Firm{}}}, "", options))
 	err = userdb.EachAccount(db, func(memberships []userdb.User) (err error) {
-		user := &memberships[0]
-		firm, secret := &firmdb.Firm{}, ""
-		if user.FirmID != 0 {
-			if firm, err = firms.withID(db, user.FirmID); err != nil {
+		account := make([]exportedMember, len(memberships))
+		for i := range memberships {
+			if account[i], err = carried.take(db, &memberships[i]); err != nil {
 				return err
 			}
+			if memberships[i].AdmitOnProof {
+				summary.Unconfirmed++
+			}
 		}
+		user, secret := &memberships[0], ""
 		if user.HasTOTP && !options.WithoutSecrets {
 			if secret, err = s.totpSecret(db, user.ID); err != nil {
 				return fmt.Errorf("read the TOTP secret of user %d: %w", user.ID, err)
@@ -66,8 +74,11 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 		if user.HasPasskey {
 			summary.WithPasskey++
 		}
-		return write(s.fieldsOf(user, firm, secret, options))
+		return write(s.fieldsOf(account, secret, options))
 	})
+	if err == nil {
+		summary.LeftBehind, err = carried.leftBehind(db)
+	}
 	if err != nil {
 		return summary, err
 	}
@@ -86,64 +97,43 @@ func (s *Service) totpSecret(db store.Reader, id store.ID) (string, error) {
 	return string(secret), err
 }
 
-func (s *Service) fieldsOf(u *userdb.User, firm *firmdb.Firm, totpSecret string, options ExportOptions) []field {
-	fields := []field{
+// fieldsOf returns an account's row. Columns are only ever added at the end, for programs that read them by position.
+func (s *Service) fieldsOf(account []exportedMember, totpSecret string, options ExportOptions) fields {
+	first, u := account[0], account[0].User
+	row := slices.Concat(fields{
 		{"id", u.ID}, {"username", u.Username}, {"email", u.Email}, {"emailVerified", u.EmailVerified},
 		{"fullname", u.Fullname}, {"firstName", u.FirstName}, {"lastName", u.LastName},
-		{"role", access.RoleOf(s.cfg.Roles, u).Name}, {"status", u.Status}, {"department", u.Department}, {"employeeId", u.EmployeeID},
-		{"firm_id", firm.ID}, {"firm_code", firm.Code}, {"firm_name", firm.Name}, {"firm_description", firm.Description}, {"firm_status", firm.Status},
+	}, s.placeOf(first), fields{
 		{"createdAt", u.CreatedAt}, {"lastLogin", u.LastLogin}, {"passwordChangedAt", u.PasswordChangedAt},
 		{"mustChangePassword", u.MustChangePassword}, {"mfaEnabled", u.HasSecondFactor()},
+	})
+	if !options.WithoutSecrets {
+		row = append(row, fields{{"password_hash", u.PasswordHash}, {"totp_secret", totpSecret}, {"unprovenSignup", u.UnprovenSignup}}...)
 	}
-	// New columns go last, for programs that read them by position.
-	invited := field{"invitationPending", u.Invited}
-	if options.WithoutSecrets {
-		return append(fields, invited)
+	var further []fields
+	for _, m := range account[1:] {
+		further = append(further, slices.Concat(s.placeOf(m), fields{{"lastLogin", m.LastLogin}}, s.termsOf(m)))
 	}
-	return append(fields, field{"password_hash", u.PasswordHash}, field{"totp_secret", totpSecret}, field{"unprovenSignup", u.UnprovenSignup}, invited)
+	return slices.Concat(row,
+		fields{{"invitationPending", u.Invited}, {"passwordAssigned", u.PasswordAssigned}, {"preferences", nested(u.Preferences, u.Preferences != "")}},
+		s.termsOf(first),
+		fields{{"memberships", nested(further, further != nil)}, {"keyturn_export", source.ExportVersion}})
 }
 
-func jsonList(out io.Writer, _ []field) (write func([]field) error, end func() error) {
-	array := &JSONArray{To: out}
-	return func(fields []field) error {
-		object := []byte("{")
-		for _, f := range fields {
-			value, err := json.Marshal(f.value)
-			if err != nil {
-				return err
-			}
-			object = fmt.Appendf(object, "%q:%s,", f.name, value)
-		}
-		object[len(object)-1] = '}'
-		return array.Add(object)
-	}, array.End
-}
-
-func csvList(out io.Writer, header []field) (write func([]field) error, end func() error) {
-	table := csv.NewWriter(out)
-	cells := make([]string, len(header))
-	for i, f := range header {
-		cells[i] = f.name
-	}
-	_ = table.Write(cells) // the writer keeps its first error
-	write = func(fields []field) error {
-		for i, f := range fields {
-			cells[i] = cellOf(f.value)
-		}
-		return table.Write(cells)
-	}
-	return write, func() error {
-		table.Flush()
-		return table.Error()
+// placeOf says where a member is.
+func (s *Service) placeOf(m exportedMember) fields {
+	return fields{
+		{"role", access.RoleOf(s.cfg.Roles, m.User).Name}, {"status", m.Status}, {"department", m.Department}, {"employeeId", m.EmployeeID},
+		{"firm_id", m.firm.ID}, {"firm_code", m.firm.Code}, {"firm_name", m.firm.Name}, {"firm_description", m.firm.Description}, {"firm_status", m.firm.Status},
 	}
 }
 
-func cellOf(value any) string {
-	switch t, isTime := value.(store.Time); {
-	case !isTime:
-		return spreadsheet.Guard(fmt.Sprint(value))
-	case t != 0:
-		return t.RFC3339()
+// termsOf says what a member may do there, and what the firm demands.
+func (s *Service) termsOf(m exportedMember) fields {
+	permissions := access.PermissionsOf(s.cfg.Roles, m.User)
+	return fields{
+		{"joinedAt", m.JoinedAt}, {"metadata", nested(m.Metadata, m.Metadata != "")}, {"firm_role", access.FirmRoleOf(m.User)},
+		{"role_level", access.RoleOf(s.cfg.Roles, m.User).Level}, {"role_permissions", nested(permissions, permissions != nil)},
+		{"firm_metadata", nested(m.firm.Metadata, m.firm.Metadata != "")}, {"firm_policy", nested(m.firm.Policy, m.firm.Policy != firmdb.Policy{})},
 	}
-	return ""
 }

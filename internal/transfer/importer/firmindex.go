@@ -72,6 +72,7 @@ func (x firmIndex) letsIn(code string) bool { return x.byCode[code] != nil && x.
 func filledFrom(f, other source.Firm) source.Firm {
 	f.ID, f.SourceID = cmp.Or(f.ID, other.ID), cmp.Or(f.SourceID, other.SourceID)
 	f.Name, f.Description = cmp.Or(f.Name, other.Name), cmp.Or(f.Description, other.Description)
+	f.Metadata, f.Policy = cmp.Or(f.Metadata, other.Metadata), cmp.Or(f.Policy, other.Policy)
 	return f
 }
 

@@ -12,8 +12,8 @@ import (
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
-// firmPlan holds the firms that an import has met, each under one pointer. Firms are never deleted,
-// so it cannot go stale.
+// firmPlan holds the firms that an import has met, each under one pointer. If one is deleted
+// meanwhile, the database refuses its members and the import stops.
 type firmPlan struct {
 	byID map[store.ID]*firmdb.Firm
 	// byCode goes by the spelling that was asked for, and made by the code's key.
@@ -66,10 +66,15 @@ func draftFirm(described source.Firm) (*firmdb.Firm, error) {
 		status = firmdb.Approved
 	}
 	firm := &firmdb.Firm{ID: store.ID(described.ID)}
-	fields := firms.Fields{Name: &name, Code: &described.Code, Description: &described.Description, Status: &status}
+	fields := firms.Fields{Name: &name, Code: &described.Code, Description: &described.Description, Status: &status, Metadata: rawJSON(described.Metadata)}
+	policy, err := parsePolicy(described.Policy)
+	if err != nil {
+		return nil, err
+	}
 	if err := fields.Apply(firm); err != nil {
 		return nil, fault.Input("the firm's %v", err)
 	}
+	firm.Policy = policy
 	return firm, nil
 }
 

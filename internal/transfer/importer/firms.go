@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -8,7 +9,6 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/events/audit"
-	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
@@ -70,52 +70,67 @@ func (r *run) takeListedFirm(db store.Reader, c *candidate, described source.Fir
 	if err != nil {
 		return err
 	}
-	return r.join(db, c, p)
-}
-
-// checkReach keeps a file that is imported into one firm from gaining authority over any other.
-func (r *run) checkReach(c *candidate, p firmMatch) error {
-	level := access.RoleOf(r.cfg.Roles, c.user).Level
-	atHome := p.firm == r.home && r.home != nil || r.home == nil && p.described.Code == r.Firm
-	switch {
-	case r.Firm == "":
-	case level == role.SuperAdmin:
-		return fault.Input("the role %s reaches every firm, so --firm does not import it", access.RoleOf(r.cfg.Roles, c.user).Name)
-	case atHome:
-	case r.OnlyFirm:
-		return fault.Input("names a firm other than %q, which --only-firm forbids", r.Firm)
-	case level > role.User && p.firm != nil && !r.firms.isNew(p.firm):
-		return fault.Input("would have authority in the firm %q, outside --firm %q; if that is meant, import the row without --firm", p.firm.Code, r.Firm)
-	default:
-		c.warn("joins the firm that the row names, not --firm %q; --only-firm refuses such rows", r.Firm)
-	}
-	return nil
-}
-
-// join gives the candidate its firm, and plans to make that if needed. The default firm stays nil.
-func (r *run) join(db store.Reader, c *candidate, p firmMatch) (err error) {
-	switch {
-	case p.firm != nil:
-		if c.firm = p.firm; p.doubt != "" {
-			c.warn("the file's firm %q is taken to be firm %d here, %q (%s)", p.doubt, p.firm.ID, p.firm.Name, p.firm.Code)
-		}
-		return checkStatus(p.firm, p.described)
-	case p.described.Code == "":
-		return r.checkDefaultFirm(p.described)
-	}
-	if c.firm, err = draftFirm(p.described); err != nil {
+	firm, err := r.firmToJoin(c, p)
+	if err != nil {
 		return err
 	}
-	if c.firm.Code != firms.DefaultCode && normalize.Key(c.firm.Code) == firms.DefaultCode {
-		c.warn("the firm %q becomes the default firm, which later users without a firm join", c.firm.Code)
+	return r.planFirm(db, c, p, firm)
+}
+
+// firmToJoin returns the firm that a match means, or the draft of one, which planFirm then has made.
+// It is nil for a default firm that is not there yet.
+func (r *run) firmToJoin(c *candidate, p firmMatch) (*firmdb.Firm, error) {
+	firm := p.firm
+	switch {
+	case firm != nil:
+		if p.doubt != "" {
+			c.warn("the file's firm %q is taken to be firm %d here, %q (%s)", p.doubt, firm.ID, firm.Name, firm.Code)
+		}
+		if err := checkStatus(firm, p.described); err != nil {
+			return nil, err
+		}
+	case p.described.Code == "":
+		if err := r.checkDefaultFirm(p.described); err != nil {
+			return nil, err
+		}
+		return cmp.Or(r.defaultFirm, r.firms.made[firms.DefaultCode]), nil
+	default:
+		// Applications may bill by a firm's metadata, so only a super admin, or a trusted file, writes it.
+		if r.Firm != "" && p.described.Metadata != "" {
+			c.warn("the metadata of the firm %q was left out, since --firm does not import it", p.described.Code)
+			p.described.Metadata = ""
+		}
+		return draftFirm(p.described)
 	}
-	r.holders[c.firm] = p.described
-	return r.firms.add(db, c.firm, c.warn)
+	if !holdsMetadata(firm, p.described) {
+		c.warn("the firm %q has other metadata here, which was left unchanged", firm.Code)
+	}
+	return firm, r.checkPolicy(firm, p.described)
+}
+
+func holdsMetadata(firm *firmdb.Firm, described source.Firm) bool {
+	metadata := firm.Metadata
+	return metadata.Replace("firm_metadata", rawJSON(described.Metadata)) == nil && metadata == firm.Metadata
+}
+
+// planFirm plans to make the firm from firmToJoin, if that is a draft.
+func (r *run) planFirm(db store.Reader, c *candidate, p firmMatch, firm *firmdb.Firm) error {
+	if !p.isMissing() {
+		return nil
+	}
+	if firm.Code != firms.DefaultCode && normalize.Key(firm.Code) == firms.DefaultCode {
+		c.warn("the firm %q becomes the default firm, which later users without a firm join", firm.Code)
+	}
+	r.holders[firm] = p.described
+	return r.firms.add(db, firm, c.warn)
 }
 
 func (r *run) checkDefaultFirm(described source.Firm) error {
 	if !described.Approved() {
 		return fault.Input("a firm_status other than approved needs a firm_code")
+	}
+	if described.Policy != "" || described.Metadata != "" {
+		return fault.Input("firm_policy and firm_metadata need a firm_code")
 	}
 	if code := r.survey.likeDefault; code != "" {
 		return fault.Input("names no firm, and the default firm's code collides with the file's firm %q; give a firm_code or --firm", code)
@@ -147,7 +162,11 @@ func (r *run) storeFirms(tx *store.Tx) error {
 		return err
 	}
 	for _, firm := range r.firms.unstored {
-		if err := r.tenants.Add(tx, access.Operator, firm, audit.Details{"name": firm.Name, "source": r.survey.Format}); err != nil {
+		details := audit.Details{"name": firm.Name, "source": r.survey.Format}
+		if firm.Policy != (firmdb.Policy{}) {
+			details["policy"] = firm.Policy
+		}
+		if err := r.tenants.Add(tx, access.Operator, firm, details); err != nil {
 			return err
 		}
 	}

@@ -76,9 +76,13 @@ type Summary struct {
 	FirmsFailed                 int
 	WithoutPassword, Renumbered int
 	WithTOTP, FactorsLost       int
-	SuperAdmins                 int
+	SuperAdmins, Shared         int
 	// FirmsAdded holds codes.
 	FirmsAdded []string
+	// RolesAdded has a firm's own role as CODE/NAME. RolesGivenPermissions are the settings' roles.
+	RolesAdded, RolesGivenPermissions []string
+	// PermissionsOpened are now open to firms' own roles.
+	PermissionsOpened []string
 }
 
 // run is one import.
@@ -91,6 +95,9 @@ type run struct {
 	claims  claims
 	origins origins
 	firms   firmPlan
+	roles   rolePlan
+	// defaultFirm is nil until there is one.
+	defaultFirm *firmdb.Firm
 	// home is the firm of Options.Firm, if it was there before the import.
 	home           *firmdb.Firm
 	lastFirmBefore store.ID
@@ -114,6 +121,9 @@ func (r *run) all(ctx context.Context) (err error) {
 		return err
 	}
 	if err := r.learnFirms(db); err != nil {
+		return err
+	}
+	if err := r.learnRoles(db); err != nil {
 		return err
 	}
 	if err := r.importFirmTable(ctx); err != nil {
@@ -157,6 +167,7 @@ func (r *run) step(ctx context.Context, decide func(store.Reader) error, write f
 			r.summary.FirmsAdded = append(r.summary.FirmsAdded, firm.Code)
 		}
 		r.firms.unstored = nil
+		r.settleRoles()
 	}
 	return err
 }
@@ -184,6 +195,7 @@ func (s *Summary) count(c *candidate, superAdmin bool) {
 		&s.WithoutPassword: c.user.PasswordHash == "",
 		&s.Renumbered:      c.renumbered,
 		&s.SuperAdmins:     superAdmin,
+		&s.Shared:          len(c.seats) > 1,
 		&s.WithTOTP:        c.user.HasTOTP,
 		&s.FactorsLost:     c.losesFactor(),
 	} {

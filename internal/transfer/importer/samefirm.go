@@ -22,6 +22,9 @@ type firmMatch struct {
 	doubt string
 }
 
+// isMissing reports whether the row names a firm that must be made.
+func (p firmMatch) isMissing() bool { return p.firm == nil && p.described.Code != "" }
+
 // matchFirm finds the firm that a description means, and makes none. A fault.Invalid is a fault of the row.
 func (r *run) matchFirm(db store.Reader, described source.Firm) (p firmMatch, err error) {
 	if described.Code == "" && described.ID == 0 {

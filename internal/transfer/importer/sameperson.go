@@ -13,21 +13,54 @@ import (
 
 // recognise decides whether a row is a stored user. Owner, if any, has one of the row's names: that
 // they collide keeps the row from being added, and does not make the two one person.
-func (r *run) recognise(db store.Reader, c *candidate, owner *userdb.User, p firmMatch) error {
+func (r *run) recognise(db store.Reader, c *candidate, owner *userdb.User) error {
+	same, err := r.findSame(db, c, owner)
+	if err != nil || c.Outcome != Present {
+		return err
+	}
+	held, err := membershipsOf(db, same)
+	if err == nil {
+		c.warnOfMemberships(held)
+	}
+	return err
+}
+
+// findSame returns the user whom it has marked the row as, if it has.
+func (r *run) findSame(db store.Reader, c *candidate, owner *userdb.User) (*userdb.User, error) {
 	if owner != nil && r.isFrom(c, owner) {
 		r.markPresent(c, owner)
-		return nil
+		return owner, nil
 	}
-	renamed, err := r.renamedSince(db, c, owner, p)
-	switch {
-	case renamed != nil:
+	renamed, err := r.renamedSince(db, c, owner, c.seats[0].match)
+	if renamed != nil {
 		if r.markPresent(c, renamed); c.Outcome == Present && !hasLogin(renamed, c.user) {
 			c.warn("is user %d, who has another email or username now and was left unchanged", renamed.ID)
 		}
-	case owner != nil:
-		r.compare(c, owner, p)
+		return renamed, nil
 	}
-	return err
+	if err != nil || owner == nil {
+		return nil, err
+	}
+	held, err := membershipsOf(db, owner)
+	if err != nil {
+		return nil, err
+	}
+	// One firm in common is enough.
+	for _, s := range c.seats {
+		if member := s.among(held); member != nil {
+			r.compare(c, member, s.match)
+			return owner, nil
+		}
+	}
+	r.compare(c, owner, c.seats[0].match)
+	return owner, nil
+}
+
+func membershipsOf(db store.Reader, user *userdb.User) ([]userdb.User, error) {
+	if !user.Shared {
+		return []userdb.User{*user}, nil
+	}
+	return userdb.InEachFirm(db, user.ID)
 }
 
 // isFrom reports whether the user was imported from this very row, or the row exported from this user.
@@ -137,7 +170,20 @@ func (r *run) markPresent(c *candidate, user *userdb.User) {
 	if c.row.Username != "" && user.Email == c.user.Email && !sameButForCase(user.Username, c.user.Username) {
 		c.warn("user %d has this address under another username, and was left unchanged", user.ID)
 	}
-	if user.Status == userdb.Active && c.user.Status != userdb.Active {
-		c.warn("is %s in the file, but user %d is active and was left unchanged", c.user.Status, user.ID)
+}
+
+// warnOfMemberships tells where a user who is present lacks a firm of the row's, or is let in although the row is not.
+func (c *candidate) warnOfMemberships(held []userdb.User) {
+	for _, s := range c.seats {
+		active := slices.ContainsFunc(held, func(member userdb.User) bool { return member.Status == userdb.Active })
+		if member := s.among(held); member != nil {
+			active = member.Status == userdb.Active
+		} else if code := s.row.Firm.Code; c.row.Exported && code != "" {
+			c.warn("is in the firm %q in the file, but user %d is not and was left unchanged; invite them to it", code, held[0].ID)
+			active = active && len(c.seats) == 1
+		}
+		if active && s.member.Status != userdb.Active {
+			c.warn("is %s%s in the file, but user %d is active and was left unchanged", s.member.Status, c.where(s), held[0].ID)
+		}
 	}
 }

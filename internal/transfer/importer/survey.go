@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -15,6 +16,8 @@ type Survey struct {
 	Rows int
 	// Format is that of the first row that shows one.
 	Format source.Format
+	// Unread names a column that only Keyturn's own export gives a meaning, if another file fills one.
+	Unread string
 
 	file                   *source.File
 	firms                  firmIndex
@@ -36,8 +39,11 @@ func Examine(ctx context.Context, file *source.File) (Survey, error) {
 			s.Format = u.Format
 		}
 		s.lastUserID = max(s.lastUserID, store.ID(u.ID))
-		if u.Firm.Code != "" && u.Err == nil {
-			s.noteFirm(u.Firm)
+		s.Unread = cmp.Or(s.Unread, u.Unread)
+		for _, membership := range u.Memberships() {
+			if membership.Firm.Code != "" && u.Err == nil {
+				s.noteFirm(membership.Firm)
+			}
 		}
 		return nil
 	})

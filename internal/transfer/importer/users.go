@@ -1,19 +1,18 @@
 package importer
 
 import (
-	"cmp"
+	"encoding/json"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
-	"github.com/keyturn/keyturn/internal/directory/users"
+	"github.com/keyturn/keyturn/internal/directory/firms"
 	"github.com/keyturn/keyturn/internal/password/hash"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
@@ -23,8 +22,10 @@ type candidate struct {
 	Result
 	row  source.User
 	user *userdb.User
-	// firm is nil for a super admin, and for a member of the default firm.
-	firm        *firmdb.Firm
+	// seats has one for each of the row's memberships. The first one's member is user.
+	seats []*seat
+	// roles must be defined before the row is stored.
+	roles       []*definedRole
 	fingerprint fingerprint
 	renumbered  bool
 }
@@ -59,6 +60,9 @@ func (r *run) newCandidate(row source.User) *candidate {
 	if err == nil {
 		c.user, err = r.newUser(row)
 	}
+	if err == nil {
+		c.seats, err = r.newSeats(row, c.user)
+	}
 	if err != nil {
 		c.fail("%v", err)
 	} else {
@@ -79,10 +83,7 @@ func nameToShow(row source.User) string {
 }
 
 func (r *run) newUser(row source.User) (*userdb.User, error) {
-	user, err := r.accounts.NewUser(users.Draft{Role: row.Role, Status: row.Status, Profile: users.Profile{
-		Names:    users.Names{Fullname: &row.Fullname, FirstName: &row.FirstName, LastName: &row.LastName},
-		Username: &row.Username, Email: &row.Email, Department: &row.Department, EmployeeID: &row.EmployeeID,
-	}})
+	user, err := r.newMember(row, row.Membership)
 	if err != nil {
 		return nil, err
 	}
@@ -91,11 +92,23 @@ func (r *run) newUser(row source.User) (*userdb.User, error) {
 			return nil, err
 		}
 	}
+	if err := user.Preferences.Replace("preferences", rawJSON(row.Preferences)); err != nil {
+		return nil, err
+	}
 	user.ID, user.EmailVerified = store.ID(row.ID), row.EmailVerified && user.Email != ""
 	user.PasswordHash, user.MustChangePassword, user.HasTOTP = row.PasswordHash, row.MustChangePassword, row.TOTPSecret != ""
 	user.UnprovenSignup, user.Invited = row.UnprovenSignup && !user.EmailVerified, row.Invited && user.PasswordHash == ""
-	user.CreatedAt, user.LastLogin, user.PasswordChangedAt = timeOf(row.CreatedAt), timeOf(row.LastLogin), timeOf(row.PasswordChangedAt)
+	user.PasswordAssigned = row.PasswordAssigned && user.PasswordHash != ""
+	user.CreatedAt, user.PasswordChangedAt = timeOf(row.CreatedAt), timeOf(row.PasswordChangedAt)
 	return user, nil
+}
+
+// rawJSON is nil for an empty cell.
+func rawJSON(text string) json.RawMessage {
+	if text == "" {
+		return nil
+	}
+	return json.RawMessage(text)
 }
 
 func timeOf(t time.Time) store.Time { return max(store.TimeOf(t), 0) }
@@ -121,6 +134,9 @@ func (r *run) decide(db store.Reader, batch []*candidate) error {
 	if err != nil {
 		return err
 	}
+	if r.defaultFirm, err = r.firms.withCode(db, firms.DefaultCode); err != nil {
+		return err
+	}
 	for _, c := range batch {
 		if r.claims.checkNames(c); c.Outcome == Added {
 			if err := c.failOn(r.admit(db, c, ownerOf(c, owners))); err != nil {
@@ -135,30 +151,17 @@ func (r *run) decide(db store.Reader, batch []*candidate) error {
 }
 
 func (r *run) admit(db store.Reader, c *candidate, owner *userdb.User) error {
-	p, unmatched := r.matchFirm(db, c.row.Firm)
-	if unmatched != nil {
-		if !fault.IsKind(unmatched, fault.Invalid) {
-			return unmatched
-		}
-		p.firm = nil
+	if err := r.matchSeats(db, c); err != nil {
+		return err
 	}
-	// A user who is here already needs no firm.
-	if err := r.recognise(db, c, owner, p); err != nil || c.Outcome != Added {
+	// A user who is here already needs no firm and no role.
+	if err := r.recognise(db, c, owner); err != nil || c.Outcome != Added {
 		return err
 	}
 	if r.checkFactor(c); c.Outcome != Added {
 		return nil
 	}
-	if r.isSuperAdmin(c.user) && r.Firm == "" {
-		if c.row.Firm.Code != "" || c.row.Firm.ID != 0 {
-			c.warn("is a super admin, who reaches every firm and not only the row's")
-		}
-		return nil
-	}
-	if err := cmp.Or(unmatched, r.checkReach(c, p)); err != nil {
-		return err
-	}
-	return r.join(db, c, p)
+	return r.placeSeats(db, c)
 }
 
 func (r *run) checkFactor(c *candidate) {

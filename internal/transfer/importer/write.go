@@ -7,6 +7,7 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/sequencedb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 func (r *run) store(tx *store.Tx, batch []*candidate) error {
@@ -16,9 +17,12 @@ func (r *run) store(tx *store.Tx, batch []*candidate) error {
 	if err := r.storeFirms(tx); err != nil {
 		return err
 	}
+	if err := r.storeRoles(tx); err != nil {
+		return err
+	}
 	ids, arrivals := make([]*store.ID, len(batch)), make([]users.Arrival, len(batch))
 	for i, c := range batch {
-		ids[i], arrivals[i] = &c.user.ID, users.Arrival{User: c.user, Firm: c.firm, Details: r.detailsOf(c)}
+		ids[i], arrivals[i] = &c.user.ID, users.Arrival{User: c.user, Firm: c.seats[0].firm, Details: r.detailsOf(c)}
 	}
 	if err := sequencedb.Reserve(tx, sequencedb.Users, r.survey.lastUserID, ids...); err != nil {
 		return err
@@ -30,8 +34,35 @@ func (r *run) store(tx *store.Tx, batch []*candidate) error {
 		if err := r.storeTOTP(tx, c); err != nil {
 			return err
 		}
+		if err := r.storeSeats(tx, c); err != nil {
+			return err
+		}
 		if c.renumbered {
 			c.warn("the new id is %d", c.user.ID)
+		}
+	}
+	return nil
+}
+
+// storeSeats adds what a new account's first membership does not have: a later start, and others beside it.
+func (r *run) storeSeats(tx *store.Tx, c *candidate) error {
+	if joined := timeOf(c.row.JoinedAt); joined != 0 && joined != c.user.JoinedAt {
+		before := *c.user
+		c.user.JoinedAt = joined
+		if err := userdb.Save(tx, &before, c.user, false); err != nil {
+			return err
+		}
+	}
+	for _, s := range c.seats[1:] {
+		member := *c.user
+		member.Membership = s.member.Membership
+		member.SetFirm(s.firm)
+		if err := userdb.AddMembership(tx, &member); err != nil {
+			return err
+		}
+		details := audit.Details{"role": r.accounts.RoleName(&member), "status": member.Status, "source": r.survey.Format}
+		if err := r.audit.Record(tx, audit.Event{Action: audit.MemberJoin, By: access.Operator, User: &member, Details: details}); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -13,6 +13,7 @@ var (
 	knownKeys       = map[string]bool{}
 	plainKeys       = map[string]bool{} // never a JSON object or array
 	restrictingKeys = map[string]bool{} // losing one could let somebody in
+	exportKeys      = map[string]bool{} // other systems use these names for other things
 )
 
 func nested(keys ...string) column { return register(knownKeys, keys) }
@@ -20,6 +21,8 @@ func nested(keys ...string) column { return register(knownKeys, keys) }
 func plain(keys ...string) column { return register(plainKeys, nested(keys...)) }
 
 func restricting(keys ...string) column { return register(restrictingKeys, plain(keys...)) }
+
+func exportOnly(key string) column { return register(exportKeys, []string{key}) }
 
 func register(set map[string]bool, keys []string) column {
 	for _, key := range keys {
@@ -62,6 +65,7 @@ var (
 	colPasswordChangedAt = nested("passwordchangedat", "passwordsetdate")
 	colMustChange        = plain("mustchangepassword")
 	colUnprovenSignup    = plain("unprovensignup")
+	colPasswordAssigned  = plain("passwordassigned")
 	colInvited           = plain("invitationpending")
 	colTOTPSecret        = restricting("totpsecret", "mfasecret")
 	colMFAEnabled        = restricting("mfaenabled", "totpenabled", "twofactorenabled")
@@ -91,6 +95,20 @@ var (
 	colClerkVerified   = plain("verifiedemailaddresses")
 	colClerkUnverified = plain("unverifiedemailaddresses")
 	colClerkHasher     = plain("passwordhasher")
+)
+
+// These are read only beside colExportVersion, which ends each row of Keyturn's own export.
+var (
+	colExportVersion   = restricting("keyturnexport")
+	colPreferences     = exportOnly("preferences")
+	colMemberships     = exportOnly("memberships")
+	colMetadata        = exportOnly("metadata")
+	colJoinedAt        = exportOnly("joinedat")
+	colFirmRole        = exportOnly("firmrole")
+	colRoleLevel       = exportOnly("rolelevel")
+	colRolePermissions = exportOnly("rolepermissions")
+	colFirmMetadata    = exportOnly("firmmetadata")
+	colFirmPolicy      = exportOnly("firmpolicy")
 )
 
 // keyOf makes "First Name", "first_name" and "firstName" one key.

@@ -12,6 +12,8 @@ type Firm struct {
 	Code, Name, Description, Status string
 	// SourceID is the id as the file has it, which need not be a number.
 	SourceID string
+	// Metadata and Policy are JSON, and come only from Keyturn's own export.
+	Metadata, Policy string
 }
 
 func (f *Firm) setID(text string) {

@@ -58,7 +58,7 @@ func jsonRow(number int, object []byte) *row {
 
 // setJSON keeps objects and arrays as JSON text, as a CSV cell would.
 func (r *row) setJSON(key string, value json.RawMessage) {
-	if !knownKeys[key] {
+	if !knownKeys[key] && !exportKeys[key] {
 		return
 	}
 	text := string(value)
@@ -73,7 +73,7 @@ func (r *row) setJSON(key string, value json.RawMessage) {
 			return
 		}
 	}
-	if earlier, twice := r.cells[key]; twice && earlier != strings.TrimSpace(text) {
+	if earlier, twice := r.cells[key]; twice && knownKeys[key] && earlier != strings.TrimSpace(text) {
 		r.fail("%s is given twice, with different values", key)
 	}
 	r.set(key, text)

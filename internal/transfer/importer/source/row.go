@@ -12,9 +12,11 @@ import (
 // A row is the known cells of one user, as text. Its readers note the first
 // fault and go on, so that their callers need not check each one.
 type row struct {
-	number   int
-	cells    map[string]string
-	firms    *firmTable // set only for a database
+	number int
+	cells  map[string]string
+	firms  *firmTable // set only for a database
+	// repeated is one of exportKeys that the row has twice.
+	repeated string
 	warnings []string
 	err      error
 }
@@ -22,7 +24,10 @@ type row struct {
 func newRow(number int) *row { return &row{number: number, cells: map[string]string{}} }
 
 func (r *row) set(key, text string) {
-	if knownKeys[key] {
+	if _, twice := r.cells[key]; twice && exportKeys[key] {
+		r.repeated = key
+	}
+	if knownKeys[key] || exportKeys[key] {
 		r.cells[key] = strings.TrimSpace(text)
 	}
 }

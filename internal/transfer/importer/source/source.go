@@ -33,15 +33,24 @@ type User struct {
 
 	Username, Email               string
 	Fullname, FirstName, LastName string
-	Department, EmployeeID        string
-	Role, Status                  string
-	Firm                          Firm
 	EmailVerified                 bool
+	// Preferences is JSON.
+	Preferences string
 
-	CreatedAt, LastLogin, PasswordChangedAt time.Time
+	Membership
+	// Further holds a shared account's other memberships.
+	Further []Membership
+	// Exported says that the row is from Keyturn's own export, and so names all of the account's firms.
+	Exported bool
+	// Unread names a column that was passed over because the row is not.
+	Unread string
+
+	CreatedAt, PasswordChangedAt time.Time
 
 	PasswordHash       string
 	MustChangePassword bool
+	// PasswordAssigned says that somebody else chose the password.
+	PasswordAssigned bool
 	// UnprovenSignup says that whoever chose the password has not shown the address to be theirs.
 	UnprovenSignup bool
 	// Invited says that the user has not accepted their invitation.

@@ -58,11 +58,9 @@ func (r *row) user(options Options) User {
 		Row: r.number, Format: format, SourceID: r.value(colID),
 		Username: r.text(colUsername), Email: r.value(colEmail), EmailVerified: r.is(colEmailVerified, true),
 		Fullname: r.text(colFullname), FirstName: r.text(colFirstName), LastName: r.text(colLastName),
-		Department: r.text(colDepartment), EmployeeID: r.value(colEmployeeID),
-		Role: r.value(colRole), Status: r.status(options.Now), Firm: r.firm(),
-		CreatedAt: r.time(colCreatedAt), LastLogin: r.time(colLastLogin), PasswordChangedAt: r.time(colPasswordChangedAt),
+		CreatedAt: r.time(colCreatedAt), Membership: r.membership(options.Now), PasswordChangedAt: r.time(colPasswordChangedAt),
 		PasswordHash: r.value(colHash), MustChangePassword: r.is(colMustChange, true), UnprovenSignup: r.is(colUnprovenSignup, true),
-		Invited: r.is(colInvited, true),
+		Invited: r.is(colInvited, true), PasswordAssigned: r.is(colPasswordAssigned, true),
 	}
 	if strings.HasPrefix(u.PasswordHash, "!") && len(u.PasswordHash) == 41 { // Django's "no password"
 		u.PasswordHash = ""
@@ -71,6 +69,7 @@ func (r *row) user(options Options) User {
 		u.Skip = "deleted"
 	}
 	r.secondFactor(&u)
+	r.export(&u, options.Now)
 	switch format {
 	case Auth0:
 		r.auth0(&u)
@@ -93,15 +92,24 @@ func (r *row) status(now time.Time) string {
 	status := r.value(colStatus)
 	switch {
 	case strings.EqualFold(status, "deleted"):
-	case r.is(colBlocked, true) || r.banned(now):
-		return "suspended"
-	case r.is(colDisabled, true) || r.is(colEnabled, false):
-		return "inactive"
+	case r.barredAs(now) != "":
+		return r.barredAs(now)
 	case status == "" && r.firms != nil && r.has(colStatus):
 		r.warn("the status is empty, so the user is pending")
 		return "pending"
 	}
 	return cmp.Or(status, "active")
+}
+
+// barredAs returns the status that a ban or a switch gives the whole account, or "".
+func (r *row) barredAs(now time.Time) string {
+	switch {
+	case r.is(colBlocked, true) || r.banned(now):
+		return "suspended"
+	case r.is(colDisabled, true) || r.is(colEnabled, false):
+		return "inactive"
+	}
+	return ""
 }
 
 // banned takes an end that it cannot read, such as "infinity", to lie ahead.
