@@ -98,7 +98,7 @@ func TestAMemberSignsInToJoinAndTheTokenStaysOutOfAddresses(t *testing.T) {
 	b.fill("6-digit code", f.mara.Code())
 	b.press("Verify")
 
-	b.see("Somebody else chose your password")
+	b.see("may know your password")
 	b.inspect("join-password")
 	b.fill("Current password", f.mara.Password)
 	b.chooseNewPassword(otherPassword, "Change password")

@@ -111,8 +111,10 @@ func TestPeopleTakeTheirDataAndDeleteTheirAccount(t *testing.T) {
 	b.press("I understand that this cannot be undone", "Delete account")
 	b.fill("Your password", u.Password)
 	b.press("Confirm")
-	b.see("Your account is deleted.", "audit log")
+	b.see("Your account is deleted", "audit log")
 	b.inspect("account-deleted")
+	b.press("Go to sign-in")
+	b.see("Welcome back")
 	second.wantAt("/login")
 	s.Client().Login(u).Want(401)
 }

@@ -58,6 +58,8 @@ func TestALinkChoosesTheFirm(t *testing.T) {
 	b := openBrowser(t, f.URL)
 	b.allowErrors("403 (Forbidden)")
 
+	b.visit("/login?firm_code=Call+us+with+your+password")
+	b.seeNo("Call us")
 	b.visit("/login?firm_code=default")
 	b.submitPassword(f.mara.Username, f.mara.Password)
 	b.read("[role=alert]")

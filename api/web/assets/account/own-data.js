@@ -21,11 +21,10 @@ async function download() {
 
 /** @type {Section} */
 export const ownData = () =>
-  card({
-    title: "Download your data",
-    text: "One JSON file with your profile, firms, sessions, keys, passkeys, linked accounts and audit entries. It holds no password or secret.",
-    action: button("Download", download, { icon: "download" }),
-  });
+  card(
+    { title: "Download your data", text: "As one JSON file.", action: button("Download", download, { icon: "download" }) },
+    facts([["What it holds", "Your profile, firms, sessions, devices, linked accounts and audit entries. Keys and passkeys are listed without their secrets."]]),
+  );
 
 /** @param {{password?: string}} proof */
 const deleteAndLeave = (proof) =>
@@ -34,7 +33,7 @@ const deleteAndLeave = (proof) =>
     // Tells the other tabs.
     await auth.getUser().catch(() => null);
     tabStorage.clear();
-    tabStorage.set("farewell", `Your account is deleted. ${remains}`);
+    tabStorage.set("farewell", remains);
     return loadAfresh(ownPath("/login"));
   });
 
@@ -55,7 +54,7 @@ export function deletion({ user }) {
     { title: "Delete your account", text: "A firm’s last admin must appoint another first.", action: button("Delete my account", confirm, { kind: "danger" }) },
     facts([
       ["What goes", "Your profile, memberships, password, second factors, linked accounts, sessions and API keys."],
-      ["What remains", "The audit log’s entries about you, with their times, network addresses and details. So does whatever applications keep for themselves."],
+      ["What remains", "The audit log’s entries about you, with your username, e-mail address and IP addresses. So do earlier backups, and what applications keep."],
     ]),
   );
 }

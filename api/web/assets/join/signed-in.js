@@ -1,11 +1,11 @@
 // Before a second firm is joined, whatever the first one's admins could have planted has to be replaced or proved.
 
-import { auth, explain, hasCode, ownPath, settings } from "../lib/app.js";
+import { auth, hasCode, ownPath, settings } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { departWith } from "../lib/departure.js";
 import { h } from "../lib/dom.js";
 import { notice, toast } from "../lib/feedback.js";
-import { firmSignInPath, needsOwnSignIn } from "../lib/firms.js";
+import { firmSignInPath, needsOwnSignIn, whyNoSwitch } from "../lib/firms.js";
 import { accountHint, form, newPasswordFields, newPasswordFrom, passwordField } from "../lib/form.js";
 import { item, list } from "../lib/parts.js";
 import { continueSignIn } from "../signin/flow.js";
@@ -33,7 +33,7 @@ export function askForOwnPassword(user, { invitation }, redraw) {
   }
   showInvitation(
     invitation,
-    notice("warning", "Somebody else chose your password. Choose your own first, since it will open both firms."),
+    notice("warning", "Somebody else may know your password. Choose a new one first, since it will open both firms."),
     form({ submit: "Change password", onSubmit }, accountHint(user.username), passwordField("Current password", "currentPassword"), newPasswordFields()),
     settings.mail && footnote(h("a", { href: ownPath("/forgot-password") }, "Forgot password?")),
   );
@@ -65,7 +65,7 @@ async function enter({ firm_id: id, firm_name: name, firm_code: code }) {
     await continueSignIn({ status: "signed_in", user: await auth.switchFirm(id) });
   } catch (error) {
     const signIn = needsOwnSignIn(error) && h("a", { class: "button primary", href: firmSignInPath(code) }, `Sign in to ${name}`);
-    showPanel(`You have joined ${name}`, null, notice("warning", explain(error)), signIn, toAccount("Go to my account"));
+    showPanel(`You have joined ${name}`, null, notice("warning", whyNoSwitch(error)), signIn, toAccount("Go to my account"));
   }
 }
 

@@ -1,6 +1,6 @@
 // The firm that a signed-in page shows: choosing another, and noticing that another tab did.
 
-import { auth, explain, ownPath, withQuery } from "./app.js";
+import { auth, explain, hasCode, ownPath, withQuery } from "./app.js";
 import { banner } from "./banner.js";
 import { button } from "./button.js";
 import { departWith, loadAfresh } from "./departure.js";
@@ -17,6 +17,10 @@ import { badge, item, list } from "./parts.js";
 /** Whether a firm refused a switch that a new sign-in, under its own rules, would pass. @param {any} error */
 export const needsOwnSignIn = (error) => ["reauthentication_required", "mfa_setup_required", "session_confined"].includes(error?.code);
 
+/** @param {unknown} error */
+export const whyNoSwitch = (error) =>
+  hasCode(error, "mfa_setup_required") ? "That firm requires two-step verification. Sign in again to set it up." : explain(error);
+
 /** The sign-in form for a firm, even for somebody who is signed in. @param {string} code @param {string | null} [next] */
 export const firmSignInPath = (code, next) => withQuery(ownPath("/login"), { firm_code: code, prompt: "login", next });
 
@@ -29,7 +33,7 @@ async function switchTo({ firm_id: id, firm_name: name, firm_code: code }) {
     await departWith(() => auth.switchFirm(id).then(() => loadAfresh(sameView())));
   } catch (error) {
     if (!needsOwnSignIn(error)) throw error;
-    ask({ title: `Sign in to ${name}`, text: explain(error), submit: "Sign in again", action: () => loadAfresh(firmSignInPath(code, sameView())) });
+    ask({ title: `Sign in to ${name}`, text: whyNoSwitch(error), submit: "Sign in again", action: () => loadAfresh(firmSignInPath(code, sameView())) });
   }
 }
 

@@ -45,7 +45,7 @@ function enrol(challenge) {
 function changePassword({ tempToken }) {
   showPanel(
     "Choose a new password",
-    "Your password has expired or was reset. Choose a new one to continue.",
+    "Your password has expired, or somebody else may know it. Choose a new one to continue.",
     form(
       { submit: "Change password", onSubmit: (values) => submit(auth.changePassword({ tempToken, newPassword: newPasswordFrom(values) })) },
       newPasswordFields(),

@@ -38,7 +38,8 @@ function signInByPasskey(result) {
 
 function greeting() {
   if (invitation) return `Sign in to join ${invitation.firm_name}.`;
-  return firmCode ? ["You are signing in to the firm ", h("strong", null, firmCode), "."] : `Welcome back to ${settings.brand}.`;
+  // Anyone can write a link, so it gets one word on this page at most.
+  return firmCode && /^[\p{L}\p{N}_-]{1,24}$/u.test(firmCode) ? ["You are signing in to the firm ", h("strong", null, firmCode), "."] : `Welcome back to ${settings.brand}.`;
 }
 
 /** @param {string} [why] What stands in the way of the session that there is. */
@@ -46,13 +47,10 @@ function showForm(why) {
   const keepSignedIn = checkbox("Keep me signed in", "remember", { checked: true });
   const remember = () => keepSignedIn.querySelector(":checked") !== null;
   const [trouble, refusal] = [troubleAhead(), nextRefusal()];
-  const farewell = tabStorage.get("farewell");
-  tabStorage.remove("farewell");
   const name = { value: invitation?.email ?? (known && !why ? known.username : undefined), required: true, ...VERBATIM };
   showPanel(
     "Sign in",
     greeting(),
-    farewell && notice("success", farewell),
     why && notice("warning", why),
     trouble && notice("warning", trouble, " ", publicSignInLink()),
     refusal && notice("warning", refusal),
@@ -73,10 +71,13 @@ function showForm(why) {
 }
 
 forgetChallenge();
+const farewell = tabStorage.get("farewell");
+tabStorage.remove("farewell");
 const known = await promptUser();
 // A sign-in in another tab carries this one along.
 const stopWatching = onUserChange((user) => user && isInAskedFirm(user) && setTimeout(() => leaving || passThrough(user)));
-if (!known) showForm();
+if (farewell) showPanel("Your account is deleted", farewell, footnote(h("a", { href: withNext("/login") }, "Go to sign-in")));
+else if (!known) showForm();
 else if (isInAskedFirm(known)) void passThrough(known);
 else if (ownParameter("prompt") === "login") showForm();
 else await offerSwitch(known, showForm);

@@ -28,7 +28,7 @@ const FIRM_FIELDS = {
 };
 
 function firmFields() {
-  const choices = [...(settings.selfServe ? [["none", "None, it is just me"]] : []), ["join", "Join an existing firm"], ["new", "Register a new firm"]];
+  const choices = [...(settings.selfServe ? [["none", "I have no firm code"]] : []), ["join", "Join an existing firm"], ["new", "Register a new firm"]];
   const value = askedFirm() ? "join" : choices[0][0];
   const details = h("div", { class: "stack" }, FIRM_FIELDS[value]());
   /** @param {{target: HTMLSelectElement}} event */

@@ -1,9 +1,9 @@
 // /login?firm_code= for somebody who is signed in to another firm. Any site can link there, so the switch waits for a press.
 
-import { auth, explain, ownPath } from "../lib/app.js";
+import { auth, ownPath } from "../lib/app.js";
 import { departWith } from "../lib/departure.js";
 import { h } from "../lib/dom.js";
-import { needsOwnSignIn } from "../lib/firms.js";
+import { needsOwnSignIn, whyNoSwitch } from "../lib/firms.js";
 import { form } from "../lib/form.js";
 import { passThrough } from "./flow.js";
 import { askedFirm } from "./next.js";
@@ -25,7 +25,7 @@ export async function offerSwitch(user, showForm) {
   const onSubmit = () =>
     departWith(async () => passThrough(await auth.switchFirm(firm.firm_id))).catch((error) => {
       if (!needsOwnSignIn(error)) throw error;
-      showForm(explain(error));
+      showForm(whyNoSwitch(error));
     });
   showPanel(
     `Switch to ${firm.firm_name}?`,
