@@ -1421,10 +1421,11 @@ paths:
       operationId: join
       summary: Accept an invitation
       description: >-
-        Signed in with the invited address, it adds the membership, and the session stays in its firm. Before a second
-        firm, a password that somebody else chose must be changed (403 `password_change_required`). Then links, other
-        sessions and trusted devices end, and unproved passkeys and provider links are removed (409 `last_way_in` if
-        that leaves no way in). Another address is 403 `wrong_account`, and a member 409 `already_member`. With
+        Signed in with the invited address, it adds the membership, and the session stays in its firm. A password that
+        somebody else chose, or that came through an admin's reset link, must be changed first (403
+        `password_change_required`). Then links, other sessions and trusted devices end, and unproved passkeys and
+        provider links are removed: 409 `last_way_in` if that leaves no way in, and 403 `mfa_required_by_policy` if it
+        takes a required second factor. Another address is 403 `wrong_account`, and a member 409 `already_member`. With
         `password`, it makes the account and signs in; if the address has one, it answers 401 `sign_in_required`. It
         never verifies the address.
       security: [{}, { bearer: [] }, { accessCookie: [] }, { refreshCookie: [] }]
@@ -1604,7 +1605,7 @@ paths:
       summary: Approve, suspend or otherwise change a user (admin)
       description: >-
         Leaving `active` ends the sessions. The last active super admin answers 409. It changes the membership. If a
-        super admin names no firm, a status that bars holds in every firm.
+        super admin names no firm, a status that bars holds in every firm, and `active` is 400 for a shared account.
       parameters:
         - $ref: '#/components/parameters/id'
         - $ref: '#/components/parameters/memberFirm'
@@ -2285,7 +2286,7 @@ paths:
     get:
       tags: [Other services]
       operationId: listApiKeys
-      summary: List your API keys
+      summary: List your API keys of this firm
       parameters:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'

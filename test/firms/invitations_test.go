@@ -129,6 +129,14 @@ func TestAnInvitationEndsWithItsIssuersRight(t *testing.T) {
 	}
 }
 
+func TestAnInvitationIsNoWayBackForARemovedMember(t *testing.T) {
+	o := start(t)
+	token := o.ben.Invite("noor@example.com", "admin")
+	noor := o.member(o.birch, "user", JSON{"email": "noor@example.com"})
+	o.ben.Delete(at("users/%d", noor.ID)).Want(200)
+	o.Client().Post("join", JSON{"token": token, "password": newPassword}).WantError(400, "invalid_link")
+}
+
 func TestAnInvitationRestsOnTheIssuersMembershipOfThatFirm(t *testing.T) {
 	o := start(t)
 	issuer := o.member(o.alder, "admin").Join(o.birch, "admin")

@@ -81,6 +81,10 @@ func TestAPasswordThatSomebodyElseChoseMustChangeFirst(t *testing.T) {
 			u.ChoosePassword()
 			o.ada.Put(at("reset-password/%d", u.ID), JSON{"newPassword": u.Password}).Want(200)
 		},
+		"through an admin's link": func(u *harness.User) {
+			o.Client().Post("setup", resetLink(o.ada.Client, u.ID)).Want(200)
+			u.Password = newPassword
+		},
 		"by a command": func(u *harness.User) {
 			u.ChoosePassword()
 			o.Run("reset-password", u.Username, "--password", u.Password).Want(0)
@@ -117,6 +121,14 @@ func TestJoiningEndsWhatTheFirstFirmCouldHavePlanted(t *testing.T) {
 	impersonating.Get("me").Want(401)
 	trusted.Get("me").Want(401)
 	trusted.Login(mara).WantField("mfa_required", true)
+	mara.Get("sessions").WantField("total", 1)
+}
+
+func TestAThirdFirmIsGuardedLikeTheSecond(t *testing.T) {
+	o := start(t)
+	mara, inBirch := o.accountant()
+	mara.Join(o.Firm(), "user")
+	inBirch.Get("me").Want(401)
 	mara.Get("sessions").WantField("total", 1)
 }
 

@@ -84,6 +84,7 @@ func TestAnAPIKeyStaysInTheFirmThatItWasMadeIn(t *testing.T) {
 	ada := o.ada.Join(o.birch, "user")
 	key := makeKey(ada, "users:read")
 	ada.Switch(o.birch)
+	ada.Get("api-keys").WantField("total", 0)
 	o.Bearer(key).Get("users").WantField("total", 1).WantField("users.0.firm_id", o.alder)
 	o.introspect(key).WantField("firm_id", o.alder).WantField("role", "admin")
 	o.Bearer(key).Post("switch-firm", JSON{"firm_id": o.birch}).Want(403)

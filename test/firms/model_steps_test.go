@@ -65,11 +65,9 @@ func (w *world) join() bool {
 		p.id, from = answer.WantField("user.firm_id", link.firm.id).Int("user.id"), w.add(grant{kind: session, holder: p, firm: link.firm})
 		w.keep(from, answer)
 	}
-	if len(p.in) == 1 {
-		w.end(func(g *grant) bool {
-			return g.holder == p && g != from && (g.kind == session || g.kind == impersonation)
-		})
-	}
+	w.end(func(g *grant) bool {
+		return g.holder == p && g != from && (g.kind == session || g.kind == impersonation)
+	})
 	link.dead, p.in[link.firm], w.touched[p] = true, &membership{role: link.role}, true
 	return true
 }

@@ -127,6 +127,7 @@ func TestASuperAdminNamesTheMembership(t *testing.T) {
 	o.root.Get(at("%s?firm_id=%d", path, o.Firm())).WantError(404, "not_found")
 
 	setRole(o.root, mara, "admin").Want(400)
+	setStatus(o.root, mara, "active").Want(400)
 	o.root.Patch(path, JSON{"department": "Board"}).Want(400)
 	o.root.Patch(path, JSON{"metadata": JSON{"a": 1}}).Want(400)
 	o.root.Put(path+"/role", JSON{"role": "admin", "firm_id": o.birch}).Want(200)

@@ -141,3 +141,21 @@ func TestEveryWayInTakesAFirmCodeAndHeedsThatFirmsPolicy(t *testing.T) {
 	passkey.login(c, JSON{"firm_code": "default"}).WantField("user.role", "user")
 	c.Post("switch-firm", JSON{"firm_id": birch}).Want(200)
 }
+
+func TestAJoinDoesNotRemoveARequiredSecondFactor(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	mara, birch := s.User("user"), s.Firm()
+	mara.ChoosePassword()
+	passkey := addPasskey(s, mara.Client)
+	c := s.Client()
+	codes := mara.Post("mfa/backup-codes", JSON{"password": mara.Password}).Want(200)
+	challenge := c.Login(mara)
+	c.Post("verify-mfa", JSON{"temp_token": challenge.Str("temp_token"), "code": codes.Str("backup_codes.0")}).Want(200)
+	s.SuperAdmin().Put(fmt.Sprintf("firms/%d/policy", mara.FirmID), JSON{"mfaRequired": true}).Want(200)
+
+	link := invitationTo(s, birch, mara.Email)
+	c.Post("join", link).WantError(403, "mfa_required_by_policy")
+	passkey.prove(c).Want(200)
+	c.Post("join", link).Want(200)
+}
