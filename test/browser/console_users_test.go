@@ -82,6 +82,7 @@ func TestABulkChangeReportsEachUser(t *testing.T) {
 	}
 
 	b.press("Done", "Clear the selection", "Select Mara Lind", "Select Yuki Hale", "Change role")
+	b.see("Change the role of 2 users?")
 	b.choose("Role", "Manager")
 	b.press("Change role")
 	b.see("2 of 2 changed.")
