@@ -2006,6 +2006,8 @@ paths:
       tags: [Console]
       operationId: getOverview
       summary: Count what needs attention (admin)
+      parameters:
+        - { name: firm_id, in: query, schema: { type: integer }, description: 'Counts the users of this firm alone.' }
       responses:
         '200':
           description: The counts of the admin's firm. A super admin gets those of all firms, and the last four fields.

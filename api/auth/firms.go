@@ -85,6 +85,9 @@ func (h FirmRoutes) setPolicy(c *call.Call) error {
 	b := &c.Body
 	draft := firms.PolicyDraft{MFARequired: b.Flag("mfaRequired", false), SessionMaxAge: b.Duration("sessionMaxAge")}
 	b.Structured("signInMethods", "a list of strings", &draft.SignInMethods)
+	if c.Request.ContentLength == 0 {
+		b.Reject("The body must be the whole policy; {} removes it")
+	}
 	if b.Only("mfaRequired", "sessionMaxAge", "signInMethods"); b.Err != nil {
 		return b.Err
 	}

@@ -20,8 +20,8 @@ import (
 // drop those of this answer, and a rotation that the browser never saw would look like theft.
 func forwardAuth(c *call.Call) error {
 	q := c.Query()
-	if q.Err != nil {
-		return q.Err
+	if err := cmp.Or(q.Err, refuseMisspeltCondition(c, q)); err != nil {
+		return err
 	}
 	// Any other value may be the visitor's own, since some proxies pass their query on.
 	redirect := slices.Contains(q.All("redirect"), "true")
@@ -53,6 +53,22 @@ func forwardAuth(c *call.Call) error {
 		header.Set("X-Auth-Impersonator-Id", c.By.Session.ImpersonatorID.String())
 	}
 	return c.Done("Signed in", nil)
+}
+
+// refuseMisspeltCondition keeps ?roles= or ?Permission= from admitting everybody. It lets pass what a proxy has copied from the visitor's own URL.
+func refuseMisspeltCondition(c *call.Call, q *call.Query) error {
+	_, visitors, _ := strings.Cut(c.Request.Header.Get("X-Forwarded-Uri"), "?")
+	if visitors == c.Request.URL.RawQuery {
+		return nil
+	}
+	for _, name := range q.Names() {
+		meant := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(name), "[]"), "s")
+		if name != meant && slices.Contains([]string{"role", "department", "firm_id", "scope", "permission"}, meant) &&
+			!slices.Contains(call.ParseQuery(visitors).Names(), name) {
+			return fault.Input("%s is no condition; write %s", name, meant)
+		}
+	}
+	return nil
 }
 
 // identifyForProxy lets the cookies speak when the bearer token is the application's own. One that

@@ -89,7 +89,7 @@ func (h MemberRoutes) join(c *call.Call) error {
 			return err
 		}
 	}
-	outcome, err := h.Join.Login(c.Ctx, c.By.Origin, newcomer)
+	outcome, err := h.Join.Login(c.Ctx, c.By, newcomer)
 	if c.By.User != nil && errors.Is(err, members.ErrSignIn) {
 		return members.ErrWrongAccount
 	}

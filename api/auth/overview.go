@@ -16,7 +16,7 @@ type OverviewRoutes struct {
 
 // AddTo adds the routes.
 func (h OverviewRoutes) AddTo(r *call.Router) {
-	r.JSON(http.MethodGet, "overview", call.SignedIn(h.summary))
+	r.JSON(http.MethodGet, "overview", call.SignedIn(call.Focused(h.summary)))
 	r.JSON(http.MethodGet, "settings", call.SignedIn(func(c *call.Call) error {
 		settings, warnings, err := h.Overview.Settings(c.Ctx, c.By)
 		return c.OK(call.Fields{"settings": settings, "warnings": warnings}, err)

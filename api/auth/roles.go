@@ -42,6 +42,7 @@ func readRoleFields(c *call.Call) (roles.Fields, error) {
 	} else {
 		c.By.Focus = cmp.Or(firmID, c.By.Focus)
 	}
+	b.Only("name", "level", "permissions", "firm_id", "custom", "replacement")
 	fields := roles.Fields{Name: b.Optional("name"), Level: b.Optional("level"), Permissions: readPermissions(b)}
 	return fields, b.Err
 }

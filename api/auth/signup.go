@@ -32,6 +32,10 @@ func (h SignupRoutes) signUp(c *call.Call) error {
 		code, _ := call.DecodeLabel(firm.Code)
 		application.NewFirm = &firms.Fields{Name: &firm.Name, Code: &code}
 	}
+	// Under open sign-up, leaving the firm out would put the person in the default one.
+	if c.Config.Signup.SelfServe && application.FirmCode == "" && application.NewFirm == nil && (b.Raw("firm_id") != nil || b.Raw("firm_name") != nil) {
+		b.Reject("give firm_code to join a firm, or firm: {name, code} to found one; firm_id and firm_name are not read")
+	}
 	if b.Err != nil {
 		return b.Err
 	}

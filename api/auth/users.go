@@ -111,8 +111,15 @@ func (h UserRoutes) updateUser(c *call.Call) error {
 }
 
 func (h UserRoutes) deleteUser(c *call.Call) error {
-	user, err := h.Accounts.Delete(c.By, c.ID())
-	return h.managed(c, http.StatusOK, "User deleted successfully", user, err)
+	firmID, message := readFirmID(&c.Body), "User deleted successfully"
+	if c.Body.Err != nil {
+		return c.Body.Err
+	}
+	user, err := h.Accounts.Delete(c.Ctx, c.By, c.ID(), firmID)
+	if err == nil && user.Shared {
+		message = "User removed from the firm; their account remains"
+	}
+	return h.managed(c, http.StatusOK, message, user, err)
 }
 
 func (h UserRoutes) setRole(c *call.Call) error {

@@ -1,6 +1,7 @@
 package call
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -30,6 +31,8 @@ func Focused(handle Handler) Handler {
 		if c.By.Focus = q.ID("firm_id"); q.Err != nil {
 			return q.Err
 		}
+		aboutFirm := func(name string) bool { return strings.HasPrefix(strings.ToLower(name), "firm") }
+		c.By.FocusMisspelt = c.By.Focus == 0 && (slices.ContainsFunc(q.Names(), aboutFirm) || c.Body.Raw("firm_code") != nil || c.Body.Raw("firm") != nil)
 		return handle(c)
 	}
 }

@@ -2,6 +2,7 @@ package call
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"net/url"
 	"slices"
@@ -44,6 +45,9 @@ func (q *Query) reject(err error) {
 		q.Err = err
 	}
 }
+
+// Names returns the names of all the parameters, sorted.
+func (q *Query) Names() []string { return slices.Sorted(maps.Keys(q.values)) }
 
 // All returns every value of a parameter, under either spelling.
 func (q *Query) All(name string) []string {

@@ -118,5 +118,5 @@ func printTakeover(f restore.Takeover, kept string) {
 	if !f.AllRevoked {
 		fmt.Fprintln(os.Stderr, "warning: sessions and API keys that were revoked since the backup may work again; revoke those that matter")
 	}
-	fmt.Println("Suspensions, changes of role and password changes made since the backup are undone.")
+	fmt.Println("Suspensions, removals from firms, and changes of role, policy or password made since the backup are undone.")
 }

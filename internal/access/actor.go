@@ -47,6 +47,8 @@ type Actor struct {
 	HoldsSecret bool
 	// Focus is the firm that a request names, to say which of a user's memberships it means.
 	Focus store.ID
+	// FocusMisspelt says that it has tried to name one, and so cannot be taken to mean all.
+	FocusMisspelt bool
 }
 
 // Key is the API key that an actor came with.

@@ -42,7 +42,7 @@ type OfServer struct {
 	Warnings     []string `json:"warnings"`
 }
 
-// Summary counts within the actor's reach.
+// Summary counts within the actor's reach, or the firm that they name.
 func (s Service) Summary(ctx context.Context, by access.Actor) (summary Summary, err error) {
 	if err := access.Can(by, access.SeeOverview, access.Anything); err != nil {
 		return summary, err
@@ -54,7 +54,7 @@ func (s Service) Summary(ctx context.Context, by access.Actor) (summary Summary,
 		&summary.InvitedUsers:    {Invited: new(true)},
 		&summary.UsersWithoutMFA: {HasFactor: new(false)},
 	} {
-		if *count, err = userdb.Count(r, by.Reach(), filter); err != nil {
+		if *count, err = userdb.Count(r, by.FocusedReach(), filter); err != nil {
 			return summary, err
 		}
 	}

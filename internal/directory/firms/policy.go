@@ -35,7 +35,7 @@ func (d PolicyDraft) check(cfg *config.Config) (firmdb.Policy, error) {
 	}
 	var ways []string
 	for _, given := range d.SignInMethods {
-		way, err := normalize.OneOf("each of signInMethods", given, firmdb.ByPassword, firmdb.ByPasskey, firmdb.ByProvider)
+		way, err := normalize.OneOf("each of signInMethods", given, firmdb.Ways...)
 		if err != nil {
 			return policy, err
 		}

@@ -26,7 +26,7 @@ func (s *Service) DeleteFirm(ctx context.Context, by access.Actor, id store.ID, 
 	if err := access.Can(by, access.DeleteFirm, access.OnFirm(id)); err != nil {
 		return deleted, err
 	}
-	if err := s.passwords.RequirePasswordOrFreshSignIn(ctx, by, typedPassword); err != nil {
+	if err := s.passwords.RequireForDeletion(ctx, by, typedPassword); err != nil {
 		return deleted, err
 	}
 	var done bool

@@ -41,7 +41,7 @@ func (s *Service) Remains() string {
 
 // Leave ends the actor's membership in a firm. The account goes with its last, which takes a recent sign-in or the password.
 func (s *Service) Leave(ctx context.Context, by access.Actor, firmID store.ID, typedPassword string) (accountDeleted bool, err error) {
-	stale := s.passwords.RequirePasswordOrFreshSignIn(ctx, by, typedPassword)
+	stale := s.passwords.RequireForDeletion(ctx, by, typedPassword)
 	if stale != nil && typedPassword != "" {
 		return false, stale
 	}
@@ -63,7 +63,7 @@ func (s *Service) Leave(ctx context.Context, by access.Actor, firmID store.ID, t
 
 // DeleteAccount takes the actor out of all their firms.
 func (s *Service) DeleteAccount(ctx context.Context, by access.Actor, typedPassword string) error {
-	if err := s.passwords.RequirePasswordOrFreshSignIn(ctx, by, typedPassword); err != nil {
+	if err := s.passwords.RequireForDeletion(ctx, by, typedPassword); err != nil {
 		return err
 	}
 	return by.Write(s.db, s.cfg.Roles, access.UseOwnAccount, func(tx *store.Tx, by access.Actor) error {

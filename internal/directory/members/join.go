@@ -80,7 +80,8 @@ func (s *Service) spend(tx *store.Tx, by access.Actor, offer *Offer, member *use
 }
 
 // AcceptAsNewcomer spends an invitation on a new account. Its address stays unverified, since the admin saw the link too.
-func (s *Service) AcceptAsNewcomer(tx *store.Tx, origin access.Origin, tokenHash string, names users.Names, passwordHash string) (*userdb.User, error) {
+// By is whoever is signed in at that browser, if anyone.
+func (s *Service) AcceptAsNewcomer(tx *store.Tx, by access.Actor, tokenHash string, names users.Names, passwordHash string) (*userdb.User, error) {
 	offer, err := s.Open(tx.Reader, tokenHash)
 	if err != nil {
 		return nil, err
@@ -93,8 +94,9 @@ func (s *Service) AcceptAsNewcomer(tx *store.Tx, origin access.Origin, tokenHash
 		return nil, cmp.Or[error](err, ErrSignIn)
 	}
 	user.Membership, user.PasswordHash = offer.membership, passwordHash
-	if err := s.accounts.Create(tx, access.Stranger(origin), user, user.FirmID, audit.UserCreate); err != nil {
+	user.PasswordAssigned = by.ID() == offer.invitation.IssuerID
+	if err := s.accounts.Create(tx, access.Stranger(by.Origin), user, user.FirmID, audit.UserCreate); err != nil {
 		return nil, err
 	}
-	return user, s.spend(tx, access.Actor{Origin: origin, User: user}, offer, user, &Unproved{})
+	return user, s.spend(tx, access.Actor{Origin: by.Origin, User: user}, offer, user, &Unproved{})
 }

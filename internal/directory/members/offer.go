@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/grants"
@@ -39,12 +40,12 @@ type Offer struct {
 	membership userdb.Membership
 }
 
-// TokenHash returns what stands for an invitation's token wherever it is kept.
+// TokenHash returns what stands for an invitation's token wherever it is kept. It also takes the whole join_url.
 func TokenHash(token string) (string, error) {
 	if token == "" {
 		return "", fault.Input("token is required")
 	}
-	return opaque.Hash(token), nil
+	return opaque.Hash(token[strings.LastIndexByte(token, '#')+1:]), nil
 }
 
 // Open returns links.ErrInvalid unless the invitation stands, with its firm and its issuer.

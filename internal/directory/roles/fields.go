@@ -16,8 +16,8 @@ const maxPermissions = 1000
 
 var permissionShape = regexp.MustCompile(`^[\w.:/-]{1,100}$`)
 
-// checkName keeps out what would split a list of roles, or the route's path.
-func checkName(text string) (string, error) {
+// CheckName keeps out what would split a list of roles, or the route's path.
+func CheckName(text string) (string, error) {
 	name, err := normalize.Required("name", text)
 	if key := normalize.Key(name); err == nil && (strings.ContainsAny(key, `,:/\`) || strings.Trim(key, ".") == "") {
 		return "", fault.Input(`name cannot contain , : / or \, or be only dots`)
@@ -25,8 +25,8 @@ func checkName(text string) (string, error) {
 	return name, err
 }
 
-// checkPermissions returns the list without repeats, in its own order.
-func checkPermissions(given []string) (unique []string, err error) {
+// CheckPermissions returns the list without repeats, in its own order.
+func CheckPermissions(given []string) (unique []string, err error) {
 	if len(given) > maxPermissions {
 		return nil, fault.Input("permissions must list at most %d", maxPermissions)
 	}
@@ -55,7 +55,7 @@ func (f Fields) apply(r store.Reader, to *Role) (err error) {
 	if f.Permissions == nil {
 		return nil
 	}
-	if to.Permissions, err = checkPermissions(*f.Permissions); err != nil || to.FirmID == 0 {
+	if to.Permissions, err = CheckPermissions(*f.Permissions); err != nil || to.FirmID == 0 {
 		return err
 	}
 	open, err := roledb.OpenPermissions(r)

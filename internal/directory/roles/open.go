@@ -24,7 +24,7 @@ func (s *Service) SetOpenPermissions(ctx context.Context, by access.Actor, given
 		if given == nil {
 			return fault.Input("permissions is required, as a list of strings")
 		}
-		checked, err := checkPermissions(*given)
+		checked, err := CheckPermissions(*given)
 		if err != nil {
 			return err
 		}

@@ -32,10 +32,10 @@ func New(cfg *config.Config, db *store.DB, log *audit.Log) *Service {
 	return &Service{cfg: cfg, db: db, audit: log}
 }
 
-// maxRoles bounds the common roles, and each firm's own.
-const maxRoles = 200
+// MaxRoles bounds the common roles, and each firm's own.
+const MaxRoles = 200
 
-var errTooMany = fault.New(fault.Conflict, "too_many_roles", fmt.Sprintf("There can be at most %d roles; delete one first", maxRoles))
+var errTooMany = fault.New(fault.Conflict, "too_many_roles", fmt.Sprintf("There can be at most %d roles; delete one first", MaxRoles))
 
 // Fields is what can be written of a role. Nil leaves a field as it is.
 type Fields struct {
@@ -79,6 +79,9 @@ func (s *Service) write(ctx context.Context, by access.Actor, action access.Acti
 // edit runs a write on the roles of the firm that the actor means.
 func (s *Service) edit(ctx context.Context, by access.Actor, work func(e editor, firmID store.ID, all []Role) error) error {
 	return s.write(ctx, by, access.EditFirmRoles, func(e editor) error {
+		if e.by.FocusMisspelt {
+			return fault.Input("firm_id must be the id of the firm whose own roles are meant, or be left out")
+		}
 		firmID, err := firmOf(e.tx.Reader, e.by)
 		if err != nil {
 			return err
@@ -95,6 +98,8 @@ func (s *Service) edit(ctx context.Context, by access.Actor, work func(e editor,
 func editable(by access.Actor, all []Role, name string) (Role, error) {
 	found, ok := named(all, name)
 	switch {
+	case !ok && by.FocusedReach().Everything:
+		return found, fault.New(fault.NotFound, "not_found", "Role not found; for a firm's own role, add ?firm_id=")
 	case !ok:
 		return found, fault.Missing("Role")
 	case found.FirmID == 0:
@@ -107,13 +112,13 @@ func editable(by access.Actor, all []Role, name string) (Role, error) {
 func (s *Service) Create(ctx context.Context, by access.Actor, fields Fields) (made Role, err error) {
 	err = s.edit(ctx, by, func(e editor, firmID store.ID, all []Role) (err error) {
 		made = Role{FirmID: firmID, Custom: true}
-		if made.Name, err = checkName(*cmp.Or(fields.Name, new(""))); err != nil {
+		if made.Name, err = CheckName(*cmp.Or(fields.Name, new(""))); err != nil {
 			return err
 		}
 		if _, taken := named(all, made.Name); taken {
 			return fault.Duplicate("name")
 		}
-		if len(slices.DeleteFunc(all, func(r Role) bool { return !r.Custom || r.FirmID != firmID })) >= maxRoles {
+		if len(slices.DeleteFunc(all, func(r Role) bool { return !r.Custom || r.FirmID != firmID })) >= MaxRoles {
 			return errTooMany
 		}
 		made.key, fields.Level = normalize.Key(made.Name), cmp.Or(fields.Level, new(""))

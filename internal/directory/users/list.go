@@ -9,7 +9,9 @@ import (
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/roles"
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/roledb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -45,11 +47,14 @@ func (s *Service) checkFilter(r store.Reader, by access.Actor, filter *userdb.Fi
 	}
 	// A role that nothing defines any more can still be held.
 	found, err := roles.Find(r, s.cfg.Roles, cmp.Or(by.Reach().FirmID, filter.FirmID), "role", filter.Role)
-	if found.FirmID != 0 {
-		filter.Role, filter.FirmRole = "", filter.Role
-	}
+	own := found.FirmID != 0
 	if fault.IsKind(err, fault.Invalid) {
-		return nil
+		if err = nil; by.Reach().Everything && filter.FirmID == 0 {
+			own, err = roledb.AnyFirmHas(r, normalize.Key(filter.Role))
+		}
+	}
+	if own {
+		filter.Role, filter.FirmRole = "", filter.Role
 	}
 	return err
 }

@@ -86,7 +86,7 @@ func (s *Service) SetStatus(ctx context.Context, by access.Actor, id store.ID, t
 		}
 		if meansAllFirms(by, user) {
 			// Letting somebody back in must not undo what one firm has decided by itself.
-			if status, _ := parseStatus(text); status == userdb.Active {
+			if status, _ := parseStatus(text); status == userdb.Active || by.FocusMisspelt {
 				return errWhichFirm
 			}
 			err := eachOtherFirm(tx, user, func(other *userdb.User) error { return s.audited(tx, by, audit.StatusChange, other, set) })

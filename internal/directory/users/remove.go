@@ -1,6 +1,7 @@
 package users
 
 import (
+	"context"
 	"maps"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -14,12 +15,19 @@ import (
 )
 
 // Delete is an admin's removal of a member. A super admin who names no firm removes them from all.
-func (s *Service) Delete(by access.Actor, id store.ID) (user *userdb.User, err error) {
+// The user comes back as Shared if the account remains.
+func (s *Service) Delete(ctx context.Context, by access.Actor, id, firmID store.ID) (user *userdb.User, err error) {
+	by = s.focusOn(ctx, by, id, firmID)
 	err = by.Write(s.db, s.cfg.Roles, access.DeleteUser, func(tx *store.Tx, by access.Actor) (err error) {
 		if user, err = access.TargetUser(tx.Reader, s.cfg.Roles, by, access.DeleteUser, id); err != nil {
 			return err
 		}
-		if meansAllFirms(by, user) {
+		switch {
+		case firmID != 0 && user.FirmID != 0 && firmID != user.FirmID:
+			return fault.Missing("User")
+		case meansAllFirms(by, user) && by.FocusMisspelt:
+			return errWhichFirm
+		case meansAllFirms(by, user):
 			return s.RemoveAccount(tx, by, user)
 		}
 		// An admin with one firm has always been able to delete their own account here.

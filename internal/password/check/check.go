@@ -3,10 +3,12 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"sync/atomic"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/events/audit"
@@ -102,11 +104,19 @@ func (c *Checker) RequirePasswordIfSet(ctx context.Context, by access.Actor, act
 
 // RequirePasswordOrFreshSignIn demands what adding a credential takes: the password, or a sign-in within REAUTH_WINDOW.
 func (c *Checker) RequirePasswordOrFreshSignIn(ctx context.Context, by access.Actor, typed string) error {
+	return c.requireWithin(ctx, by, typed, c.cfg.Tokens.ReauthWindow)
+}
+
+// RequireForDeletion is the same for what cannot be undone, and so holds even where REAUTH_WINDOW is off.
+func (c *Checker) RequireForDeletion(ctx context.Context, by access.Actor, typed string) error {
+	return c.requireWithin(ctx, by, typed, cmp.Or(c.cfg.Tokens.ReauthWindow, 10*time.Minute))
+}
+
+func (c *Checker) requireWithin(ctx context.Context, by access.Actor, typed string, window time.Duration) error {
 	if typed != "" {
 		_, err := c.RequirePassword(ctx, by, audit.Reauthenticate, "password", typed)
 		return err
 	}
-	window := c.cfg.Tokens.ReauthWindow
 	if by.Session == nil || by.Confined() || window != 0 && c.db.Now().Sub(by.Session.CreatedAt) > window {
 		return errStale
 	}

@@ -35,7 +35,7 @@ type Newcomer struct {
 }
 
 // Login makes the invited address an account in the inviting firm, and signs it in. If the gate refuses, the invitation is not spent.
-func (s *Service) Login(ctx context.Context, origin access.Origin, newcomer Newcomer) (*signin.Outcome, error) {
+func (s *Service) Login(ctx context.Context, by access.Actor, newcomer Newcomer) (*signin.Outcome, error) {
 	tokenHash, err := members.TokenHash(newcomer.Token)
 	if err != nil {
 		return nil, err
@@ -49,11 +49,11 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, newcomer Newc
 		return nil, err
 	}
 	return s.gate.Write(ctx, func(tx *store.Tx) (*signin.Outcome, error) {
-		user, err := s.members.AcceptAsNewcomer(tx, origin, tokenHash, newcomer.Names, hash)
+		user, err := s.members.AcceptAsNewcomer(tx, by, tokenHash, newcomer.Names, hash)
 		if err != nil {
 			return nil, err
 		}
 		proof := signin.Proof{Methods: []string{signin.ByLink}, Remember: newcomer.Remember, Destination: signin.Destination{Vouched: true}}
-		return s.gate.Admit(tx, origin, user, proof)
+		return s.gate.Admit(tx, by.Origin, user, proof)
 	})
 }

@@ -8,13 +8,13 @@ import (
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
+	"github.com/keyturn/keyturn/internal/directory/members"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/password"
 	"github.com/keyturn/keyturn/internal/password/check"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
-	"github.com/keyturn/keyturn/internal/platform/opaque"
 	"github.com/keyturn/keyturn/internal/signin"
 	"github.com/keyturn/keyturn/internal/signin/totp"
 	"github.com/keyturn/keyturn/internal/store"
@@ -59,7 +59,9 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Request
 		return nil, err
 	}
 	if login.Invitation != "" {
-		to.InvitationHash = opaque.Hash(login.Invitation)
+		if to.InvitationHash, err = members.TokenHash(login.Invitation); err != nil {
+			return nil, err
+		}
 	}
 	checked, err := s.passwords.Login(ctx, origin, name, login.Password, to.FirmCode)
 	if err != nil {

@@ -15,6 +15,9 @@ const (
 	ByProvider = "provider"
 )
 
+// Ways lists them all.
+var Ways = []string{ByPassword, ByPasskey, ByProvider}
+
 // Policy is what a firm demands of its members' sessions, beyond what the server does. The zero Policy demands nothing.
 type Policy struct {
 	MFARequired bool `gorm:"column:mfa_required"`

@@ -42,6 +42,11 @@ func Of(r store.Reader, firmID store.ID) ([]Role, error) {
 	return queries.All[Role](of(r, firmID).Order("name_key"))
 }
 
+// AnyFirmHas reports whether some firm has a role of its own with this key.
+func AnyFirmHas(r store.Reader, key string) (bool, error) {
+	return queries.Exists(r.ORM().Table("roles").Where("firm_id <> 0 AND name_key = ?", key))
+}
+
 // OwnWith returns the firms' own roles that have this permission.
 func OwnWith(r store.Reader, permission string) ([]Role, error) {
 	own := r.ORM().Table("roles").Where("firm_id <> 0").Order("firm_id, name_key")

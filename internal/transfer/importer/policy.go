@@ -12,8 +12,6 @@ import (
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
-var waysOfSigningIn = []string{firmdb.ByPassword, firmdb.ByPasskey, firmdb.ByProvider}
-
 // parsePolicy refuses what it does not know, since that may be a demand. An age beyond this server's own limit does no harm.
 func parsePolicy(text string) (firmdb.Policy, error) {
 	if text == "" {
@@ -31,8 +29,8 @@ func parsePolicy(text string) (firmdb.Policy, error) {
 		return firmdb.Policy{}, fault.Input("firm_policy must be a JSON object of mfaRequired, sessionMaxAge in seconds, and signInMethods")
 	case given.SessionMaxAge < 0 || given.SessionMaxAge > int64(math.MaxInt64/time.Second):
 		return firmdb.Policy{}, fault.Input("firm_policy's sessionMaxAge must be a number of seconds, or null")
-	case given.SignInMethods != nil && (len(given.SignInMethods) == 0 || len(without(given.SignInMethods, waysOfSigningIn)) > 0):
-		return firmdb.Policy{}, fault.Input("firm_policy's signInMethods must list some of %s, or be null", strings.Join(waysOfSigningIn, ", "))
+	case given.SignInMethods != nil && (len(given.SignInMethods) == 0 || len(without(given.SignInMethods, firmdb.Ways)) > 0):
+		return firmdb.Policy{}, fault.Input("firm_policy's signInMethods must list some of %s, or be null", strings.Join(firmdb.Ways, ", "))
 	}
 	return firmdb.Policy{MFARequired: given.MFARequired, SessionSeconds: given.SessionMaxAge, Ways: strings.Join(given.SignInMethods, " ")}, nil
 }
@@ -44,7 +42,7 @@ func (r *run) checkPolicy(firm *firmdb.Firm, described source.Firm) error {
 		return err
 	}
 	here, longest := firm.Policy, r.cfg.Tokens.SessionTTL
-	moreWays := slices.ContainsFunc(waysOfSigningIn, func(way string) bool { return here.Allows(way) && !wanted.Allows(way) })
+	moreWays := slices.ContainsFunc(firmdb.Ways, func(way string) bool { return here.Allows(way) && !wanted.Allows(way) })
 	if !moreWays && (here.MFARequired || !wanted.MFARequired) && here.Shorten(longest) <= wanted.Shorten(longest) {
 		return nil
 	}

@@ -2,10 +2,10 @@ package importer
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/keyturn/keyturn/internal/directory/roles"
 	"github.com/keyturn/keyturn/internal/platform/config/role"
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
@@ -14,14 +14,6 @@ import (
 	"github.com/keyturn/keyturn/internal/store/roledb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
-
-// The bounds of directory/roles.
-const (
-	maxRoles       = 200
-	maxPermissions = 1000
-)
-
-var permissionShape = regexp.MustCompile(`^[\w.:/-]{1,100}$`)
 
 // roleFor finds a seat's role. If the row says what that meant at the source, it is held to that, or made.
 func (r *run) roleFor(db store.Reader, c *candidate, s *seat) (*definedRole, error) {
@@ -86,13 +78,8 @@ func roleAtSource(s *seat, name string) (*definedRole, error) {
 	if s.row.FirmRole != "" {
 		wanted.firm = s.firm
 	}
-	for i, permission := range s.row.RolePermissions {
-		if i == maxPermissions || !permissionShape.MatchString(permission) {
-			return nil, fault.Input("role_permissions must list at most %d, each of up to 100 letters, digits or . : / _ -", maxPermissions)
-		}
-		if !slices.Contains(wanted.permissions, permission) {
-			wanted.permissions = append(wanted.permissions, permission)
-		}
+	if wanted.permissions, err = roles.CheckPermissions(s.row.RolePermissions); err != nil {
+		return nil, fault.Input("role_%v", err)
 	}
 	return wanted, nil
 }
@@ -142,15 +129,16 @@ func (r *run) isInUse(db store.Reader, c *candidate, common *definedRole) (bool,
 // planRole has a missing role made with the row, beside its peers: the common ones, or its firm's.
 func (r *run) planRole(db store.Reader, c *candidate, s *seat, wanted *definedRole, peers []*definedRole) (err error) {
 	stored := slices.DeleteFunc(slices.Clone(peers), func(peer *definedRole) bool { return !peer.custom })
+	_, badName := roles.CheckName(wanted.name)
 	switch {
 	case wanted.level == role.SuperAdmin && wanted.firm != nil:
 		return fault.Input("a firm's own role cannot have the level super_admin")
 	case wanted.level == role.SuperAdmin:
 		return fault.Input("the role %s is a super admin's, which only the settings define; add %s:super_admin to ROLES", wanted.name, wanted.name)
-	case strings.ContainsAny(wanted.key, `,:/\`) || strings.Trim(wanted.key, ".") == "":
-		return fault.Input(`the role %s cannot be made, since its name has , : / or \, or is only dots; rename it, or add it to ROLES`, wanted.name)
-	case len(stored) >= maxRoles:
-		return fault.Input("the role %s cannot be made, since there can be at most %d; delete one first", wanted.name, maxRoles)
+	case badName != nil:
+		return fault.Input("the role %s cannot be made, since its %v; rename it, or add it to ROLES", wanted.name, badName)
+	case len(stored) >= roles.MaxRoles:
+		return fault.Input("the role %s cannot be made, since there can be at most %d; delete one first", wanted.name, roles.MaxRoles)
 	case wanted.firm == nil:
 		err = r.checkNewCommonRole(db, c, wanted)
 	default:
