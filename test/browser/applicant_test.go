@@ -43,5 +43,6 @@ func TestAnAddressIsProvenByItsOwnerWhoSettlesThePassword(t *testing.T) {
 	s.Client().Post("login", stranger).Want(401)
 	owner.press("Continue")
 	owner.submitPassword("noor@example.com", otherPassword)
+	owner.press("Users")
 	owner.see("Everyone in Vale Audit.")
 }

@@ -188,5 +188,6 @@ func TestSignUpAndApproval(t *testing.T) {
 	s.Client().Post("login", harness.JSON{"email": "ivo@example.com", "password": harness.Password}).Want(200)
 	b.press("Back to sign-in")
 	b.submitPassword("noor@example.com", harness.Password)
+	b.press("Users")
 	b.see("Everyone in Vale Audit.")
 }
