@@ -44,5 +44,5 @@ func TestAnAddressIsProvenByItsOwnerWhoSettlesThePassword(t *testing.T) {
 	owner.press("Continue")
 	owner.submitPassword("noor@example.com", otherPassword)
 	owner.press("Users")
-	owner.see("Needs attention", "In Vale Audit.")
+	owner.see("Everyone in Vale Audit.")
 }

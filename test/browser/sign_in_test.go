@@ -189,5 +189,5 @@ func TestSignUpAndApproval(t *testing.T) {
 	b.press("Back to sign-in")
 	b.submitPassword("noor@example.com", harness.Password)
 	b.press("Users")
-	b.see("Needs attention", "In Vale Audit.")
+	b.see("Everyone in Vale Audit.")
 }
