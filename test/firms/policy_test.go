@@ -118,3 +118,26 @@ func TestAFirmThatAllowsNoPasswords(t *testing.T) {
 	o.Client().Login(mara).WantField("user.firm_id", o.alder)
 	mara.Post("switch-firm", JSON{"firm_id": o.birch}).WantError(403, "reauthentication_required")
 }
+
+func TestAnAdminsWordOpensAForbiddenWayForAnHour(t *testing.T) {
+	o := start(t)
+	setPolicy(o.root, o.birch, JSON{"signInMethods": []string{"passkey"}}).Want(200)
+	mara, newcomer, joiner := o.member(o.alder, "user"), o.Client(), o.Client()
+	mara.ChoosePassword()
+	newcomer.Post("join", JSON{"token": o.root.Invite("noor@example.com", "user", JSON{"firm_id": o.birch}), "password": newPassword}).Want(200)
+	joiner.Login(mara, JSON{"invitation": o.root.Invite(mara.Email, "user", JSON{"firm_id": o.birch})}).WantField("user.firm_id", o.birch)
+	for _, c := range []*harness.Client{newcomer, joiner} {
+		wantIn(t, "the session's end", c.Get("sessions").Time("sessions.0.expiresAt"), time.Hour)
+	}
+}
+
+func TestTheSessionThatShortensAllHasTimeToSeeIt(t *testing.T) {
+	o := start(t, impersonationOn)
+	mara := o.member(o.birch, "user")
+	o.Pass(2 * time.Hour)
+	own := o.Bearer(freshToken(o.ben.Client))
+	asMara := o.Bearer(own.Post(at("users/%d/impersonate", mara.ID), JSON{"reason": "support"}).Want(200).Str("token"))
+	own.Put(at("firms/%d/policy", o.birch), JSON{"sessionMaxAge": "1h"}).Want(200)
+	wantIn(t, "the admin's session's end", own.Get("sessions").Time("sessions.0.expiresAt"), 5*time.Minute)
+	wantIn(t, "the impersonation's end", asMara.Get("me").Time("user.impersonatedBy.until"), 5*time.Minute)
+}

@@ -177,3 +177,17 @@ func TestASuperAdminHoldsNoMembership(t *testing.T) {
 		admin.Get(at("users/%d", mara.ID)).WantError(404, "not_found")
 	}
 }
+
+func TestAnEntryGoesToTheFirmThatItConcerns(t *testing.T) {
+	o := start(t)
+	inAlder, inBirch := o.accountant()
+	inAlder.Delete("sessions/" + claimsOf(t, inBirch.Token).Str("sid")).Want(200)
+	o.Client().Login(inAlder, JSON{"firm_code": "alder"}).Want(200)
+	o.Client().Login(inAlder, JSON{"firm_code": "birch", "password": newPassword}).Want(401)
+	setStatus(o.ben, inAlder, "suspended").Want(200)
+	inAlder.Post("switch-firm", JSON{"firm_id": o.birch}).WantError(403, "account_suspended")
+	for _, filter := range []string{"action=session_revoke", "action=login&status=failure", "action=firm_switch&status=failure"} {
+		o.ben.Get("audit-logs?"+filter).WantField("total", 1)
+		o.ada.Get("audit-logs?"+filter).WantField("total", 0)
+	}
+}

@@ -68,3 +68,11 @@ func TestWaitingMailIsListedAndCanBeRetried(t *testing.T) {
 	root.Get("overview").WantField("waitingMail", 0).WantField("stuckMail", 0)
 	root.Get("audit-logs?action=mail_retry").WantField("total", 1)
 }
+
+func TestAnInvitationBeyondTheLimitOnMailSaysThatItWasNotSent(t *testing.T) {
+	s, _ := start(t)
+	admin := s.User("admin")
+	for i := range 6 {
+		admin.Post("members/invitations", JSON{"email": "noor@example.com"}).Want(201).WantField("mailed", i < 5)
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/keyturn/keyturn/test/harness"
 )
@@ -145,4 +146,20 @@ func TestOpenSignUpNeedsMail(t *testing.T) {
 	if err := harness.New(t, openSignup).TryStart(); err == nil || !strings.Contains(err.Error(), "SMTP_URL") {
 		t.Errorf("the start gave %v, want a refusal that names SMTP_URL", err)
 	}
+}
+
+func TestAnUnconfirmedSignUpGoesAfterAWeekWithTheFirmItWasToFound(t *testing.T) {
+	s, _ := start(t, harness.Env{"REGISTRATION": "open", "SIGNUP_FOUNDS_FIRMS": "true"})
+	root := s.SuperAdmin()
+	s.Firm(harness.JSON{"code": "birch"})
+	signUpAs(s.Client(), "idle@example.com", nil)
+	signUpAs(s.Client(), "founder@example.com", harness.JSON{"firm": harness.JSON{"name": "Elm", "code": "elm"}})
+	signUpAs(s.Client(), "applicant@example.com", harness.JSON{"firm_code": "birch"})
+	s.Pass(6 * 24 * time.Hour)
+	root.Get("users?status=pending").WantField("total", 3)
+	s.Pass(2 * 24 * time.Hour)
+	harness.Eventually(t, "the sign-ups to go", func() bool { return root.Get("users?status=pending").Int("total") == 1 })
+	root.Get("users?status=pending").WantField("users.0.email", "applicant@example.com")
+	root.Get("firms?q=elm").WantField("total", 0)
+	root.Get("audit-logs?action=user_delete").WantField("total", 2)
 }

@@ -39,7 +39,7 @@ func TestAuditEntrySaysWhoDidWhatToWhom(t *testing.T) {
 }
 
 func TestEveryStepIsAudited(t *testing.T) {
-	s := start(t, noLimits, Env{"REGISTRATION": "approval"})
+	s := start(t, noLimits, impersonationOn, Env{"REGISTRATION": "approval"})
 	root, mara := s.SuperAdmin(), s.User("user")
 	newest := func() int64 { return root.Get("audit-logs?limit=1").Int("logs.0.id") }
 	last := newest()

@@ -3,6 +3,7 @@ package routes
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 
@@ -105,15 +106,18 @@ func TestNoInputCausesAServerError(t *testing.T) {
 		if r.RequestBody == nil || r.RequestBody.Value.Content.Get("application/json") == nil {
 			continue
 		}
-		for field := range r.RequestBody.Value.Content.Get("application/json").Schema.Value.Properties {
+		fields := r.RequestBody.Value.Content.Get("application/json").Schema.Value.Properties
+		for field := range fields {
 			for _, value := range badValues {
 				// The other fields are good, so that the bad one is looked at.
 				name := fmt.Sprintf("n%d@example.com", sent)
 				body := JSON{
 					"username": name, "email": name, "name": name, "code": name, "firm_code": "default", "password": harness.Password,
 					"current_password": harness.Password, "new_password": harness.Password, "role": "user", "scopes": []string{"users:read"},
-					"token": "x",
+					"token": "x", "level": "user",
 				}
+				// Some routes refuse a field that they do not take.
+				maps.DeleteFunc(body, func(name string, _ any) bool { return fields[name] == nil })
 				body[field] = value
 				send(r.with(target.ID), body)
 			}
