@@ -8,7 +8,7 @@ import (
 //go:generate go run ./genclient
 
 // clientModules lists each of the browser client's modules after those that it imports.
-var clientModules = []string{"error", "base64url", "tabs", "passkeys", "session", "keyturn"}
+var clientModules = []string{"error", "base64url", "tabs", "passkeys", "calls", "session", "keyturn"}
 
 var (
 	ownImport = regexp.MustCompile(`(?m)^(import|export) \{.*\} from "\./.*";\n|^/\*\* @import .*\n`)

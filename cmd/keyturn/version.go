@@ -8,7 +8,7 @@ import (
 )
 
 // version can be replaced at build time with -ldflags "-X main.version=...".
-var version = "0.2.0"
+var version = "0.3.0"
 
 func versionCommand() *cobra.Command {
 	return &cobra.Command{

@@ -34,9 +34,9 @@ func TestAMisspeltConditionAdmitsNobody(t *testing.T) {
 		wantMention(t, o.ada.Get("verify?"+query).WantError(400, "invalid_input"), "message", "is no condition")
 	}
 	// Some proxies pass on the visitor's own query.
-	o.ada.Header.Set("X-Forwarded-Uri", "/people?roles=manager")
-	o.ada.Get("verify?roles=manager").Want(200)
-	o.ada.Get("verify?role=admin&roles=manager").Want(200)
+	proxy := o.ada.Header("X-Forwarded-Uri", "/people?roles=manager")
+	proxy.Get("verify?roles=manager").Want(200)
+	proxy.Get("verify?role=admin&roles=manager").Want(200)
 }
 
 func TestSlipsInRolesAndPoliciesAreTold(t *testing.T) {

@@ -109,7 +109,10 @@ func (r rule) call(c *harness.Client, target *harness.User) *harness.Response {
 		body["firm_id"] = firm
 	}
 	if name := "new" + target.Username; r.method == http.MethodPost && body["email"] == nil {
-		body["username"], body["code"], body["name"] = name, name, name
+		body["name"] = name
+		if r.path != "roles" {
+			body["username"], body["code"] = name, name
+		}
 	}
 	if strings.HasSuffix(r.path, "impersonate") {
 		// The answer replaces the cookies, and the caller is still needed.

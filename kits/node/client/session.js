@@ -1,5 +1,6 @@
 import { toBase64Url } from "./base64url.js";
-import { answerOrError, isRefusal, isSignedOut, KeyturnError, throwUnreachable } from "./error.js";
+import { callsOf } from "./calls.js";
+import { answerOrError, isRefusal, isSignedOut, throwUnreachable } from "./error.js";
 import { impersonationNote, inTurn, latestTimeIn, sharedValue, shownFirm } from "./tabs.js";
 
 /** @import { Client, User } from "./keyturn.js" */
@@ -11,10 +12,6 @@ const TICK_MS = 5_000;
 const SHORTEST_WAIT_MS = 500;
 const LONGEST_RETRY_MS = 30_000;
 const BACKGROUND_TIMEOUT_MS = 15_000;
-/** The routes that never renew a session, and so need not wait for a refresh. Nor does a step with a `tempToken`. */
-const SESSIONLESS = /^(login|logout|setup|signup|forgot-password|verify-\w+|passkeys\/(login|verify).*|providers(\/[^/]+\/(login|finish))?|impersonation\/end)$/;
-/** Beside those, the routes that mean the same in any firm. */
-const FIRMLESS = /^(session|memberships|join(\/preview)?|passkeys\/prove)$/;
 
 /** Knows who is signed in, and keeps their session fresh in every tab. @param {string} api @param {string} expiryCookieName */
 export function keepSession(api, expiryCookieName) {
@@ -223,50 +220,6 @@ export function keepSession(api, expiryCookieName) {
     schedule();
   }
 
-  /** @type {Client["request"]} */
-  async function request(method, route, body) {
-    const path = route.replace(/^\/+/, "");
-    const [call, firmHeader] = [`${method.toUpperCase()} ${path}`, firm.headerFromNow()];
-    try {
-      if (call === "POST refresh") return await inTurn(sharedName, () => rotate("refresh", body));
-      if (call === "POST switch-firm") return await switchFirm(body);
-      if (SESSIONLESS.test(path) || Object(body).tempToken) return await send(method, path, body);
-      await catchUp();
-      return await send(method, path, body, { headers: FIRMLESS.test(path) ? {} : firmHeader() });
-    } catch (error) {
-      if (user && error instanceof KeyturnError && (error.status === 401 || error.code === "firm_changed")) await checkQuietly();
-      throw error;
-    }
-  }
-
-  /** @type {Client["fetch"]} */
-  async function fetchSignedIn(input, init) {
-    const first = new Request(input, { credentials: "include", ...init });
-    const [firmHeader, sender] = [firm.headerFromNow(), user];
-    async function attempt() {
-      const copy = first.clone();
-      for (const [name, value] of Object.entries(firmHeader())) if (!copy.headers.has(name)) copy.headers.set(name, value);
-      const response = await fetch(copy);
-      if (response.status === 409 && copy.headers.has("X-Firm-Id")) await checkQuietly();
-      return response;
-    }
-    // The application's own API may well work while Keyturn cannot be reached.
-    await catchUp().catch((error) => first.url.startsWith(api) && Promise.reject(new TypeError(error.message)));
-    const [sentAt, expiry] = [performance.now(), readExpiry()];
-    const response = await attempt();
-    if (response.status !== 401 || user === null) return response;
-    // Keyturn's own routes refresh for themselves, and a second try would count a wrong password twice.
-    if (first.url.startsWith(api)) return checkQuietly().then(() => response);
-    try {
-      await refresh(sentAt, expiry);
-    } catch {
-      return response;
-    }
-    // What was meant for one person or firm is never repeated for another.
-    const same = !sender || (user?.id === sender.id && user.firm_id === sender.firm_id);
-    return user !== null && same ? attempt() : response;
-  }
-
   tabs.onmessage = ({ data }) => {
     if (data === "checked") last.checked = performance.now();
     if (data === "refreshed") last.refreshed = performance.now();
@@ -312,8 +265,11 @@ export function keepSession(api, expiryCookieName) {
       beginEra();
       return checkQuietly();
     },
-    request,
-    fetch: fetchSignedIn,
+    ...callsOf({
+      api, firm, readExpiry, send, catchUp, checkQuietly, refresh, switchFirm,
+      currentUser: () => user,
+      refreshNow: (body) => inTurn(sharedName, () => rotate("refresh", body)),
+    }),
     close() {
       lifetime.abort();
       clearInterval(cookieWatch);

@@ -28,9 +28,10 @@ var SignupFoundsFirms = declare(accounts, Setting[Boolean]{
 })
 
 var Impersonation = declare(accounts, Setting[Choice]{
-	Name:  "IMPERSONATION",
-	Value: Choice{Default: "off", Options: []string{"off", "super_admins", "admins"}},
-	Help:  "Who may [act as a user](../guides/impersonation.md) for up to an hour.",
+	Name:          "IMPERSONATION",
+	Value:         Choice{Default: "off", Options: []string{"off", "super_admins", "admins"}},
+	MistakenNames: []string{"IMPERSONATE"},
+	Help:          "Who may [act as a user](../guides/impersonation.md) for up to an hour.",
 })
 
 var MFARequired = declare(accounts, Setting[Choice]{

@@ -63,7 +63,7 @@ var SessionBinding = declare(sessions, Setting[Choice]{
 var ReauthWindow = declare(sessions, Setting[Duration]{
 	Name:  "REAUTH_WINDOW",
 	Value: Duration{Default: "10m", Min: time.Second, CanBeOff: true},
-	Help:  "How long after sign-in a credential can be added without the password.",
+	Help:  "How long after sign-in a credential can be added, or an account or firm deleted, without the password. `off` never asks for it to add a credential.",
 })
 
 var TokensInBody = declare(sessions, Setting[Choice]{
