@@ -65,7 +65,7 @@ func TestEveryLongReadWaitsForItsFirmsTurnAndSignInDoesNot(t *testing.T) {
 			go func() { ended <- read(db.Read(ctx)) }()
 			store.WaitUntil(t, func() bool { return db.WaitingReads() == 1 })
 			r := db.Read(t.Context())
-			if err := errors.Join(second(sessiondb.ByID(r, mara.ID)), second(userdb.ByName(r, "mara")), second(sessiondb.List(r, mara.UserID, 0, 0, window))); err != nil {
+			if err := errors.Join(second(sessiondb.ByID(r, mara.ID)), second(userdb.ByName(r, "mara")), second(sessiondb.List(r, mara.UserID, 0, 0, 0, window))); err != nil {
 				t.Errorf("beside %s: %v", name, err)
 			}
 			hangUp()
@@ -113,12 +113,12 @@ func TestAFirmHasOnlySoManyExportsUnderWay(t *testing.T) {
 		storetest.AddSession(t, db, "mara", time.Hour)
 		// Each walk stalls on its first row while it starts the next, so none may be holding a turn.
 		stalled := 0
-		var walk func(*userdb.User) error
-		walk = func(*userdb.User) error {
+		var walk func([]userdb.User) error
+		walk = func([]userdb.User) error {
 			stalled++
-			return userdb.Each(db.Read(t.Context()), walk)
+			return userdb.EachAccount(db.Read(t.Context()), walk)
 		}
-		if err := userdb.Each(db.Read(t.Context()), walk); !errors.Is(err, fault.ErrBusy) || stalled != store.MaxWalks || db.FirmsInLongLane() != 0 {
+		if err := userdb.EachAccount(db.Read(t.Context()), walk); !errors.Is(err, fault.ErrBusy) || stalled != store.MaxWalks || db.FirmsInLongLane() != 0 {
 			t.Errorf("after %d walks: %v", stalled, err)
 		}
 	})

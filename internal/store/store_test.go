@@ -126,7 +126,7 @@ func TestWalksStopOnceNobodyWaits(t *testing.T) {
 	cancel()
 	_, chain := auditdb.After(r, 0, 1)
 	for walk, err := range map[string]error{
-		"users":   userdb.Each(r, func(*userdb.User) error { return nil }),
+		"users":   userdb.EachAccount(r, func([]userdb.User) error { return nil }),
 		"entries": auditdb.Each(r, store.Everything, auditdb.Filter{}, func(*auditdb.Entry) error { return nil }),
 		"chain":   chain,
 	} {

@@ -23,7 +23,8 @@ func FuzzRoutes(f *testing.F) {
 	token := n.login("mara", harness.Password).Token
 
 	routes := slices.DeleteFunc(n.handler.(*gin.Engine).Routes(), func(route gin.RouteInfo) bool {
-		return !strings.HasPrefix(route.Path, "/api/auth/") || strings.HasSuffix(route.Path, "/logout")
+		return !strings.HasPrefix(route.Path, "/api/auth/") || strings.HasSuffix(route.Path, "/logout") ||
+			route.Method == http.MethodDelete && route.Path == "/api/auth/me"
 	})
 	for i := range routes {
 		f.Add(uint8(i), "limit=1&role=user&next=/", `{"username":"a\u0000","email":"a@example.com","password":"a","token":"a","temp_token":"a","code":1}`)

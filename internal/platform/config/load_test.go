@@ -58,8 +58,13 @@ func TestTheExampleFileHoldsTheDefaults(t *testing.T) {
 		t.Fatalf("%d settings, %v", len(example), err)
 	}
 	got, err := From(example)
-	if want, _ := From(); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v, %v\nwant %+v", got, err, want)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, _ := From()
+	// These say which settings were written out.
+	if got.InForce, want.InForce = nil, nil; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v\nwant %+v", got, want)
 	}
 }
 
