@@ -212,12 +212,12 @@ const FIRMLESS = /^(session|memberships|join(\/preview)?|passkeys\/prove)$/;
  * @property {{ headerFromNow: () => () => Record<string, string> }} firm
  * @property {() => User | null | undefined} currentUser
  * @property {() => number} readExpiry
- * @property {(method: string, route: string, body?: object, init?: RequestInit) => ReturnType<Client["request"]>} send
+ * @property {(method: string, route: string, body?: object, init?: RequestInit) => ReturnType<typeof answerOrError>} send
  * @property {() => Promise<unknown>} catchUp
  * @property {() => Promise<unknown>} checkQuietly
  * @property {(since: number, expiry: number) => Promise<void>} refresh
- * @property {(body?: object) => ReturnType<Client["request"]>} refreshNow
- * @property {(body?: object) => ReturnType<Client["request"]>} switchFirm
+ * @property {(body?: object) => ReturnType<typeof answerOrError>} refreshNow
+ * @property {(body?: object) => ReturnType<typeof answerOrError>} switchFirm
  */
 
 /** Makes the application's calls, to Keyturn and to its own API, in step with the session. @param {KeptSession} session */

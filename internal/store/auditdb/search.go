@@ -65,11 +65,9 @@ func (f Filter) index(scope store.Scope) string {
 }
 
 func matching(r store.Reader, scope store.Scope, filter Filter) *gorm.DB {
-	query := r.ORM().Table("audit_logs")
+	query := queries.TableByID(r, "audit_logs")
 	if index := filter.index(scope); index != "" {
 		query = queries.TableByIndex(r, "audit_logs", "audit_logs_"+index)
-	} else {
-		query = queries.TableByID(r, "audit_logs")
 	}
 	if person := filter.PersonID; person != 0 {
 		query = query.Where("id IN (SELECT id FROM audit_logs WHERE user_id = ? UNION ALL SELECT id FROM audit_logs WHERE actor_id = ?)", person, person)

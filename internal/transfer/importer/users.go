@@ -98,7 +98,8 @@ func (r *run) newUser(row source.User) (*userdb.User, error) {
 	user.ID, user.EmailVerified = store.ID(row.ID), row.EmailVerified && user.Email != ""
 	user.PasswordHash, user.MustChangePassword, user.HasTOTP = row.PasswordHash, row.MustChangePassword, row.TOTPSecret != ""
 	user.UnprovenSignup, user.Invited = row.UnprovenSignup && !user.EmailVerified, row.Invited && user.PasswordHash == ""
-	user.PasswordAssigned = row.PasswordAssigned && user.PasswordHash != ""
+	// Whoever made a firm's file chose what is in it.
+	user.PasswordAssigned = (row.PasswordAssigned || r.Firm != "") && user.PasswordHash != ""
 	user.CreatedAt, user.PasswordChangedAt = timeOf(row.CreatedAt), timeOf(row.PasswordChangedAt)
 	return user, nil
 }

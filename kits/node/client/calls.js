@@ -1,5 +1,6 @@
 import { KeyturnError } from "./error.js";
 
+/** @import { answerOrError } from "./error.js" */
 /** @import { Client, User } from "./keyturn.js" */
 
 /** The routes that never renew a session, and so need not wait for a refresh. Nor does a step with a `tempToken`. */
@@ -14,12 +15,12 @@ const FIRMLESS = /^(session|memberships|join(\/preview)?|passkeys\/prove)$/;
  * @property {{ headerFromNow: () => () => Record<string, string> }} firm
  * @property {() => User | null | undefined} currentUser
  * @property {() => number} readExpiry
- * @property {(method: string, route: string, body?: object, init?: RequestInit) => ReturnType<Client["request"]>} send
+ * @property {(method: string, route: string, body?: object, init?: RequestInit) => ReturnType<typeof answerOrError>} send
  * @property {() => Promise<unknown>} catchUp
  * @property {() => Promise<unknown>} checkQuietly
  * @property {(since: number, expiry: number) => Promise<void>} refresh
- * @property {(body?: object) => ReturnType<Client["request"]>} refreshNow
- * @property {(body?: object) => ReturnType<Client["request"]>} switchFirm
+ * @property {(body?: object) => ReturnType<typeof answerOrError>} refreshNow
+ * @property {(body?: object) => ReturnType<typeof answerOrError>} switchFirm
  */
 
 /** Makes the application's calls, to Keyturn and to its own API, in step with the session. @param {KeptSession} session */

@@ -33,7 +33,7 @@ const deleteAndLeave = (proof) =>
     // Tells the other tabs.
     await auth.getUser().catch(() => null);
     tabStorage.clear();
-    tabStorage.set("farewell", remains);
+    tabStorage.set("farewell", JSON.stringify({ title: "Your account is deleted", text: remains }));
     return loadAfresh(ownPath("/login"));
   });
 

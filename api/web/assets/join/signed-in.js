@@ -77,7 +77,7 @@ export function askToJoin(token, user, preview, redraw) {
       if (result.status === "joined") await enter(result.membership);
     }).catch((error) => (hasCode(error, "invalid_link") || hasCode(error, "password_change_required") ? redraw() : Promise.reject(error)));
   const losses = unproved(preview, redraw);
-  const effect = user.shared ? "You keep your other firms" : `Your other devices will be signed out. You stay in ${user.firm_name} too`;
+  const effect = `Your other devices will be signed out. You stay in ${user.shared ? "your other firms" : user.firm_name} too`;
   showInvitation(
     preview.invitation,
     losses,

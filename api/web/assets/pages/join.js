@@ -18,7 +18,8 @@ async function draw() {
   const user = await auth.getUser();
   drawnFor = user?.id ?? null;
   // The sign-in itself has joined.
-  if (user && user.firm_code === returned?.invitation?.firm_code) return continueSignIn({ status: "signed_in", user });
+  const sought = returned?.invitation;
+  if (user && user.firm_code === sought?.firm_code && user.email?.toLowerCase() === sought.email?.toLowerCase()) return continueSignIn({ status: "signed_in", user });
   /** @type {import("../lib/types.js").JoinPreview} */
   const preview = await auth.request("POST", "join/preview", { token });
   if (!user) return offerBothWays(token, preview.invitation);

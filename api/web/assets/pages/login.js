@@ -71,12 +71,13 @@ function showForm(why) {
 }
 
 forgetChallenge();
-const farewell = tabStorage.get("farewell");
+/** @type {{title: string, text: string} | null} */
+const farewell = JSON.parse(tabStorage.get("farewell") ?? "null");
 tabStorage.remove("farewell");
 const known = await promptUser();
 // A sign-in in another tab carries this one along.
 const stopWatching = onUserChange((user) => user && isInAskedFirm(user) && setTimeout(() => leaving || passThrough(user)));
-if (farewell) showPanel("Your account is deleted", farewell, footnote(h("a", { href: withNext("/login") }, "Go to sign-in")));
+if (farewell) showPanel(farewell.title, farewell.text, footnote(h("a", { href: withNext("/login") }, "Go to sign-in")));
 else if (!known) showForm();
 else if (isInAskedFirm(known)) void passThrough(known);
 else if (ownParameter("prompt") === "login") showForm();

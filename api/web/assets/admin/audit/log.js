@@ -1,4 +1,4 @@
-import { ownPath, withQuery } from "../../lib/app.js";
+import { auth, ownPath, withQuery } from "../../lib/app.js";
 import { button } from "../../lib/button.js";
 import { h } from "../../lib/dom.js";
 import { empty, region } from "../../lib/feedback.js";
@@ -61,7 +61,11 @@ async function entries(viewer, params) {
 
   /** A download rather than a fetch, so that the browser streams it to disk. @param {string} format */
   function exportButton(format) {
-    const download = () => h("a", { href: withQuery(ownPath("/api/auth/audit-logs/export"), { ...table.query(), format }), download: true }).click();
+    async function download() {
+      // A link carries no X-Firm-Id, so this call is what notices a switch in another tab.
+      await auth.request("GET", "me");
+      h("a", { href: withQuery(ownPath("/api/auth/audit-logs/export"), { ...table.query(), format }), download: true }).click();
+    }
     return button(format.toUpperCase(), download, { icon: "download", label: `Export as ${format.toUpperCase()}` });
   }
   const action = h("div", { class: "actions" }, exportButton("csv"), exportButton("ndjson"));

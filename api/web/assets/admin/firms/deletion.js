@@ -29,7 +29,8 @@ function deleteFirm(viewer, firm) {
   const send = () => withRecentSignIn((proof) => auth.request("DELETE", `firms/${firm.id}`, proof));
   /** The session ends with the firm, so the sign-in page says what remains. */
   async function sendAndLeave() {
-    tabStorage.set("farewell", `${firm.name} is deleted. ${(await send()).remains}`);
+    const title = viewer.user.shared ? "The firm is deleted" : "Your account is deleted";
+    tabStorage.set("farewell", JSON.stringify({ title, text: `${firm.name} is deleted. ${(await send()).remains}` }));
     await loadAfresh(ownPath("/login"));
   }
   ask(

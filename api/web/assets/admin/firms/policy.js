@@ -29,7 +29,7 @@ function editPolicy({ id, policy = {} }, onDone) {
     return auth.request("PUT", `firms/${id}/policy`, { mfaRequired: Boolean(values.mfaRequired), sessionMaxAge, signInMethods });
   }
   ask(
-    { title: "Edit policy", text: "Sessions that break the new policy end at once. Yours stays.", submit: "Save", action, onDone },
+    { title: "Edit policy", text: "Sessions that break the new policy end at once. If yours does, it ends within minutes.", submit: "Save", action, onDone },
     checkbox("Require two-step verification", "mfaRequired", { checked: policy.mfaRequired, hint: "Whoever has none sets it up at their next sign-in." }),
     field("Longest session", "sessionMaxAge", {
       value: policy.sessionMaxAge && duration(policy.sessionMaxAge).typed,

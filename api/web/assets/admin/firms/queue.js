@@ -18,7 +18,7 @@ async function approve(firm, onDone) {
   /** @param {import("../../lib/form.js").Values} ticked */
   async function action(ticked) {
     await auth.request("PUT", `firms/${firm.id}/status`, { status: "approved" });
-    for (const id of Object.keys(ticked)) await auth.request("PUT", `users/${id}/status`, { status: "active" });
+    for (const id of Object.keys(ticked)) await auth.request("PUT", `users/${id}/status?firm_id=${firm.id}`, { status: "active" });
   }
   const applicants = users.map((user) =>
     checkbox([displayName(user), " ", addressProof(user)], String(user.id), { checked: users.length === 1, hint: `${user.email ?? user.username} · ${humanize(user.role)}` }),

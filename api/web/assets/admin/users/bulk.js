@@ -1,6 +1,6 @@
 // Changes to several users. Each is a request of its own, so one refusal stops nobody else's change.
 
-import { atLeast, auth, explain } from "../../lib/app.js";
+import { auth, explain } from "../../lib/app.js";
 import { button } from "../../lib/button.js";
 import { ask, openDialog } from "../../lib/dialog.js";
 import { fill, h } from "../../lib/dom.js";
@@ -53,15 +53,15 @@ async function run({ viewer, users, onDone }, change) {
 }
 
 /** @param {Batch} batch @param {{verb: string, text: string, submit: string, danger?: boolean}} question
- * @param {(route: (path: string) => string, id: number, values: Values) => Promise<unknown>} change @param {Child} [fields] */
+ * @param {(route: (path: string) => string, user: Batch["users"][number], values: Values) => Promise<unknown>} change @param {Child} [fields] */
 function confirm(batch, { verb, ...question }, change, fields) {
-  const { viewer, users, firmId } = batch;
+  const { viewer, users } = batch;
   ask(
     {
       ...question,
       title: `${verb} ${count(users.length, "user")}?`,
       action: async (values) => values,
-      onDone: (values) => run(batch, (user) => change((path) => inFirm(viewer, path, user.shared && firmId), user.id, values)),
+      onDone: (values) => run(batch, (user) => change((path) => inFirm(viewer, path, user.firm_id), user, values)),
     },
     h("p", null, namesOf(users)),
     fields,
@@ -74,7 +74,13 @@ async function changeRole(batch) {
   confirm(
     batch,
     { verb: "Change the role of", text: "It holds from their next request.", submit: "Change role" },
-    (route, id, { role }) => auth.request("PUT", route(`users/${id}/role`), { role }),
+    async (route, user, { role }) => {
+      // In a firm, its own role of that name goes before the common one that was chosen here.
+      const choseOwn = roles.some((listed) => listed.firm_id && listed.name === role);
+      const own = (await loadRoles(batch.viewer, user.firm_id)).find((other) => other.firm_id && other.name.toLowerCase() === role.toLowerCase());
+      if (own && !choseOwn) throw new Error(`${user.firm_name} has a role of its own with that name. Change this user on their page.`);
+      return auth.request("PUT", route(`users/${user.id}/role`), { role });
+    },
     select("Role", "role", [["", "Choose a role"], ...roleChoices(batch.viewer, roles)], { required: true }),
   );
 }
@@ -84,25 +90,24 @@ const changeStatus = (batch) =>
   confirm(
     batch,
     { verb: "Change the status of", text: "Active approves whoever is waiting. Any other status ends their sessions at once.", submit: "Change status" },
-    (route, id, { status }) => auth.request("PUT", route(`users/${id}/status`), { status }),
+    (route, { id }, { status }) => auth.request("PUT", route(`users/${id}/status`), { status }),
     select("Status", "status", USER_STATUSES),
   );
 
 /** @param {Batch} batch */
 const unlock = (batch) =>
-  confirm(batch, { verb: "Unlock", text: "Their failed sign-ins are forgotten.", submit: "Unlock" }, (_, id) => auth.request("POST", `unlock/${id}`));
+  confirm(batch, { verb: "Unlock", text: "Their failed sign-ins are forgotten.", submit: "Unlock" }, (_, { id }) => auth.request("POST", `unlock/${id}`));
 
 /** @param {Batch} batch */
 const endSessions = (batch) =>
-  confirm(batch, { verb: "Sign out", text: "This takes effect at once. They can sign in again.", submit: "End sessions", danger: true }, (route, id) =>
+  confirm(batch, { verb: "Sign out", text: "This takes effect at once. They can sign in again.", submit: "End sessions", danger: true }, (route, { id }) =>
     auth.request("DELETE", route(`users/${id}/sessions`)),
   );
 
 /** @param {Batch} batch */
 function remove(batch) {
-  const isEverywhere = atLeast(batch.viewer, "super_admin") && !batch.firmId;
-  const others = isEverywhere ? "Whoever has several firms leaves them all." : "Whoever has other firms keeps their account, and leaves only this one.";
-  confirm(batch, { verb: "Delete", text: `This cannot be undone. ${others}`, submit: "Delete", danger: true }, (route, id) => auth.request("DELETE", route(`users/${id}`)));
+  const others = "Whoever has other firms keeps their account, and leaves only the one in their row.";
+  confirm(batch, { verb: "Delete", text: `This cannot be undone. ${others}`, submit: "Delete", danger: true }, (route, { id }) => auth.request("DELETE", route(`users/${id}`)));
 }
 
 /** The content of the bar that shows while users are ticked. @param {Batch} batch @param {() => unknown} clear */

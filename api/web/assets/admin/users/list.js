@@ -48,7 +48,7 @@ function columnsFor(viewer, ticks, reload) {
   const isSuper = atLeast(viewer, "super_admin");
   /** @param {ManagedUser} user */
   async function approve(user) {
-    await auth.request("PUT", inFirm(viewer, `users/${user.id}/status`, user.shared && user.firm_id), { status: "active" });
+    await auth.request("PUT", inFirm(viewer, `users/${user.id}/status`, user.firm_id), { status: "active" });
     toast(`${displayName(user)} is approved.`);
     await reload();
   }
@@ -58,7 +58,7 @@ function columnsFor(viewer, ticks, reload) {
       "div",
       { class: "actions" },
       ticks && user.status === "pending" && button("Approve", () => approve(user), { kind: "small primary", label: `Approve ${displayName(user)}` }),
-      linkButton(ticks ? "Manage" : "View", userHref(user.id, isSuper && user.shared && user.firm_id), `${ticks ? "Manage" : "View"} ${displayName(user)}`),
+      linkButton(ticks ? "Manage" : "View", userHref(user.id, isSuper && user.firm_id), `${ticks ? "Manage" : "View"} ${displayName(user)}`),
     );
   return [
     { title: "User", sort: "name", lead: ticks && ticks.everybody, cell: (user) => h("div", { class: "pick" }, ticks && ticks.boxOf(user), person(user)) },

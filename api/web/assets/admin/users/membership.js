@@ -1,6 +1,6 @@
 // What a user is in a firm: role and status.
 
-import { auth, levelOf } from "../../lib/app.js";
+import { atLeast, auth, levelOf } from "../../lib/app.js";
 import { button } from "../../lib/button.js";
 import { ask } from "../../lib/dialog.js";
 import { select } from "../../lib/form.js";
@@ -20,7 +20,7 @@ async function changeRole({ viewer, user, route, done }) {
   ask(
     {
       title: `Change the role of ${displayName(user)}`,
-      text: "It holds from their next request.",
+      text: `It holds from their next request.${user.shared && atLeast(viewer, "super_admin") ? " A super admin belongs to no firm, so that role ends all their memberships for good." : ""}`,
       submit: "Change role",
       action({ role, firm }) {
         const joins = firm && levelOf(roles, role) !== "super_admin";

@@ -63,7 +63,7 @@ export function userPage(viewer, params) {
       user,
       isSelf,
       ownsAccount: !user.shared || atLeast(viewer, "super_admin"),
-      route: (path = "") => inFirm(viewer, `users/${id}${path}`, user.shared && user.firm_id),
+      route: (path = "") => inFirm(viewer, `users/${id}${path}`, user.firm_id),
       done: (message) => (isSelf ? () => auth.getUser().then(report(message), report(message)) : report(message)),
     };
     const cards = atLeast(viewer, "admin") ? await adminCards(subject, memberships) : profileCard(subject);
