@@ -68,7 +68,10 @@ func (w *world) logoutAndRoleChange(t *testing.T) {
 	}
 	w.SuperAdmin().Put(fmt.Sprintf("users/%d/role", user.ID), JSON{"role": "admin"}).Want(200)
 	until("the new role holds", func() bool { return browser.Get("/admin").Status == 200 })
-	w.Bearer(user.Token).For(t).On(w.app).Get("/me").WantError(401, "token_expired")
+	// Next.js follows the feed twice, in its proxy and in its handlers, so one may hear of it first.
+	outdated := w.Bearer(user.Token).For(t).On(w.app)
+	until("the old token is refused", func() bool { return outdated.Get("/me").Status != 200 })
+	outdated.Get("/me").WantError(401, "token_expired")
 
 	user.Fork().Post("logout", nil).Want(200)
 	until("the logout holds", func() bool { return browser.Fork().Get("/me").Status == 401 })
