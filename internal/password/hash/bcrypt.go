@@ -59,8 +59,15 @@ func checkBcryptCost(cost int) error {
 	return nil
 }
 
-func parseBcrypt(stored string) (h bcryptHash, err error) {
-	h.standard, h.whole = strings.CutPrefix(stored, wholeMark)
+func parseBcrypt(stored string) (bcryptHash, error) {
+	standard, whole := strings.CutPrefix(stored, wholeMark)
+	h, err := parseStandardBcrypt(standard)
+	h.whole = whole
+	return h, err
+}
+
+func parseStandardBcrypt(standard string) (bcryptHash, error) {
+	h := bcryptHash{standard: standard}
 	match := bcryptForm.FindStringSubmatch(h.standard)
 	if match == nil {
 		return h, damaged("bcrypt is 60 characters that start with $2a$, $2b$ or $2y$")

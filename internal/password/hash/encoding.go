@@ -2,6 +2,7 @@ package hash
 
 import (
 	"encoding/base64"
+	"encoding/hex"
 	"strconv"
 	"strings"
 )
@@ -44,11 +45,11 @@ func (p params) numbers(into map[string]*int64) error {
 	return nil
 }
 
-var fromURLAlphabet = strings.NewReplacer("-", "+", "_", "/")
+var toStandardAlphabet = strings.NewReplacer("-", "+", "_", "/", ".", "+")
 
-// decodeBase64 reads either alphabet, padded or not.
+// decodeBase64 reads the standard alphabet, that of URLs and passlib's, padded or not.
 func decodeBase64(text string) ([]byte, error) {
-	return base64.RawStdEncoding.DecodeString(fromURLAlphabet.Replace(strings.TrimRight(text, "=")))
+	return base64.RawStdEncoding.DecodeString(toStandardAlphabet.Replace(strings.TrimRight(text, "=")))
 }
 
 func encodeBase64(b []byte) string { return base64.RawStdEncoding.EncodeToString(b) }
@@ -67,4 +68,18 @@ func decodeSaltAndKey(saltText, keyText string) (salt, key []byte, err error) {
 	}
 	key, err = decodeKey(keyText)
 	return salt, key, err
+}
+
+// splitWerkzeug reads METHOD:ARGUMENT:...$SALT$KEY, whose salt is plain text and whose key is hex.
+func splitWerkzeug(stored string, argumentCount int) (arguments []string, salt, key []byte, err error) {
+	parts := strings.Split(stored, "$")
+	arguments = strings.Split(parts[0], ":")[1:]
+	if len(parts) != 3 || len(arguments) != argumentCount || parts[1] == "" {
+		return nil, nil, nil, damaged("a Werkzeug hash needs its costs, a salt and a key")
+	}
+	key, err = hex.DecodeString(parts[2])
+	if err != nil || len(key) < minKeyLength || len(key) > maxKeyLength {
+		return nil, nil, nil, damaged("the key is not 16 to 256 bytes of hexadecimal")
+	}
+	return arguments, []byte(parts[1]), key, nil
 }

@@ -120,10 +120,32 @@ func parse(stored string) (verifier, error) {
 		return parseArgon2(strings.TrimPrefix(stored, "argon2"))
 	case has("$2"), has(wholeMark + "$2"):
 		return parseBcrypt(stored)
+	case has("bcrypt$"): // Django's wrapping
+		return labelled(parseStandardBcrypt(strings.TrimPrefix(stored, "bcrypt$")))
+	case has("bcrypt_sha256$"):
+		return parseDjangoBcryptSHA256(stored)
+	case has("$bcrypt-sha256$"):
+		return parsePasslibBcryptSHA256(stored)
+	case has("$wp$"):
+		return parseWordPressBcrypt(stored)
+	case has("$P$"), has("$H$"):
+		return parsePhpass(stored)
+	case has("$1$"), has("$apr1$"), has("$5$"), has("$6$"):
+		return parseCrypt(stored)
+	case has("{"):
+		return parseLabelled(stored)
 	case has("$pbkdf2"):
 		return parsePBKDF2(stored)
 	case has("pbkdf2_"):
-		return parseDjango(stored)
+		return parseDjangoPBKDF2(stored)
+	case has("pbkdf2:"):
+		return parseWerkzeugPBKDF2(stored)
+	case has("$scrypt$"):
+		return parseScrypt(stored)
+	case has("scrypt$"):
+		return parseDjangoScrypt(stored)
+	case has("scrypt:"):
+		return parseWerkzeugScrypt(stored)
 	case has("$fbscrypt$"):
 		return parseFirebase(stored)
 	case betterAuthForm.MatchString(stored):

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -134,7 +135,7 @@ func TestUnusableHashes(t *testing.T) {
 	const bcryptTail = "$XajjQvNhvvRt5GSeFk1xFeyqRrsxkhBkUiQeg0dt.wU1qD4aFDcga"
 	for want, cases := range map[error][]string{
 		ErrUnknownScheme: {
-			"", "hunter2hunter2", "$1$salt$" + key,
+			"", "hunter2hunter2", "$y$j9T$salt$" + key,
 			"$argon2d$v=19$m=64,t=1,p=1" + tail,
 			"$argon2id$v=16$m=64,t=1,p=1" + tail,
 			"$pbkdf2-md5$i=1" + tail,
@@ -164,13 +165,18 @@ func TestUnusableHashes(t *testing.T) {
 			"$fbscrypt$v=1,n=17,r=8,p=5,sk=" + key + tail,
 		},
 	} {
-		for _, stored := range cases {
-			ok, err := Verify(stored, "password", nil)
-			if ok || !errors.Is(err, want) || !errors.Is(Check(stored), want) || Memory(stored) != 0 {
-				t.Errorf("%q: %v, %v; want %v", stored, ok, err, want)
-			} else if stored != "" && strings.Contains(err.Error(), stored[len(stored)-8:]) {
-				t.Errorf("%q quotes the hash", err)
-			}
+		wantRefused(t, want, cases)
+	}
+}
+
+func wantRefused(t *testing.T, want error, cases []string) {
+	t.Helper()
+	for _, stored := range cases {
+		ok, err := Verify(stored, "password", nil)
+		if ok || !errors.Is(err, want) || !errors.Is(Check(stored), want) || Memory(stored) != 0 {
+			t.Errorf("%q: %v, %v; want %v", stored, ok, err, want)
+		} else if len(stored) >= 8 && strings.Contains(err.Error(), stored[len(stored)-8:]) {
+			t.Errorf("%q quotes the hash", err)
 		}
 	}
 }
@@ -181,6 +187,9 @@ func FuzzStoredHash(f *testing.F) {
 	}
 	f.Add("$argon2id$v=19$m=8,t=1,p=1$c29tZXNhbHQ$CTFhFdXPJO1aFaMaO6Mm5c")
 	f.Add("$fbscrypt$v=1,n=2,r=1,p=1,sk=CTFhFdXPJO1aFaMaO6Mm5c$c29tZXNhbHQ$CTFhFdXPJO1aFaMaO6Mm5c")
+	for _, stored := range slices.Concat(atTheirBounds, unknownForeign, damagedForeign, costlyForeign) {
+		f.Add(stored)
+	}
 	f.Fuzz(func(t *testing.T, stored string) {
 		h, err := parse(stored)
 		if err != nil {
@@ -205,6 +214,16 @@ func quick(v verifier) bool {
 		return h.cost <= 5
 	case pbkdf2Hash:
 		return h.iterations <= 2000
+	case prehashedBcrypt:
+		return quick(h.bcryptHash)
+	case labelledHash:
+		return quick(h.verifier)
+	case wordPressHash:
+		return quick(h.verifier)
+	case phpassHash:
+		return h.logRounds <= 13
+	case cryptHash:
+		return h.statedRounds <= 5000
 	}
 	return v.memory() <= 64<<10
 }

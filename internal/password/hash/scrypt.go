@@ -6,6 +6,7 @@ import (
 	"crypto/subtle"
 	"encoding/hex"
 	"fmt"
+	"math/bits"
 	"regexp"
 	"strings"
 
@@ -33,13 +34,75 @@ func (c scryptCosts) derive(password string, salt []byte, length int) ([]byte, e
 	return key, nil
 }
 
-// Better Auth writes SALT:KEY in hex, at fixed costs. No other scheme has that shape.
-var betterAuthForm = regexp.MustCompile(`^[0-9a-f]{32}:[0-9a-f]{128}$`)
-
-type betterAuthHash struct {
+type scryptHash struct {
 	scryptCosts
 	salt, key []byte
 }
+
+// parseScrypt reads the form of passlib and Authelia: $scrypt$ln=LOG_N,r=R,p=P$SALT$KEY.
+func parseScrypt(stored string) (verifier, error) {
+	parts := strings.Split(stored, "$")
+	if len(parts) != 5 {
+		return nil, damaged("scrypt needs costs, a salt and a key")
+	}
+	p, err := parseParams(parts[2], "ln", "r", "p")
+	if err != nil {
+		return nil, err
+	}
+	var h scryptHash
+	if err := p.numbers(map[string]*int64{"ln": &h.logN, "r": &h.r, "p": &h.p}); err != nil {
+		return nil, err
+	}
+	if h.salt, h.key, err = decodeSaltAndKey(parts[3], parts[4]); err != nil {
+		return nil, err
+	}
+	return h, h.check()
+}
+
+// parseDjangoScrypt reads scrypt$N$SALT$R$P$KEY, whose salt is plain text.
+func parseDjangoScrypt(stored string) (verifier, error) {
+	parts := strings.Split(stored, "$")
+	if len(parts) != 6 || parts[2] == "" {
+		return nil, damaged("scrypt needs costs, a salt and a key")
+	}
+	key, err := decodeKey(parts[5])
+	if err != nil {
+		return nil, err
+	}
+	return newScrypt(params{"n": parts[1], "r": parts[3], "p": parts[4]}, []byte(parts[2]), key)
+}
+
+// parseWerkzeugScrypt reads scrypt:N:R:P$SALT$KEY.
+func parseWerkzeugScrypt(stored string) (verifier, error) {
+	arguments, salt, key, err := splitWerkzeug(stored, 3)
+	if err != nil {
+		return nil, err
+	}
+	return newScrypt(params{"n": arguments[0], "r": arguments[1], "p": arguments[2]}, salt, key)
+}
+
+func newScrypt(p params, salt, key []byte) (verifier, error) {
+	h := scryptHash{salt: salt, key: key}
+	var n int64
+	if err := p.numbers(map[string]*int64{"n": &n, "r": &h.r, "p": &h.p}); err != nil {
+		return nil, err
+	}
+	if bits.OnesCount64(uint64(n)) != 1 {
+		return nil, damaged("scrypt's N is not a power of two")
+	}
+	h.logN = int64(bits.TrailingZeros64(uint64(n)))
+	return h, h.check()
+}
+
+func (h scryptHash) matches(password string) (bool, error) {
+	key, err := h.derive(password, h.salt, len(h.key))
+	return subtle.ConstantTimeCompare(key, h.key) == 1, err
+}
+
+// Better Auth writes SALT:KEY in hex, at fixed costs. No other scheme has that shape.
+var betterAuthForm = regexp.MustCompile(`^[0-9a-f]{32}:[0-9a-f]{128}$`)
+
+type betterAuthHash struct{ scryptHash }
 
 func parseBetterAuth(stored string) (verifier, error) {
 	salt, keyText, _ := strings.Cut(stored, ":")
@@ -48,12 +111,11 @@ func parseBetterAuth(stored string) (verifier, error) {
 		return nil, damaged("the key is not hexadecimal")
 	}
 	// The salt is the hex text itself, not the bytes that it spells.
-	return betterAuthHash{scryptCosts{logN: 14, r: 16, p: 1}, []byte(salt), key}, nil
+	return betterAuthHash{scryptHash{scryptCosts{logN: 14, r: 16, p: 1}, []byte(salt), key}}, nil
 }
 
 func (h betterAuthHash) matches(password string) (bool, error) {
-	key, err := h.derive(norm.NFKC.String(password), h.salt, len(h.key))
-	return subtle.ConstantTimeCompare(key, h.key) == 1, err
+	return h.scryptHash.matches(norm.NFKC.String(password))
 }
 
 // A firebaseHash is the project's signer key, encrypted under scrypt's output.
