@@ -119,7 +119,7 @@ func TestLastTwoSuperAdminsDemoteEachOtherAcrossNodes(t *testing.T) {
 		if countStatus(answers, 200) != 1 {
 			t.Fatalf("want one success:\n%s\n%s", answers[0], answers[1])
 		}
-		wantCount(t, a, 1, "users WHERE role = 'super_admin'")
+		wantCount(t, a, 1, "memberships WHERE role = 'super_admin'")
 		if answers[1].Status == 200 {
 			pair[0], pair[1] = pair[1], pair[0]
 		}

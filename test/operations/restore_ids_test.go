@@ -98,7 +98,7 @@ func TestAnImportKeepsNoIDThatMayHaveBeenLost(t *testing.T) {
 	s.Run("restore", "--ids-above", "500000000", file).Want(0)
 	list := fmt.Sprintf("id,username,firm_id,firm_code\n%d,heir,%d,elm\n", lost["user"], lost["firm"])
 	s.RunInput(list, "import", "/dev/stdin").Want(0, "Added under a new id: 1", "gets a new one")
-	wantCount(t, s, 1, "users WHERE username = 'heir' AND id > 500000000 AND firm_id > 500000000")
+	wantCount(t, s, 1, "memberships WHERE user_id > 500000000 AND firm_id > 500000000")
 }
 
 func TestServicesRefuseTheTokensFromBeforeARestore(t *testing.T) {
