@@ -13,6 +13,7 @@ func addRoutes(router *call.Router, a *app.App) {
 	auth.DeviceRoutes{Devices: a.Devices}.AddTo(router)
 	auth.FirmRoutes{Accounts: a.Accounts, Firms: a.Firms}.AddTo(router)
 	auth.ImpersonationRoutes{Gate: a.Gate, Sessions: a.Sessions}.AddTo(router)
+	auth.ImportRoutes{Importer: a.Importer, Links: a.Links, Uploads: a.Uploads}.AddTo(router)
 	auth.LeavingRoutes{Leaving: a.Leaving, Personal: a.Personal}.AddTo(router)
 	auth.LinkRoutes{Accounts: a.Accounts, Links: a.Links, SetupLink: a.SetupLink}.AddTo(router)
 	auth.MemberRoutes{Accounts: a.Accounts, Join: a.Join, Members: a.Members}.AddTo(router)

@@ -42,7 +42,10 @@ func readNames(b *call.Body) users.Names {
 }
 
 func readProfile(b *call.Body) users.Profile {
-	return users.Profile{Names: readNames(b), Username: b.Label("username"), Email: b.Edit("email"), Department: b.Label("department"), EmployeeID: b.Label("employeeId"), Metadata: b.Raw("metadata")}
+	return users.Profile{
+		Names: readNames(b), Username: b.Label("username"), Email: b.Edit("email"), Department: b.Label("department"),
+		EmployeeID: b.Label("employeeId"), ExternalID: b.Label("externalId"), Metadata: b.Raw("metadata"),
+	}
 }
 
 func readUserEdit(b *call.Body) (users.Edit, error) {
@@ -81,12 +84,17 @@ func (h UserRoutes) register(c *call.Call) error {
 	return h.managed(c, http.StatusCreated, "User registered successfully", user, err)
 }
 
-func (h UserRoutes) listUsers(c *call.Call) error {
-	q := c.Query()
-	filter := userdb.Filter{
+func readUserFilter(q *call.Query) userdb.Filter {
+	return userdb.Filter{
 		Search: q.Text("q"), Role: q.Text("role"), Status: q.Text("status"), Department: q.Text("department"), FirmID: q.ID("firm_id"),
 		Invited: q.Flag("invited"), Locked: q.Flag("locked"), HasFactor: q.Flag("mfaEnabled"), Sort: q.Text("sort"), Descending: q.Descending(),
+		ExternalID: q.Text("externalId"),
 	}
+}
+
+func (h UserRoutes) listUsers(c *call.Call) error {
+	q := c.Query()
+	filter := readUserFilter(q)
 	return call.List(c, "users", q, func(window store.Window) (store.Page[users.View], error) {
 		return h.Accounts.List(c.Ctx, c.By, filter, window)
 	})

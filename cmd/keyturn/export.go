@@ -28,7 +28,7 @@ func exportCommand(c *cli) *cobra.Command {
 			return nil
 		},
 		RunE: c.withApp(mustExist, func(ctx context.Context, a *app.App, _ []string) error {
-			summary, err := exportTo(ctx, newImporter(a), output, options)
+			summary, err := exportTo(ctx, a.Importer, output, options)
 			if err != nil {
 				return err
 			}
@@ -57,7 +57,7 @@ func printExportSummary(s importer.ExportSummary, options importer.ExportOptions
 	printNames(os.Stderr, "Firms without users, which are not in it", s.Firms)
 	printNames(os.Stderr, "Roles that nobody holds, which are not in it", s.Roles)
 	printNames(os.Stderr, "Open permissions that no firm's role in it has", s.OpenPermissions)
-	fmt.Fprintln(os.Stderr, "No export has sessions, API keys, provider links, backup codes, trusted devices, former passwords, locks,\n"+
+	fmt.Fprintln(os.Stderr, "No export has sessions, API keys, backup codes, trusted devices, former passwords, locks,\n"+
 		"invitations to join a firm, links, audit entries or settings; a backup has all but the settings.")
 }
 

@@ -1,10 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,46 +19,52 @@ import (
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
-// exportGaps is what each service's export does not tell, and so cannot be reported by row.
-var exportGaps = map[source.Format]string{
-	source.Auth0:    "Auth0's exports show blocks and second factors only when those fields were asked for",
-	source.Supabase: "auth.users does not show second factors; add a totp_secret column to carry them over",
-	source.Keycloak: "Keycloak's roles and groups are not carried over; users get the role user",
-	source.Clerk:    "Clerk's export does not show bans; add a banned column to carry them over",
+// importMemory is where the collector starts to work harder. A million rows need about half of it.
+const importMemory = 96 << 20
+
+// importFlags are those that say how to read the file.
+type importFlags struct {
+	source.Options
+	pairs, ignored []string
+	firebaseConfig string
 }
 
 func importCommand(c *cli) *cobra.Command {
 	var options importer.Options
-	var encoding, firebaseConfig string
+	var reading importFlags
+	var idMapPath string
 	command := &cobra.Command{
-		Use: "import FILE", Short: "Add users from a list, a SQLite file or another service's export", Args: cobra.ExactArgs(1),
-		Example: "  keyturn import users.csv --dry-run",
-		Long: "Add users, with their password hashes, from a CSV or JSON list, a SQLite file, or an export of\n" +
-			"Auth0, Supabase, Keycloak, Firebase or Clerk. Users who are already there are left as they are.",
-		RunE: func(command *cobra.Command, args []string) error {
+		Use: "import FILE", Short: "Add users from a list, a database or another service's export", Args: cobra.ExactArgs(1),
+		Example: "  keyturn import users.csv --dry-run\n  keyturn import users.sql --map plan=metadata.plan --ignore is_admin --id-map ids.csv",
+		Long: "Add users, with their password hashes, from CSV, .xlsx, JSON, a SQL dump, a SQLite file, htpasswd, or another\n" +
+			"system's export. The report says how each column was understood. Users who are already there are left as they are.",
+		PreRunE: func(command *cobra.Command, _ []string) (err error) {
 			options.Firm = strings.TrimSpace(options.Firm)
 			if options.Firm == "" && (options.OnlyFirm || command.Flags().Changed("firm")) {
 				// An unset shell variable would otherwise lift the limits that --firm puts on the file.
 				return usagef("--firm needs a code, and --only-firm needs --firm")
 			}
-			file, err := openSource(command.Context(), args[0], encoding, firebaseConfig)
+			if idMapPath == "" && command.Flags().Changed("id-map") {
+				return usagef("--id-map needs the name of a file to write")
+			}
+			reading.Mapping, err = source.ParseMapping(reading.pairs, reading.ignored)
+			if err = cmp.Or(err, source.CheckFormat(reading.Format)); err != nil {
+				return usageError{err}
+			}
+			return nil
+		},
+		RunE: func(command *cobra.Command, args []string) error {
+			if os.Getenv("GOMEMLIMIT") == "" {
+				go keepMemoryLow(command.Context(), importMemory, 0)
+			}
+			file, survey, err := reading.examine(command.Context(), args[0])
 			if err != nil {
 				return err
 			}
 			defer file.Close()
-			survey, err := importer.Examine(command.Context(), file)
-			if err != nil {
-				return fmt.Errorf("%s: %w (nothing was imported)", args[0], err)
+			run := func(ctx context.Context, a *app.App, _ []string) error {
+				return runImport(ctx, a, survey, options, idMapPath)
 			}
-			for _, note := range []string{file.Guess, exportGaps[survey.Format]} {
-				if note != "" {
-					fmt.Fprintln(os.Stderr, "note:", note)
-				}
-			}
-			if survey.Unread != "" {
-				fmt.Fprintf(os.Stderr, "note: the column %s is not read; only a file from keyturn export gives it a meaning\n", survey.Unread)
-			}
-			run := func(ctx context.Context, a *app.App, _ []string) error { return runImport(ctx, a, survey, options) }
 			if options.DryRun {
 				return c.rehearse(command.Context(), run)
 			}
@@ -67,34 +73,44 @@ func importCommand(c *cli) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.BoolVar(&options.DryRun, "dry-run", false, "report what would happen, and change nothing")
+	flags.StringArrayVar(&reading.pairs, "map", nil, "read a column as a field, given as `COLUMN=FIELD`; the fields are "+strings.Join(source.Fields(), ", "))
+	flags.StringArrayVar(&reading.ignored, "ignore", nil, "do not read this `COLUMN`, or this table of a database, even if it bears on access")
+	flags.StringVar(&idMapPath, "id-map", "", "write each user's and firm's old and new id to this CSV `FILE`")
 	flags.StringVar(&options.Firm, "firm", "", "the code of the firm for users who have none; it is made if needed, and no super admin is imported")
 	flags.BoolVar(&options.OnlyFirm, "only-firm", false, "refuse the rows that name a firm other than --firm")
 	flags.BoolVar(&options.AllowMFALoss, "allow-mfa-loss", false, "import users whose second factor cannot be carried over")
-	flags.StringVar(&encoding, "encoding", "", "the file's code page, such as windows-1250, if it is not Unicode or Windows-1252")
-	flags.StringVar(&firebaseConfig, "firebase-config", "", "a file with the Firebase project's password hash parameters")
+	flags.StringVar(&reading.Format, "format", "", "the system that wrote the file, if it is not recognised: "+strings.Join(source.Formats(), ", "))
+	flags.StringVar(&reading.Table, "table", "", "the table or sheet that has the users, if there are several")
+	flags.StringVar(&reading.Encoding, "encoding", "", "the file's code page, such as windows-1250, if it is not Unicode or Windows-1252")
+	flags.StringVar(&reading.firebaseConfig, "firebase-config", "", "a file with the Firebase project's password hash parameters")
 	return command
 }
 
-func openSource(ctx context.Context, path, encoding, firebaseConfig string) (*source.File, error) {
-	options := source.Options{Encoding: encoding, Now: time.Now()}
-	if firebaseConfig != "" {
-		text, err := os.ReadFile(firebaseConfig)
+// examine prints how the file is understood, and refuses one that cannot be imported before any database is made.
+func (f importFlags) examine(ctx context.Context, path string) (file *source.File, survey importer.Survey, err error) {
+	if f.Now = time.Now(); f.firebaseConfig != "" {
+		text, err := os.ReadFile(f.firebaseConfig)
 		if err == nil {
-			options.Firebase, err = source.ParseFirebaseConfig(text)
+			f.Firebase, err = source.ParseFirebaseConfig(text)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("--firebase-config: %w", err)
+			return nil, survey, fmt.Errorf("--firebase-config: %w", err)
 		}
 	}
-	file, err := source.Open(ctx, path, options)
-	if _, namesPath := errors.AsType[*os.PathError](err); err != nil && !namesPath {
-		err = fmt.Errorf("%s: %w", path, err)
+	if file, err = source.Open(ctx, path, f.Options); err == nil {
+		if survey, err = importer.Examine(ctx, file, 0); err == nil {
+			printColumns(survey.Columns)
+			printNotes(survey.Notes)
+			err = survey.Refusal()
+		}
+		if err != nil {
+			file.Close()
+		}
 	}
-	return file, err
-}
-
-func newImporter(a *app.App) *importer.Service {
-	return importer.New(a.Config, a.DB, a.Keys, a.Accounts, a.Firms, a.Audit)
+	if _, namesPath := errors.AsType[*os.PathError](err); err != nil && !namesPath {
+		err = fmt.Errorf("%s: %w (nothing was imported)", path, err)
+	}
+	return file, survey, err
 }
 
 // rehearse runs a dry run, which must leave no new database, schema or keys behind.
@@ -122,13 +138,26 @@ func (c *cli) rehearse(ctx context.Context, run action) error {
 	return withDatabase(ctx, cfg, func(a *app.App) error { return run(ctx, a, nil) })
 }
 
-func runImport(ctx context.Context, a *app.App, survey importer.Survey, options importer.Options) error {
+func runImport(ctx context.Context, a *app.App, survey importer.Survey, options importer.Options, idMapPath string) (err error) {
+	var ids *importer.IDMap
+	if idMapPath != "" && options.DryRun {
+		printNotes([]string{"a dry run gives out no ids, so --id-map writes nothing"})
+	} else if idMapPath != "" {
+		if ids, err = importer.CreateIDMap(idMapPath); err != nil {
+			return fmt.Errorf("--id-map: %w (nothing was imported)", err)
+		}
+	}
 	bar := progressbar.NewOptions(max(survey.Rows, 1),
 		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))),
 		progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond))
-	options.Report = func(result importer.Result) { reportRow(bar, result) }
-	summary, err := newImporter(a).Import(ctx, survey, options)
+	options.Report = func(result importer.Result) {
+		if reportRow(bar, result); ids != nil {
+			ids.AddUser(result)
+		}
+	}
+	summary, err := a.Importer.Import(ctx, survey, options)
 	_ = bar.Clear()
+	printNotes(summary.Notes)
 	printSummary(survey, summary, options.DryRun)
 
 	if failed := summary.Users[importer.Failed] + summary.FirmsFailed; err != nil {
@@ -136,62 +165,8 @@ func runImport(ctx context.Context, a *app.App, survey importer.Survey, options 
 	} else if failed > 0 {
 		err = fmt.Errorf("%d of %s failed; correct the file and import it again", failed, counted(survey.Rows+summary.FirmsFailed, "row", "rows"))
 	}
+	if ids != nil {
+		err = errors.Join(err, ids.Finish(summary.Firms))
+	}
 	return err
-}
-
-func reportRow(bar *progressbar.ProgressBar, result importer.Result) {
-	where := result.Name
-	if result.Row != 0 {
-		where = strings.TrimSuffix(fmt.Sprintf("row %d (%s)", result.Row, result.Name), " ()")
-		defer func() { _ = bar.Add(1) }()
-	}
-	kind, text := "warning", strings.Join(result.Warnings, "; ")
-	switch result.Outcome {
-	case importer.Skipped:
-		kind, text = "skipped", result.Reason
-	case importer.Failed:
-		kind, text = "failed", result.Reason
-	}
-	if text != "" {
-		_ = bar.Clear()
-		fmt.Fprintf(os.Stderr, "%s: %s: %s\n", where, kind, text)
-	}
-}
-
-func printSummary(survey importer.Survey, s importer.Summary, dryRun bool) {
-	if dryRun {
-		fmt.Println("Dry run: nothing was changed.")
-	}
-	fmt.Printf("Users (%s): %d added, %d already present, %d skipped, %d failed.\n", survey.Format,
-		s.Users[importer.Added], s.Users[importer.Present], s.Users[importer.Skipped], s.Users[importer.Failed])
-	// Seeing the codes is how a mistyped one, which makes a firm of its own, gets noticed.
-	printNames(os.Stdout, "Firms added", s.FirmsAdded)
-	printNames(os.Stdout, "Roles added", s.RolesAdded)
-	printNames(os.Stdout, "Roles given their permissions", s.RolesGivenPermissions)
-	printNames(os.Stdout, "Permissions opened to firms' own roles", s.PermissionsOpened)
-	for _, line := range []struct {
-		what  string
-		count int
-	}{
-		{"Added as super admins", s.SuperAdmins},
-		{"Added to several firms", s.Shared},
-		{"Added with their authenticator app", s.WithTOTP},
-		{"Added without their second factor", s.FactorsLost},
-		{"Added without a password", s.WithoutPassword},
-		{"Added under a new id", s.Renumbered},
-	} {
-		if line.count > 0 {
-			fmt.Printf("%s: %d\n", line.what, line.count)
-		}
-	}
-}
-
-// printNames prints how many there are, if any, and the first of them.
-func printNames(to io.Writer, what string, names []string) {
-	const shown = 20
-	if len(names) > shown {
-		fmt.Fprintf(to, "%s: %d (%s, ...)\n", what, len(names), strings.Join(names[:shown], ", "))
-	} else if len(names) > 0 {
-		fmt.Fprintf(to, "%s: %d (%s)\n", what, len(names), strings.Join(names, ", "))
-	}
 }

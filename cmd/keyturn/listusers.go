@@ -57,6 +57,7 @@ type listedMembership struct {
 	Status      string       `json:"status"`
 	Department  string       `json:"department"`
 	EmployeeID  string       `json:"employeeId"`
+	ExternalID  string       `json:"externalId,omitempty"`
 	Metadata    store.Object `json:"metadata,omitempty"`
 	LastLogin   store.Time   `json:"lastLogin"`
 }
@@ -71,7 +72,7 @@ func accountToList(accounts *users.Service, memberships []userdb.User) listedAcc
 		account.Memberships = append(account.Memberships, listedMembership{
 			FirmID: v.FirmID, FirmName: v.FirmName, FirmCode: v.FirmCode, FirmStatus: memberships[i].FirmStatus,
 			Role: v.Role, FirmRole: v.FirmRole, Permissions: v.Permissions, Status: v.Status,
-			Department: v.Department, EmployeeID: v.EmployeeID, Metadata: v.Metadata, LastLogin: v.LastLogin,
+			Department: v.Department, EmployeeID: v.EmployeeID, ExternalID: v.ExternalID, Metadata: v.Metadata, LastLogin: v.LastLogin,
 		})
 	}
 	return account

@@ -10,6 +10,7 @@ var (
 	ReadUsers   = Action{manager, usersRead, evenConfined}
 	SeeLockouts = Action{admin, usersRead, 0}
 
+	ExportMembers   = Action{admin, usersRead, 0}
 	CreateUser      = Action{admin, usersWrite, notAbove}
 	EditUser        = Action{admin, usersWrite, notAbove}
 	SetRole         = Action{admin, usersWrite, notAbove}

@@ -36,7 +36,9 @@ import (
 	"github.com/keyturn/keyturn/internal/signin/signedstate"
 	"github.com/keyturn/keyturn/internal/signin/totp"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/transfer/importer"
 	"github.com/keyturn/keyturn/internal/transfer/personal"
+	"github.com/keyturn/keyturn/internal/transfer/upload"
 )
 
 // App is every service, on one database. Only wiring may hold it: a handler or a rule is given what it uses.
@@ -72,6 +74,8 @@ type App struct {
 	Passkeys      *passkey.Service
 	Providers     *oidc.Service
 
+	Importer *importer.Service
+	Uploads  *upload.Service
 	Personal personal.Exporter
 	Overview overview.Service
 }
@@ -125,6 +129,8 @@ func (a *App) wire(cfg *config.Config, db *store.DB) {
 	a.Passkeys = passkey.New(cfg, db, states, passwords, a.Accounts, a.Factors, a.Gate, a.Audit)
 	a.Providers = oidc.New(cfg, db, states, passwords, a.Accounts, a.Signups, a.Gate, a.Counters, a.Audit, a.Mailer)
 
+	a.Importer = importer.New(cfg, db, a.Keys, a.Accounts, a.Firms, a.Members, a.Audit)
+	a.Uploads = upload.New(db, a.Importer)
 	a.Personal = personal.Exporter{
 		Config: cfg, DB: db, Audit: a.Audit, Accounts: a.Accounts, Sessions: a.Sessions, APIKeys: a.APIKeys, Devices: a.Devices, Passkeys: a.Passkeys, Providers: a.Providers,
 	}

@@ -29,6 +29,8 @@ func sourceOf(source config.ClaimSource, user *userdb.User) json.RawMessage {
 		return json.RawMessage(user.FirmMetadata)
 	case config.FromEmployeeID:
 		text = user.EmployeeID
+	case config.FromExternalID:
+		text = user.ExternalID
 	case config.FromFirmCode:
 		text = user.FirmCode
 	case config.FromFirmName:

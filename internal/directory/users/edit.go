@@ -79,6 +79,7 @@ func (e Edit) checkOwn(set role.Set, user *userdb.User) error {
 		fixedField{"username", differsInText(e.Username, user.Username), advice},
 		fixedField{"department", differsInText(e.Department, user.Department), advice},
 		fixedField{"employeeId", differsInText(e.EmployeeID, user.EmployeeID), advice},
+		fixedField{"externalId", differsInText(e.ExternalID, user.ExternalID), advice},
 		fixedField{"firm_id", differs(e.FirmID, user.FirmID), advice},
 		fixedField{"metadata", differsAsObject(e.Metadata, user.Metadata), advice + "; your own data goes in preferences"},
 		fixedField{"password", e.Password != "", "use POST change-password"},

@@ -24,14 +24,15 @@ func (s *Service) viewFor(by access.Actor) func(*userdb.User) View {
 
 // List lists the users whom the actor may see. The filter's Role may also name a firm's own.
 func (s *Service) List(ctx context.Context, by access.Actor, filter userdb.Filter, window store.Window) (page store.Page[View], err error) {
-	if err := s.checkFilter(s.db.Read(ctx), by, &filter); err != nil {
+	if err := s.CheckFilter(s.db.Read(ctx), by, &filter); err != nil {
 		return page, err
 	}
 	users, err := userdb.List(s.db.Read(ctx), by.Reach(), filter, window)
 	return store.MapPage(users, s.viewFor(by)), err
 }
 
-func (s *Service) checkFilter(r store.Reader, by access.Actor, filter *userdb.Filter) (err error) {
+// CheckFilter refuses a filter that the actor may not use, and completes it.
+func (s *Service) CheckFilter(r store.Reader, by access.Actor, filter *userdb.Filter) (err error) {
 	if err = access.Can(by, access.ReadUsers, access.Anything); err == nil && (filter.Locked != nil || filter.Invited != nil) {
 		err = access.Can(by, access.SeeLockouts, access.Anything)
 	}

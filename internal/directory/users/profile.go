@@ -20,8 +20,8 @@ type Names struct {
 // Profile is the fields that admins edit.
 type Profile struct {
 	Names
-	Username, Email, Department, EmployeeID *string
-	Metadata                                json.RawMessage
+	Username, Email, Department, EmployeeID, ExternalID *string
+	Metadata                                            json.RawMessage
 }
 
 // Apply checks the given fields and copies them to user. It returns the names of those that changed.
@@ -41,6 +41,7 @@ func (p Profile) Apply(user *userdb.User) (changed []string, err error) {
 		{"lastName", p.LastName, &user.LastName, normalize.Visible},
 		{"department", p.Department, &user.Department, normalize.Visible},
 		{"employeeId", p.EmployeeID, &user.EmployeeID, normalize.Visible},
+		{"externalId", p.ExternalID, &user.ExternalID, normalize.Visible},
 	} {
 		// What is stored already stands, even if it would be refused today.
 		if field.value == nil || strings.TrimSpace(*field.value) == *field.into {

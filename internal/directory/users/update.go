@@ -86,6 +86,7 @@ func (s *Service) Update(ctx context.Context, by access.Actor, id store.ID, edit
 			audit.NoteChange(details, "username", before.Username, user.Username)
 			audit.NoteChange(details, "department", before.Department, user.Department)
 			audit.NoteChange(details, "employeeId", before.EmployeeID, user.EmployeeID)
+			audit.NoteChange(details, "externalId", before.ExternalID, user.ExternalID)
 			return CheckUnique(tx.Reader, &before, user)
 		})
 	})
@@ -99,7 +100,7 @@ func (s *Service) checkShared(by access.Actor, user *userdb.User, changed []stri
 	for _, field := range changed {
 		var err error
 		switch field {
-		case "department", "employeeId", "metadata":
+		case "department", "employeeId", "externalId", "metadata":
 			if meansAllFirms(by, user) {
 				err = errWhichFirm
 			}

@@ -32,6 +32,7 @@ type View struct {
 	FirmRole    string       `json:"firm_role,omitempty"`
 	Permissions []string     `json:"permissions,omitempty"`
 	Metadata    store.Object `json:"metadata,omitempty"`
+	ExternalID  string       `json:"externalId,omitempty"`
 	// Shared says that the account has other firms.
 	Shared bool `json:"shared,omitempty"`
 
@@ -72,7 +73,7 @@ func ViewOf(roles role.Set, u *userdb.User) View {
 		Role: access.RoleOf(roles, u).Name, Department: u.Department, EmployeeID: u.EmployeeID,
 		FirmID: u.FirmID, FirmName: u.FirmName, FirmCode: u.FirmCode, Status: u.Status,
 		MFAEnabled: u.HasSecondFactor(), EmailVerified: u.EmailVerified, LastLogin: u.LastLogin, CreatedAt: u.JoinedAt, CreatedBy: u.CreatedBy,
-		FirmRole: access.FirmRoleOf(u), Permissions: access.PermissionsOf(roles, u), Metadata: u.Metadata, Shared: u.Shared,
+		FirmRole: access.FirmRoleOf(u), Permissions: access.PermissionsOf(roles, u), Metadata: u.Metadata, ExternalID: u.ExternalID, Shared: u.Shared,
 	}
 	if u.Email != "" {
 		view.Email = &u.Email

@@ -17,6 +17,7 @@ const (
 	UserUpdate     = "user_update"
 	UserDelete     = "user_delete"
 	UserImport     = "user_import"
+	ImportUpload   = "import_upload"
 	UserExport     = "user_export"
 	RoleChange     = "role_change"
 	StatusChange   = "status_change"

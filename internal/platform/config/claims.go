@@ -24,6 +24,7 @@ const (
 	FromUserMetadata ClaimSource = "user.metadata"
 	FromFirmMetadata ClaimSource = "firm.metadata"
 	FromEmployeeID   ClaimSource = "user.employeeId"
+	FromExternalID   ClaimSource = "user.externalId"
 	FromFirmCode     ClaimSource = "firm.code"
 	FromFirmName     ClaimSource = "firm.name"
 )
@@ -52,8 +53,8 @@ func (r *reader) customClaims() (claims []CustomClaim) {
 		case strings.HasPrefix(strings.TrimSpace(source), "user.preferences"):
 			r.fail(name, "cannot take %s from preferences, which users write themselves; use user.metadata", claim.Name)
 		case !known:
-			r.fail(name, "has no such source for %s; use %s.KEY, %s.KEY, %s, %s or %s", claim.Name,
-				FromUserMetadata, FromFirmMetadata, FromEmployeeID, FromFirmCode, FromFirmName)
+			r.fail(name, "has no such source for %s; use %s.KEY, %s.KEY, %s, %s, %s or %s", claim.Name,
+				FromUserMetadata, FromFirmMetadata, FromEmployeeID, FromExternalID, FromFirmCode, FromFirmName)
 		default:
 			claims = append(claims, claim)
 		}
@@ -70,5 +71,5 @@ func parseClaimSource(text string) (claim CustomClaim, ok bool) {
 		}
 	}
 	claim.Source = ClaimSource(text)
-	return claim, slices.Contains([]ClaimSource{FromUserMetadata, FromFirmMetadata, FromEmployeeID, FromFirmCode, FromFirmName}, claim.Source)
+	return claim, slices.Contains([]ClaimSource{FromUserMetadata, FromFirmMetadata, FromEmployeeID, FromExternalID, FromFirmCode, FromFirmName}, claim.Source)
 }

@@ -51,7 +51,7 @@ const withUserSQL = `SELECT sessions.user_id, membership_id, least_version, ip, 
 	parent_id, impersonator_id, impersonator_name, remember, sessions.created_at, expires_at,
 	salt, generation, parent_distance, older_siblings, recoverable, request_key, presented_by, recovered_by, earlier_client, rotated_at, last_used_at,
 	username, email, email_verified, fullname, first_name, last_name, preferences, claims_version, has_totp, has_passkey, users.created_at,
-	memberships.firm_id, role, firm_role, memberships.status, department, employee_id, memberships.metadata, last_login, joined_at, created_by,
+	memberships.firm_id, role, firm_role, memberships.status, department, employee_id, external_id, memberships.metadata, last_login, joined_at, created_by,
 	` + userdb.FactColumns + `
 	FROM sessions
 	JOIN refresh_tokens ON refresh_tokens.session_id = sessions.id
@@ -69,7 +69,7 @@ func ByID(r store.Reader, id string) (*WithUser, error) {
 		&s.ParentID, &s.ImpersonatorID, &s.ImpersonatorName, &s.Remember, &s.CreatedAt, &s.ExpiresAt,
 		&t.Salt, &t.Generation, &t.ParentDistance, &t.OlderSiblings, &t.Recoverable, &t.RequestKey, &t.PresentedBy, &t.RecoveredBy, &t.EarlierClient, &t.RotatedAt, &t.LastUsedAt,
 		&u.Username, &u.Email, &u.EmailVerified, &u.Fullname, &u.FirstName, &u.LastName, &u.Preferences, &u.ClaimsVersion, &u.HasTOTP, &u.HasPasskey, &u.CreatedAt,
-		&u.FirmID, &u.Role, &u.FirmRole, &u.Status, &u.Department, &u.EmployeeID, &u.Metadata, &u.LastLogin, &u.JoinedAt, &u.CreatedBy,
+		&u.FirmID, &u.Role, &u.FirmRole, &u.Status, &u.Department, &u.EmployeeID, &u.ExternalID, &u.Metadata, &u.LastLogin, &u.JoinedAt, &u.CreatedBy,
 		&u.FirmName, &u.FirmCode, &u.FirmStatus, &u.FirmMetadata, &u.Policy.MFARequired, &u.Policy.SessionSeconds, &u.Policy.Ways,
 		&u.StoredRole.Name, &u.StoredRole.Level, &u.StoredRole.Permissions, &u.Shared)
 	if err != nil {

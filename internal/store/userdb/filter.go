@@ -18,7 +18,9 @@ type Filter struct {
 	Role, FirmRole string
 	Status         string
 	Department     string
-	FirmID         store.ID
+	// ExternalID matches exactly.
+	ExternalID string
+	FirmID     store.ID
 
 	Invited, HasFactor *bool
 	// Locked is judged at Now.
@@ -59,6 +61,9 @@ func (f Filter) narrow(query *gorm.DB) *gorm.DB {
 	query = queries.WhereSet(query, "memberships.role", normalize.Key(f.Role))
 	query = queries.WhereSet(query, "memberships.status", f.Status)
 	query = queries.WhereSet(query, "memberships.department_key", normalize.Key(f.Department))
+	if f.ExternalID != "" {
+		query = query.Where("external_id = ? AND external_id <> ''", f.ExternalID)
+	}
 	if f.FirmRole != "" {
 		query = query.Where("firm_role = ? AND firm_role <> ''", normalize.Key(f.FirmRole))
 	}

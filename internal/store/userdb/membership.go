@@ -19,10 +19,12 @@ type Membership struct {
 	FirmRole string `gorm:"->"`
 	Status   string `gorm:"->"`
 	// AdmitOnProof says that a pending member needs no approval, only to confirm their address.
-	AdmitOnProof bool         `gorm:"->"`
-	Department   string       `gorm:"->"`
-	EmployeeID   string       `gorm:"->"`
-	Metadata     store.Object `gorm:"->"`
+	AdmitOnProof bool   `gorm:"->"`
+	Department   string `gorm:"->"`
+	EmployeeID   string `gorm:"->"`
+	// ExternalID is what another system calls this member.
+	ExternalID string       `gorm:"->"`
+	Metadata   store.Object `gorm:"->"`
 	// LastLogin is the last sign-in or switch into this firm.
 	LastLogin store.Time `gorm:"->"`
 	JoinedAt  store.Time `gorm:"->"`
@@ -48,13 +50,14 @@ func (m *Membership) SetFirm(firm *firmdb.Firm) {
 
 // membershipRow is a membership as it is written.
 type membershipRow struct {
-	ID, UserID, FirmID                                store.ID
-	Role, FirmRole, Status                            string
-	AdmitOnProof                                      bool
-	Department, DepartmentKey, EmployeeID, SearchText string
-	Metadata                                          store.Object
-	LastLogin, JoinedAt                               store.Time
-	CreatedBy                                         store.ID
+	ID, UserID, FirmID                    store.ID
+	Role, FirmRole, Status                string
+	AdmitOnProof                          bool
+	Department, DepartmentKey, SearchText string
+	EmployeeID, ExternalID                string
+	Metadata                              store.Object
+	LastLogin, JoinedAt                   store.Time
+	CreatedBy                             store.ID
 }
 
 func (membershipRow) TableName() string { return "memberships" }
@@ -62,8 +65,8 @@ func (membershipRow) TableName() string { return "memberships" }
 func (u *User) membershipRow() membershipRow {
 	return membershipRow{
 		ID: u.MembershipID, UserID: u.ID, FirmID: u.FirmID, Role: u.Role, FirmRole: u.FirmRole, Status: u.Status, AdmitOnProof: u.AdmitOnProof,
-		Department: u.Department, DepartmentKey: normalize.Key(u.Department), EmployeeID: u.EmployeeID, SearchText: u.searchText(u.EmployeeID),
-		Metadata: u.Metadata, LastLogin: u.LastLogin, JoinedAt: u.JoinedAt, CreatedBy: u.CreatedBy,
+		Department: u.Department, DepartmentKey: normalize.Key(u.Department), EmployeeID: u.EmployeeID, SearchText: u.searchText(&u.Membership),
+		ExternalID: u.ExternalID, Metadata: u.Metadata, LastLogin: u.LastLogin, JoinedAt: u.JoinedAt, CreatedBy: u.CreatedBy,
 	}
 }
 
@@ -105,12 +108,12 @@ func saveMemberships(tx *store.Tx, before, user *User) error {
 			return store.AsFault(err)
 		}
 	}
-	if !user.Shared || user.searchText("") == before.searchText("") {
+	if !user.Shared || user.searchText(&Membership{}) == before.searchText(&Membership{}) {
 		return nil
 	}
 	all, err := InEachFirm(tx.Reader, user.ID)
 	for i := 0; err == nil && i < len(all); i++ {
-		err = queries.Exec(tx, "UPDATE memberships SET search_text = ? WHERE id = ?", user.searchText(all[i].EmployeeID), all[i].MembershipID)
+		err = queries.Exec(tx, "UPDATE memberships SET search_text = ? WHERE id = ?", user.searchText(&all[i].Membership), all[i].MembershipID)
 	}
 	return err
 }

@@ -29,7 +29,7 @@ const (
 // asUsers turns a query of memberships into one of whole users.
 func asUsers(memberships *gorm.DB) *gorm.DB {
 	return memberships.Joins(joinAccount + " " + FactJoins).Select(`users.*, memberships.id AS membership_id, memberships.firm_id, role, firm_role,
-		memberships.status, admit_on_proof, department, employee_id, memberships.metadata, last_login, joined_at, created_by, ` + FactColumns)
+		memberships.status, admit_on_proof, department, employee_id, external_id, memberships.metadata, last_login, joined_at, created_by, ` + FactColumns)
 }
 
 // InScope starts a query of the memberships within scope.

@@ -73,7 +73,8 @@ func List(r store.Reader, scope store.Scope, filter Filter, window store.Window)
 func (f Filter) fitsMembership(u *User) bool {
 	is := func(wanted, held string) bool { return wanted == "" || normalize.Key(wanted) == held }
 	return (f.FirmID == 0 || f.FirmID == u.FirmID) && is(f.Role, u.Role) && is(f.FirmRole, u.FirmRole) && is(f.Status, u.Status) &&
-		is(f.Department, normalize.Key(u.Department)) && (!u.Shared || strings.Contains(u.searchText(u.EmployeeID), normalize.Key(f.Search)))
+		is(f.Department, normalize.Key(u.Department)) && (f.ExternalID == "" || f.ExternalID == u.ExternalID) &&
+		(!u.Shared || strings.Contains(u.searchText(&u.Membership), normalize.Key(f.Search)))
 }
 
 // Count counts the users whom List would find, up to the same limit.
@@ -135,15 +136,20 @@ func searchInHalves(r store.Reader, scope store.Scope, accounts queries.Listing[
 	return page, nil
 }
 
-// EachAccount visits every account with its memberships, both oldest first, in constant memory.
-func EachAccount(r store.Reader, visit func(memberships []User) error) error {
-	var held []User
-	err := queries.Listing[User]{
-		Matches:  func() *gorm.DB { return InScope(r, store.Everything) },
+// EachMember visits every membership that matches, in the order of their accounts, in constant memory.
+func EachMember(r store.Reader, scope store.Scope, filter Filter, visit func(*User) error) error {
+	return queries.Listing[User]{
+		Matches:  func() *gorm.DB { return filter.narrow(InScope(r, scope)) },
 		Load:     asUsers,
 		Order:    []string{"memberships.user_id", "memberships.id"},
 		Position: func(u *User) []int64 { return []int64{int64(u.ID), int64(u.MembershipID)} },
-	}.Each(r, func(member *User) (err error) {
+	}.Each(r, visit)
+}
+
+// EachAccount visits every account with its memberships, both oldest first, in constant memory.
+func EachAccount(r store.Reader, visit func(memberships []User) error) error {
+	var held []User
+	err := EachMember(r, store.Everything, Filter{}, func(member *User) (err error) {
 		if len(held) > 0 && held[0].ID != member.ID {
 			err, held = visit(held), nil
 		}

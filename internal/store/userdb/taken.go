@@ -39,3 +39,16 @@ func UsedIDs(r store.Reader, ids []store.ID) ([]store.ID, error) {
 	err := r.ORM().Raw("? UNION ?", column("users", "id"), column("audit_logs", "user_id")).Scan(&used).Error
 	return used, store.AsFault(err)
 }
+
+// AnyExternalID reports whether any member has one.
+func AnyExternalID(r store.Reader) (bool, error) {
+	return queries.Exists(r.ORM().Table("memberships").Where("external_id <> ''"))
+}
+
+// HolderOfExternalID returns a member of the firm who has this external id, or zero.
+func HolderOfExternalID(r store.Reader, firmID store.ID, externalID string) (id store.ID, err error) {
+	// The sum keeps the planner on the index of external ids.
+	err = r.ScanPrepared("SELECT COALESCE(min(user_id), 0) FROM memberships WHERE external_id = CAST($1 AS TEXT) AND external_id <> '' AND firm_id + 0 = CAST($2 AS BIGINT)",
+		[]any{externalID, int64(firmID)}, &id)
+	return id, err
+}

@@ -69,9 +69,9 @@ func (u *User) deriveKeys() {
 	u.EmailKey = cmp.Or(queries.KeyFor(u.Email, u.EmailKey), u.UsernameKey)
 }
 
-// searchText is what a search looks through, for the membership with this employee id.
-func (u *User) searchText(employeeID string) (searchable string) {
-	for _, text := range []string{u.Email, u.Username, u.Fullname, u.FirstName + " " + u.LastName, employeeID} {
+// searchText is what a search looks through, for one of the account's memberships.
+func (u *User) searchText(m *Membership) (searchable string) {
+	for _, text := range []string{u.Email, u.Username, u.Fullname, u.FirstName + " " + u.LastName, m.EmployeeID, m.ExternalID} {
 		if key := normalize.Key(text); !strings.Contains(searchable, key) {
 			searchable += key + "\n"
 		}

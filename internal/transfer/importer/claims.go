@@ -2,7 +2,6 @@ package importer
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"slices"
 
 	"github.com/keyturn/keyturn/internal/platform/normalize"
@@ -10,31 +9,28 @@ import (
 	"github.com/keyturn/keyturn/internal/store/restoredb"
 	"github.com/keyturn/keyturn/internal/store/sequencedb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
+	"github.com/keyturn/keyturn/internal/transfer/importer/scratch"
 )
 
 // claims remembers the names and ids of earlier rows. The database cannot: a
 // dry run stores none, and a repeated row would pass for one imported before.
 type claims struct {
-	// rowByName is of the rows that were added, and rowByUser of those that were present.
-	rowByName map[nameDigest]int32
-	rowByUser map[store.ID]int32
-	ids       map[store.ID]struct{}
+	// names and ids are of the rows that were added, and users of those that were present.
+	names, ids, users  *scratch.Rows
+	externalIDs, links *scratch.Rows
 	// Up to this id, a user's trace may have gone, by retention or in a restore.
 	uncertainUpTo store.ID
 	// lastBefore is the highest id given out before this import.
 	lastBefore store.ID
-}
-
-// A nameDigest stands in for a name, at a fraction of its memory.
-type nameDigest [12]byte
-
-func digestOf(key string) nameDigest {
-	sum := sha256.Sum256([]byte(key))
-	return nameDigest(sum[:])
+	// externalIDsBefore says that somebody had one.
+	externalIDsBefore bool
 }
 
 func newClaims(db store.Reader, logIsPartial bool) (c claims, err error) {
-	c = claims{rowByName: map[nameDigest]int32{}, rowByUser: map[store.ID]int32{}, ids: map[store.ID]struct{}{}}
+	c = claims{names: scratch.NewRows(), ids: scratch.NewRows(), users: scratch.NewRows(), externalIDs: scratch.NewRows(), links: scratch.NewRows()}
+	if c.externalIDsBefore, err = userdb.AnyExternalID(db); err != nil {
+		return c, err
+	}
 	if c.lastBefore, err = sequencedb.Last(db, sequencedb.Users); err != nil {
 		return c, err
 	}
@@ -82,47 +78,17 @@ func ownerOf(c *candidate, owners map[string]*userdb.User) *userdb.User {
 // checkNames fails a row that collides with one that this import has added.
 func (cl *claims) checkNames(c *candidate) {
 	email, username := nameKeys(c.user)
-	if earlier := cmp.Or(cl.rowByName[digestOf(email)], cl.rowByName[digestOf(username)]); earlier != 0 {
+	if earlier := cmp.Or(cl.names.Of(email), cl.names.Of(username)); earlier != 0 {
 		c.failAsRepeatOf(earlier)
 	}
 }
 
-func (c *candidate) failAsRepeatOf(row int32) {
+func (c *candidate) failAsRepeatOf(row int) {
 	c.fail("duplicate: row %d has the same email or username, or another spelling of it", row)
 }
 
 func (cl *claims) claimNames(c *candidate) {
 	email, username := nameKeys(c.user)
-	cl.rowByName[digestOf(email)], cl.rowByName[digestOf(username)] = int32(c.Row), int32(c.Row)
-}
-
-// claimIDs clears each id that is or was somebody else's: other services may still hold data under it.
-func (cl *claims) claimIDs(db store.Reader, batch []*candidate) error {
-	var wanted []store.ID
-	for _, c := range batch {
-		if c.user.ID != 0 {
-			wanted = append(wanted, c.user.ID)
-		}
-	}
-	if len(wanted) == 0 {
-		return nil
-	}
-	used, err := userdb.UsedIDs(db, wanted)
-	if err != nil {
-		return err
-	}
-	for _, id := range used {
-		cl.ids[id] = struct{}{}
-	}
-	for _, c := range batch {
-		switch _, taken := cl.ids[c.user.ID]; {
-		case c.user.ID == 0:
-		case taken || c.user.ID <= cl.uncertainUpTo:
-			c.warn("id %d is not free", c.user.ID)
-			c.user.ID, c.renumbered = 0, true
-		default:
-			cl.ids[c.user.ID] = struct{}{}
-		}
-	}
-	return nil
+	cl.names.Claim(email, c.Row)
+	cl.names.Claim(username, c.Row)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/store/identitydb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
@@ -53,7 +54,7 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 	if options.CSV {
 		begin = csvList
 	}
-	write, end := begin(out, s.fieldsOf([]exportedMember{{&userdb.User{}, &firmdb.Firm{}}}, "", options))
+	write, end := begin(out, s.fieldsOf([]exportedMember{{&userdb.User{}, &firmdb.Firm{}}}, "", nil, options))
 	err = userdb.EachAccount(db, func(memberships []userdb.User) (err error) {
 		account := make([]exportedMember, len(memberships))
 		for i := range memberships {
@@ -70,11 +71,15 @@ func (s *Service) Export(ctx context.Context, to io.Writer, options ExportOption
 				return fmt.Errorf("read the TOTP secret of user %d: %w", user.ID, err)
 			}
 		}
+		links, err := identitydb.Of(db, user.ID)
+		if err != nil {
+			return err
+		}
 		summary.Users++
 		if user.HasPasskey {
 			summary.WithPasskey++
 		}
-		return write(s.fieldsOf(account, secret, options))
+		return write(s.fieldsOf(account, secret, links, options))
 	})
 	if err == nil {
 		summary.LeftBehind, err = carried.leftBehind(db)
@@ -98,7 +103,7 @@ func (s *Service) totpSecret(db store.Reader, id store.ID) (string, error) {
 }
 
 // fieldsOf returns an account's row. Columns are only ever added at the end, for programs that read them by position.
-func (s *Service) fieldsOf(account []exportedMember, totpSecret string, options ExportOptions) fields {
+func (s *Service) fieldsOf(account []exportedMember, totpSecret string, identities []identitydb.Identity, options ExportOptions) fields {
 	first, u := account[0], account[0].User
 	row := slices.Concat(fields{
 		{"id", u.ID}, {"username", u.Username}, {"email", u.Email}, {"emailVerified", u.EmailVerified},
@@ -110,6 +115,10 @@ func (s *Service) fieldsOf(account []exportedMember, totpSecret string, options 
 	if !options.WithoutSecrets {
 		row = append(row, fields{{"password_hash", u.PasswordHash}, {"totp_secret", totpSecret}, {"unprovenSignup", u.UnprovenSignup}}...)
 	}
+	var links []source.Link
+	for _, identity := range identities {
+		links = append(links, source.Link{Issuer: identity.Issuer, Subject: identity.Subject, Label: identity.Label})
+	}
 	var further []fields
 	for _, m := range account[1:] {
 		further = append(further, slices.Concat(s.placeOf(m), fields{{"lastLogin", m.LastLogin}}, s.termsOf(m)))
@@ -117,7 +126,7 @@ func (s *Service) fieldsOf(account []exportedMember, totpSecret string, options 
 	return slices.Concat(row,
 		fields{{"invitationPending", u.Invited}, {"passwordAssigned", u.PasswordAssigned}, {"preferences", nested(u.Preferences, u.Preferences != "")}},
 		s.termsOf(first),
-		fields{{"memberships", nested(further, further != nil)}, {"keyturn_export", source.ExportVersion}})
+		fields{{"memberships", nested(further, further != nil)}, {"identities", nested(links, links != nil)}, {"keyturn_export", source.ExportVersion}})
 }
 
 // placeOf says where a member is.
@@ -135,5 +144,6 @@ func (s *Service) termsOf(m exportedMember) fields {
 		{"joinedAt", m.JoinedAt}, {"metadata", nested(m.Metadata, m.Metadata != "")}, {"firm_role", access.FirmRoleOf(m.User)},
 		{"role_level", access.RoleOf(s.cfg.Roles, m.User).Level}, {"role_permissions", nested(permissions, permissions != nil)},
 		{"firm_metadata", nested(m.firm.Metadata, m.firm.Metadata != "")}, {"firm_policy", nested(m.firm.Policy, m.firm.Policy != firmdb.Policy{})},
+		{"externalId", m.ExternalID},
 	}
 }

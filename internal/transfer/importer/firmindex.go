@@ -7,12 +7,27 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/keyturn/keyturn/internal/platform/fault"
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
 // firmIndex is what a whole file says of its firms, so that a row which gives only a code or an id
 // means the same firm wherever in the file it stands. Codes are as the file spells them.
-type firmIndex struct{ byCode, byID map[string]*mentions }
+type firmIndex struct {
+	byCode, byID map[string]*mentions
+	// byName has the firms that have a code or an id, and codeless the others by codelessKey.
+	byName, codeless map[string]*mentions
+	// keys are those of the codes.
+	keys map[string]bool
+}
+
+// codelessKey tells apart the firms that have no code.
+func codelessKey(f source.Firm) string {
+	if f.SourceID != "" {
+		return "id " + f.SourceID
+	}
+	return "name " + strings.ToLower(f.Name)
+}
 
 // mentions gathers the descriptions that share a code, or an id.
 type mentions struct {
@@ -22,12 +37,19 @@ type mentions struct {
 	approved bool
 }
 
-func newFirmIndex() firmIndex { return firmIndex{map[string]*mentions{}, map[string]*mentions{}} }
+func newFirmIndex() firmIndex {
+	return firmIndex{map[string]*mentions{}, map[string]*mentions{}, map[string]*mentions{}, map[string]*mentions{}, map[string]bool{}}
+}
 
 func (x firmIndex) add(f source.Firm) {
+	if f.Name != "" && (f.Code != "" || f.SourceID != "") {
+		mention(x.byName, strings.ToLower(f.Name), f)
+	}
 	if f.Code == "" {
+		mention(x.codeless, codelessKey(f), f)
 		return
 	}
+	x.keys[normalize.Key(f.Code)] = true
 	mention(x.byCode, f.Code, f)
 	if f.SourceID != "" {
 		mention(x.byID, f.SourceID, f)
@@ -47,12 +69,27 @@ func mention(index map[string]*mentions, key string, f source.Firm) {
 
 // complete adds to a row's description what the rest of the file says of that firm.
 func (x firmIndex) complete(f source.Firm) (source.Firm, error) {
+	if m := x.byName[strings.ToLower(f.Name)]; m != nil && f.Code == "" && f.SourceID == "" {
+		if m.several {
+			return f, fault.Input("the file has more than one firm named %q; add a firm_code", f.Name)
+		}
+		f.Code, f.SourceID, f.ID, f.Foreign = m.Code, m.SourceID, m.ID, m.Foreign
+		if f.Approved() {
+			f.Status = m.Status
+		}
+	}
 	if m := x.byID[f.SourceID]; m != nil && f.Code == "" {
 		if f.Code = m.Code; m.several || !oneFirm(m.Firm, f) {
-			return f, fault.Input("the file gives firm_id %d to more than one firm; add a firm_code", f.ID)
+			return f, fault.Input("the file gives firm_id %.40s to more than one firm; add a firm_code", f.SourceID)
 		}
 		if f.Approved() {
 			f.Status = m.Status
+		}
+		f = filledFrom(f, m.Firm)
+	}
+	if m := x.codeless[codelessKey(f)]; m != nil && f.Code == "" {
+		if m.several {
+			return f, fault.Input("the file gives firm_id %.40s to more than one firm; add a firm_code", f.SourceID)
 		}
 		f = filledFrom(f, m.Firm)
 	}

@@ -3,7 +3,6 @@ package importer
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -26,7 +25,9 @@ func (r *run) learnFirms(db store.Reader) (err error) {
 	if r.firms.uncertainUpTo, err = restoredb.SkippedUpTo(db, sequencedb.Firms); err != nil {
 		return err
 	}
-	if r.Firm != "" {
+	if r.isUpload() {
+		r.home, err = r.FirmForUpload(db, r.by, r.by.Focus)
+	} else if r.Firm != "" {
 		r.home, err = r.firms.withCode(db, r.Firm)
 	}
 	return err
@@ -41,7 +42,7 @@ func (r *run) importFirmTable(ctx context.Context) error {
 		var results []Result
 		err := r.step(ctx, func(db store.Reader) error {
 			for _, described := range batch {
-				c := candidate{Result: Result{Name: fmt.Sprintf("firm %d", described.ID)}}
+				c := candidate{Result: Result{Name: "firm " + normalize.Printable(cmp.Or(described.SourceID, described.Code, described.Name), 80)}}
 				if err := c.failOn(r.takeListedFirm(db, &c, described)); err != nil {
 					return err
 				}
@@ -63,11 +64,14 @@ func (r *run) importFirmTable(ctx context.Context) error {
 }
 
 func (r *run) takeListedFirm(db store.Reader, c *candidate, described source.Firm) error {
-	if _, err := draftFirm(described); err != nil {
-		return err
+	if !described.IsNamed() {
+		return fault.Input("the firm has no id, code or name")
 	}
 	p, err := r.matchFirm(db, described)
 	if err != nil {
+		return err
+	}
+	if _, err := draftFirm(p.described); err != nil {
 		return err
 	}
 	firm, err := r.firmToJoin(c, p)
@@ -118,6 +122,9 @@ func (r *run) planFirm(db store.Reader, c *candidate, p firmMatch, firm *firmdb.
 	if !p.isMissing() {
 		return nil
 	}
+	if r.codeKeys[normalize.Key(firm.Code)] {
+		r.note("the firm %q has no code in the file, and gets %q", firm.Name, firm.Code)
+	}
 	if firm.Code != firms.DefaultCode && normalize.Key(firm.Code) == firms.DefaultCode {
 		c.warn("the firm %q becomes the default firm, which later users without a firm join", firm.Code)
 	}
@@ -132,8 +139,8 @@ func (r *run) checkDefaultFirm(described source.Firm) error {
 	if described.Policy != "" || described.Metadata != "" {
 		return fault.Input("firm_policy and firm_metadata need a firm_code")
 	}
-	if code := r.survey.likeDefault; code != "" {
-		return fault.Input("names no firm, and the default firm's code collides with the file's firm %q; give a firm_code or --firm", code)
+	if r.survey.hasFirms {
+		return fault.Input("names no firm, in a file that has firms; give it one, or say with --firm CODE which firm such rows join")
 	}
 	return nil
 }
@@ -158,11 +165,14 @@ func (r *run) storeFirms(tx *store.Tx) error {
 	for i, firm := range r.firms.unstored {
 		ids[i] = &firm.ID
 	}
-	if err := sequencedb.Reserve(tx, sequencedb.Firms, r.survey.lastFirmID, ids...); err != nil {
+	if err := reserve(tx, sequencedb.Firms, r.survey.lastFirmID, ids); err != nil {
 		return err
 	}
 	for _, firm := range r.firms.unstored {
 		details := audit.Details{"name": firm.Name, "source": r.survey.Format}
+		if id := r.holders[firm].SourceID; id != "" {
+			details["sourceId"] = normalize.Printable(id, normalize.MaxLength)
+		}
 		if firm.Policy != (firmdb.Policy{}) {
 			details["policy"] = firm.Policy
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/firms"
+	"github.com/keyturn/keyturn/internal/directory/members"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/platform/config"
@@ -20,6 +21,9 @@ import (
 // batchSize keeps each write short enough for a running server not to notice.
 const batchSize = 250
 
+// maxBatchBytes ends a batch of unusually large rows early.
+const maxBatchBytes = 8 << 20
+
 // Service imports and exports users.
 type Service struct {
 	cfg      *config.Config
@@ -27,12 +31,13 @@ type Service struct {
 	keys     *keyring.Set
 	accounts *users.Service
 	tenants  *firms.Service
+	members  *members.Service
 	audit    *audit.Log
 }
 
 // New returns the service.
-func New(cfg *config.Config, db *store.DB, set *keyring.Set, accounts *users.Service, tenants *firms.Service, log *audit.Log) *Service {
-	return &Service{cfg: cfg, db: db, keys: set, accounts: accounts, tenants: tenants, audit: log}
+func New(cfg *config.Config, db *store.DB, set *keyring.Set, accounts *users.Service, tenants *firms.Service, joining *members.Service, log *audit.Log) *Service {
+	return &Service{cfg: cfg, db: db, keys: set, accounts: accounts, tenants: tenants, members: joining, audit: log}
 }
 
 // Options steer an import.
@@ -49,51 +54,17 @@ type Options struct {
 	Report func(Result)
 }
 
-// Outcome is what became of a row.
-type Outcome int
-
-// The outcomes.
-const (
-	Added Outcome = iota
-	Present
-	Skipped
-	Failed
-)
-
-// Result tells of one user or, when Row is zero, of one firm in a database's table.
-type Result struct {
-	Row     int
-	Name    string
-	Outcome Outcome
-	// Reason says why the row was skipped or failed.
-	Reason   string
-	Warnings []string
-}
-
-// Summary counts what an import did, or would do.
-type Summary struct {
-	Users                       [Failed + 1]int
-	FirmsFailed                 int
-	WithoutPassword, Renumbered int
-	WithTOTP, FactorsLost       int
-	SuperAdmins, Shared         int
-	// FirmsAdded holds codes.
-	FirmsAdded []string
-	// RolesAdded has a firm's own role as CODE/NAME. RolesGivenPermissions are the settings' roles.
-	RolesAdded, RolesGivenPermissions []string
-	// PermissionsOpened are now open to firms' own roles.
-	PermissionsOpened []string
-}
-
 // run is one import.
 type run struct {
 	*Service
 	Options
+	// by is the operator, or the admin who has uploaded the file.
+	by      access.Actor
 	survey  Survey
 	summary Summary
 
 	claims  claims
-	origins origins
+	origins *origins
 	firms   firmPlan
 	roles   rolePlan
 	// defaultFirm is nil until there is one.
@@ -103,24 +74,39 @@ type run struct {
 	lastFirmBefore store.ID
 	// holders has, for each firm here, the one firm of the file that stands for it.
 	holders map[*firmdb.Firm]source.Firm
+	// codes has those given to firms without one, by their id or name in the file.
+	codes    map[string]string
+	codeKeys map[string]bool
 }
 
 // Import adds the users of an examined file. After an error, the summary says what was done before it.
 func (s *Service) Import(ctx context.Context, survey Survey, options Options) (Summary, error) {
-	r := &run{Service: s, Options: options, survey: survey, firms: newFirmPlan(), holders: map[*firmdb.Firm]source.Firm{}}
+	return s.run(ctx, access.Operator, survey, options)
+}
+
+func (s *Service) run(ctx context.Context, by access.Actor, survey Survey, options Options) (Summary, error) {
+	if err := survey.Refusal(); err != nil {
+		return Summary{}, err
+	}
+	r := &run{
+		Service: s, Options: options, by: by, survey: survey, origins: &origins{}, firms: newFirmPlan(),
+		holders: map[*firmdb.Firm]source.Firm{}, codes: map[string]string{}, codeKeys: map[string]bool{},
+	}
+	defer r.origins.shelf.Close()
 	err := r.all(ctx)
+	r.summary.Firms = r.firmIDs()
 	return r.summary, err
 }
 
 func (r *run) all(ctx context.Context) (err error) {
 	db := r.db.Read(ctx)
-	if r.origins, err = readOrigins(db); err != nil {
+	if err := r.learnFirms(db); err != nil {
+		return err
+	}
+	if err := r.origins.read(db, r.scope().FirmID); err != nil {
 		return err
 	}
 	if r.claims, err = newClaims(db, r.origins.partial); err != nil {
-		return err
-	}
-	if err := r.learnFirms(db); err != nil {
 		return err
 	}
 	if err := r.learnRoles(db); err != nil {
@@ -130,12 +116,13 @@ func (r *run) all(ctx context.Context) (err error) {
 		return err
 	}
 	var batch []*candidate
+	size := 0
 	err = r.survey.file.Users(ctx, func(row source.User) error {
-		if batch = append(batch, r.newCandidate(row)); len(batch) < batchSize {
+		if batch, size = append(batch, r.newCandidate(row)), size+row.Size; len(batch) < batchSize && size < maxBatchBytes {
 			return nil
 		}
 		full := batch
-		batch = nil
+		batch, size = nil, 0
 		return r.importBatch(ctx, full)
 	})
 	if err != nil || len(batch) == 0 {
@@ -147,11 +134,18 @@ func (r *run) all(ctx context.Context) (err error) {
 // step decides and then writes in one transaction, so that what was decided
 // still holds. A dry run makes the same decisions and stops there.
 func (r *run) step(ctx context.Context, decide func(store.Reader) error, write func(*store.Tx) error) (err error) {
-	if r.DryRun {
-		err = decide(r.db.Read(ctx))
+	action := access.ImportUsers
+	if r.isUpload() {
+		action = access.CreateUser
+	}
+	if db := r.db.Read(ctx); r.DryRun {
+		if r.by, err = r.by.StillCan(db, r.db.Now(), r.cfg.Roles, action); err == nil {
+			err = decide(db)
+		}
 	} else {
 		started := time.Now()
-		err = access.Operator.Write(r.db, r.cfg.Roles, access.ImportUsers, func(tx *store.Tx, _ access.Actor) error {
+		err = r.by.Write(r.db, r.cfg.Roles, action, func(tx *store.Tx, by access.Actor) error {
+			r.by = by
 			if err := decide(tx.Reader); err != nil {
 				return err
 			}
@@ -180,27 +174,11 @@ func (r *run) importBatch(ctx context.Context, batch []*candidate) error {
 		return err
 	}
 	for _, c := range batch {
-		r.summary.count(c, c.Outcome == Added && r.isSuperAdmin(c.user))
+		if err := r.invite(ctx, c); err != nil {
+			return err
+		}
+		r.count(c)
 		r.Report(c.Result)
 	}
 	return nil
-}
-
-func (s *Summary) count(c *candidate, superAdmin bool) {
-	s.Users[c.Outcome]++
-	if c.Outcome != Added {
-		return
-	}
-	for counter, applies := range map[*int]bool{
-		&s.WithoutPassword: c.user.PasswordHash == "",
-		&s.Renumbered:      c.renumbered,
-		&s.SuperAdmins:     superAdmin,
-		&s.Shared:          len(c.seats) > 1,
-		&s.WithTOTP:        c.user.HasTOTP,
-		&s.FactorsLost:     c.losesFactor(),
-	} {
-		if applies {
-			*counter++
-		}
-	}
 }

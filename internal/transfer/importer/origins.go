@@ -2,6 +2,8 @@ package importer
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
@@ -11,6 +13,7 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/auditdb"
 	"github.com/keyturn/keyturn/internal/store/firmdb"
+	"github.com/keyturn/keyturn/internal/transfer/importer/scratch"
 )
 
 // A fingerprint holds a short digest of each thing by which a row says who it is. It goes into the
@@ -26,7 +29,7 @@ const (
 )
 
 func (r *run) fingerprintOf(c *candidate) (f fingerprint) {
-	firm := cmp.Or(c.row.Firm.Code, c.row.Firm.SourceID, r.Firm)
+	firm := cmp.Or(c.row.Firm.Code, c.row.Firm.SourceID, c.row.Firm.Name, r.Firm)
 	for part, text := range [...]string{
 		loginPart: cmp.Or(c.user.Email, c.user.Username), firmPart: firm, namePart: c.user.Fullname, passwordPart: c.user.PasswordHash,
 	} {
@@ -48,37 +51,66 @@ func parseFingerprint(text string) (f fingerprint) {
 	return f
 }
 
+// A nameDigest stands in for a name.
+type nameDigest [12]byte
+
+func digestOf(key string) nameDigest {
+	sum := sha256.Sum256([]byte(key))
+	return nameDigest(sum[:])
+}
+
 // An origin is how an earlier import added a user.
 type origin struct {
-	user, firm         store.ID
-	username, sourceID nameDigest
-	// row is zero if the first release wrote the entry.
-	row fingerprint
+	User, Firm         store.ID
+	Username, SourceID nameDigest
+	// Row is zero if the first release wrote the entry.
+	Row fingerprint
 }
 
 // origins is what the audit log remembers of earlier imports.
 type origins struct {
-	byUser     map[store.ID]*origin
-	byUsername map[nameDigest][]*origin
+	shelf scratch.Shelf
 	// partial says that retention has removed entries, so a user without an origin may have had one.
 	partial bool
+	// err is the shelf's first, which ends the batch.
+	err error
 }
 
-func readOrigins(db store.Reader) (origins, error) {
+// read takes those of one firm or, for zero, of all.
+func (o *origins) read(db store.Reader, firm store.ID) error {
 	anchor, err := auditdb.ReadAnchor(db)
-	o := origins{map[store.ID]*origin{}, map[nameDigest][]*origin{}, anchor.EntryID != 0}
-	if err != nil {
-		return o, err
+	if o.partial = anchor.EntryID != 0; err != nil {
+		return err
 	}
-	return o, auditdb.EachWithAction(db, audit.UserImport, 0, func(entry *auditdb.Entry) {
+	err = auditdb.EachWithAction(db, audit.UserImport, firm, func(entry *auditdb.Entry) {
 		var details struct{ Username, SourceID, Fingerprint string }
-		if json.Unmarshal([]byte(entry.Details), &details) == nil {
-			found := &origin{entry.UserID, entry.FirmID, digestOf(details.Username), digestOf(details.SourceID), parseFingerprint(details.Fingerprint)}
-			o.byUser[found.user] = found
-			o.byUsername[found.username] = append(o.byUsername[found.username], found)
+		if o.err == nil && json.Unmarshal([]byte(entry.Details), &details) == nil {
+			found := origin{entry.UserID, entry.FirmID, digestOf(details.Username), digestOf(details.SourceID), parseFingerprint(details.Fingerprint)}
+			encoded, err := binary.Append(nil, binary.LittleEndian, found)
+			o.err = cmp.Or(err, o.shelf.Put("user "+found.User.String(), encoded), o.shelf.Put("name "+details.Username, encoded))
 		}
 	})
+	return cmp.Or(err, o.err)
 }
+
+func (o *origins) find(key string) (found []*origin) {
+	o.err = cmp.Or(o.err, o.shelf.Each(key, func(encoded []byte) error {
+		found = append(found, &origin{})
+		_, err := binary.Decode(encoded, binary.LittleEndian, found[len(found)-1])
+		return err
+	}))
+	return found
+}
+
+// ofUser returns nil for a user whom no import is known to have added.
+func (o *origins) ofUser(id store.ID) *origin {
+	if found := o.find("user " + id.String()); found != nil {
+		return found[len(found)-1]
+	}
+	return nil
+}
+
+func (o *origins) ofUsername(name string) []*origin { return o.find("name " + name) }
 
 func (c *candidate) sourceID() string {
 	return normalize.Printable(c.row.SourceID, normalize.MaxLength)
@@ -86,6 +118,6 @@ func (c *candidate) sourceID() string {
 
 // mayBe reports whether the entry is the first release's, and could be of this row for all that it tells.
 func (o *origin) mayBe(c *candidate, firm *firmdb.Firm) bool {
-	return o != nil && o.row == fingerprint{} && o.username == digestOf(c.user.Username) &&
-		o.sourceID == digestOf(c.sourceID()) && (firm == nil || firm.ID == o.firm)
+	return o != nil && o.Row == fingerprint{} && o.Username == digestOf(c.user.Username) &&
+		o.SourceID == digestOf(c.sourceID()) && (firm == nil || firm.ID == o.Firm)
 }

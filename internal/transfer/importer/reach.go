@@ -19,6 +19,8 @@ func (r *run) isStranger(p firmMatch) bool {
 func (r *run) checkReach(c *candidate, s *seat) error {
 	switch {
 	case r.Firm == "":
+	case r.isSuperAdmin(s.member) && r.isUpload():
+		return fault.Input("the role %s reaches every firm, so a firm's file cannot give it", access.RoleOf(r.cfg.Roles, s.member).Name)
 	case r.isSuperAdmin(s.member):
 		return fault.Input("the role %s reaches every firm, so --firm does not import it", access.RoleOf(r.cfg.Roles, s.member).Name)
 	case r.isHome(s.match):
@@ -34,6 +36,9 @@ func (r *run) checkReach(c *candidate, s *seat) error {
 // Metadata counts as authority, since tokens can carry it.
 func (r *run) checkAuthority(c *candidate, s *seat) error {
 	given := s.given
+	if err := access.Can(r.by, access.CreateUser, access.OnLevel(given.level)); err != nil {
+		return fault.Input("%v", err)
+	}
 	plain := given.level == role.User && !given.custom && (len(given.permissions) == 0 || given.key == role.User.String())
 	if !r.isStranger(s.match) || plain && s.member.Metadata == "" && len(c.seats) == 1 {
 		return nil

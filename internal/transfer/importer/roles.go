@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/directory/roles"
@@ -37,7 +38,7 @@ func (r *run) roleFor(db store.Reader, c *candidate, s *seat) (*definedRole, err
 	switch {
 	case err != nil:
 		return nil, err
-	case !defined && found == nil:
+	case found == nil && (!defined || r.isUpload()):
 		return nil, unknownRole(s, choice)
 	case !defined:
 		return found, nil
@@ -53,6 +54,9 @@ func (r *run) roleFor(db store.Reader, c *candidate, s *seat) (*definedRole, err
 }
 
 func unknownRole(s *seat, choice []*definedRole) error {
+	if s.row.FirmRole != "" && s.row.RoleLevel != "" {
+		return fault.Input("firm_role names no role of the firm's own; make that role first")
+	}
 	if s.row.FirmRole != "" {
 		return fault.Input("firm_role names no role of the firm's own; give role_level to have it made")
 	}
@@ -62,7 +66,12 @@ func unknownRole(s *seat, choice []*definedRole) error {
 			names = append(names, known.name)
 		}
 	}
-	return fault.Input("role must be one of %s", strings.Join(names, ", "))
+	given := "the row's"
+	// What is long or odd may be a hash in the wrong column.
+	if len(s.row.Role) < 32 && !strings.Contains(s.row.Role, "$") {
+		given = strconv.Quote(s.row.Role)
+	}
+	return fault.Input("role must be one of %s, not %s; make that role first, or correct the file", strings.Join(names, ", "), given)
 }
 
 func roleAtSource(s *seat, name string) (*definedRole, error) {

@@ -27,10 +27,10 @@ func (p firmMatch) isMissing() bool { return p.firm == nil && p.described.Code !
 
 // matchFirm finds the firm that a description means, and makes none. A fault.Invalid is a fault of the row.
 func (r *run) matchFirm(db store.Reader, described source.Firm) (p firmMatch, err error) {
-	if described.Code == "" && described.ID == 0 {
-		if described.Name != "" {
-			return p, fault.Input("firm_name needs a firm_code")
-		}
+	if r.isUpload() {
+		return r.matchOwnFirm(described)
+	}
+	if !described.IsNamed() {
 		if described.Code = r.Firm; r.Firm == "" || r.home != nil {
 			return firmMatch{described: described, firm: r.home}, nil
 		}
@@ -39,8 +39,12 @@ func (r *run) matchFirm(db store.Reader, described source.Firm) (p firmMatch, er
 		return p, err
 	}
 	if p.described.Code == "" {
-		p.firm, err = r.firmWithOwnID(db, p.described)
-		return p, err
+		if p.firm, err = r.firmWithOwnID(db, p.described); p.firm != nil || err != nil {
+			return p, err
+		}
+		if p.described.Code, err = r.codeFor(db, p.described); err != nil {
+			return p, err
+		}
 	}
 	if p.firm, err = r.firms.withCode(db, p.described.Code); err != nil {
 		return p, err
@@ -51,17 +55,22 @@ func (r *run) matchFirm(db store.Reader, described source.Firm) (p firmMatch, er
 	return p, r.checkSameFirm(db, &p)
 }
 
-// firmWithOwnID is for an id that the file does not explain, which must then be one of Keyturn's.
+// firmWithOwnID is for an id that the file gives no code. It returns nil for one that is not Keyturn's.
 func (r *run) firmWithOwnID(db store.Reader, described source.Firm) (*firmdb.Firm, error) {
+	if described.Foreign || described.ID == 0 || r.lastFirmBefore == 0 {
+		return nil, nil
+	}
 	firm, err := r.firms.withID(db, store.ID(described.ID))
-	if err != nil {
+	switch here := firm != nil && !r.firms.isNew(firm); {
+	case err != nil:
 		return nil, err
+	case here && (described.Name == "" || sameButForCase(described.Name, firm.Name)):
+		return firm, nil
+	case described.Name == "":
+		// Its neighbours in the file may be another system's ids too, and would put their users among strangers.
+		return nil, fault.Input("firm_id %d names no firm here; give firm_code or firm_name, or say with --map firm_id=firm_id that the ids are another system's", described.ID)
 	}
-	// Another system's id would put the user among strangers.
-	if firm == nil || firm.ID > r.lastFirmBefore || described.Name != "" && !sameButForCase(described.Name, firm.Name) {
-		return nil, fault.Input("firm_id %d names no firm here, or one of another name; give firm_code to have the firm made", described.ID)
-	}
-	return firm, nil
+	return nil, nil
 }
 
 // checkNotHomeCode keeps the code of --firm for the firm that is spelt so.

@@ -18,7 +18,7 @@ func (r *run) recognise(db store.Reader, c *candidate, owner *userdb.User) error
 	if err != nil || c.Outcome != Present {
 		return err
 	}
-	held, err := membershipsOf(db, same)
+	held, err := r.membershipsOf(db, same)
 	if err == nil {
 		c.warnOfMemberships(held)
 	}
@@ -41,7 +41,7 @@ func (r *run) findSame(db store.Reader, c *candidate, owner *userdb.User) (*user
 	if err != nil || owner == nil {
 		return nil, err
 	}
-	held, err := membershipsOf(db, owner)
+	held, err := r.membershipsOf(db, owner)
 	if err != nil {
 		return nil, err
 	}
@@ -56,8 +56,8 @@ func (r *run) findSame(db store.Reader, c *candidate, owner *userdb.User) (*user
 	return owner, nil
 }
 
-func membershipsOf(db store.Reader, user *userdb.User) ([]userdb.User, error) {
-	if !user.Shared {
+func (r *run) membershipsOf(db store.Reader, user *userdb.User) ([]userdb.User, error) {
+	if !user.Shared || r.isUpload() {
 		return []userdb.User{*user}, nil
 	}
 	return userdb.InEachFirm(db, user.ID)
@@ -65,7 +65,7 @@ func membershipsOf(db store.Reader, user *userdb.User) ([]userdb.User, error) {
 
 // isFrom reports whether the user was imported from this very row, or the row exported from this user.
 func (r *run) isFrom(c *candidate, user *userdb.User) bool {
-	if o := r.origins.byUser[user.ID]; o != nil && o.row == c.fingerprint {
+	if o := r.origins.ofUser(user.ID); o != nil && o.Row == c.fingerprint {
 		return true
 	}
 	return c.mayBeExported() && c.user.ID == user.ID && c.user.CreatedAt == user.CreatedAt
@@ -78,15 +78,15 @@ func (c *candidate) mayBeExported() bool {
 
 // renamedSince finds the user who came from this row, or it from them, and who has since given up its names.
 func (r *run) renamedSince(db store.Reader, c *candidate, owner *userdb.User, p firmMatch) (*userdb.User, error) {
-	for _, o := range r.origins.byUsername[digestOf(c.user.Username)] {
-		if owner != nil && owner.ID == o.user || o.row != c.fingerprint && !o.mayBe(c, p.firm) {
+	for _, o := range r.origins.ofUsername(c.user.Username) {
+		if owner != nil && owner.ID == o.User || o.Row != c.fingerprint && !o.mayBe(c, p.firm) {
 			continue
 		}
-		switch user, err := userdb.ByID(db, store.Everything, o.user); {
+		switch user, err := userdb.ByID(db, r.scope(), o.User); {
 		case errors.Is(err, store.ErrNotFound):
 		case err != nil:
 			return nil, err
-		case o.row == c.fingerprint,
+		case o.Row == c.fingerprint,
 			c.user.PasswordHash != "" && c.user.PasswordHash == user.PasswordHash,
 			c.user.Fullname != "" && c.user.Fullname == user.Fullname && p.firm != nil:
 			return user, nil
@@ -97,7 +97,7 @@ func (r *run) renamedSince(db store.Reader, c *candidate, owner *userdb.User, p 
 	}
 	// Names may differ altogether here, so the time must be one that no other system's row has by chance.
 	user, err := userdb.ByID(db, store.Everything, c.user.ID)
-	if errors.Is(err, store.ErrNotFound) || err == nil && (user.CreatedAt != c.user.CreatedAt || r.origins.byUser[user.ID] != nil && user.CreatedAt%1000 == 0) {
+	if errors.Is(err, store.ErrNotFound) || err == nil && (user.CreatedAt != c.user.CreatedAt || r.origins.ofUser(user.ID) != nil && user.CreatedAt%1000 == 0) {
 		return nil, nil
 	}
 	return user, err
@@ -105,13 +105,13 @@ func (r *run) renamedSince(db store.Reader, c *candidate, owner *userdb.User, p 
 
 // compare fails a row that shows another person, and reports one that may be another.
 func (r *run) compare(c *candidate, owner *userdb.User, p firmMatch) {
-	o := r.origins.byUser[owner.ID]
+	o := r.origins.ofUser(owner.ID)
 	differing := differences(c, owner, o, p)
 	// Without a fingerprint, a difference may be an edit that was made here since.
 	mayBeEdited := o.mayBe(c, p.firm) || o == nil && r.origins.partial
 	otherFirm, otherPerson := slices.Contains(differing, "firm"), slices.Contains(differing, "name") && slices.Contains(differing, "password")
 	switch login := cmp.Or(c.user.Email, c.user.Username); {
-	case !hasLogin(owner, c.user) && (o == nil || o.row[loginPart] != c.fingerprint[loginPart]):
+	case !hasLogin(owner, c.user) && (o == nil || o.Row[loginPart] != c.fingerprint[loginPart]):
 		if !o.mayBe(c, p.firm) || otherFirm || otherPerson || normalize.Key(login) == normalize.Key(cmp.Or(owner.Email, owner.Username)) {
 			c.fail("duplicate: the email or username is already in use by user %d", owner.ID)
 			return
@@ -141,8 +141,8 @@ func differences(c *candidate, user *userdb.User, o *origin, p firmMatch) (diffe
 	if o == nil {
 		o = &origin{}
 	}
-	row, namesFirm := c.user, p.described.Code != "" || p.described.ID != 0
-	inFirm := p.firm != nil && p.firm.ID != 0 && (p.firm.ID == user.FirmID || p.firm.ID == o.firm)
+	row, namesFirm := c.user, p.described.IsNamed()
+	inFirm := p.firm != nil && p.firm.ID != 0 && (p.firm.ID == user.FirmID || p.firm.ID == o.Firm)
 	for _, fact := range []struct {
 		name    string
 		part    int
@@ -153,7 +153,7 @@ func differences(c *candidate, user *userdb.User, o *origin, p firmMatch) (diffe
 		{"name", namePart, row.Fullname != "" && user.Fullname != "" && !sameButForCase(row.Fullname, user.Fullname)},
 		{"password", passwordPart, row.PasswordHash != "" && row.PasswordHash != user.PasswordHash},
 	} {
-		if fact.differs && o.row[fact.part] != c.fingerprint[fact.part] {
+		if fact.differs && o.Row[fact.part] != c.fingerprint[fact.part] {
 			differing = append(differing, fact.name)
 		}
 	}
@@ -161,12 +161,11 @@ func differences(c *candidate, user *userdb.User, o *origin, p firmMatch) (diffe
 }
 
 func (r *run) markPresent(c *candidate, user *userdb.User) {
-	if earlier := r.claims.rowByUser[user.ID]; earlier != 0 {
+	if earlier := r.claims.users.Claim(user.ID.String(), c.Row); earlier != 0 {
 		c.failAsRepeatOf(earlier)
 		return
 	}
-	r.claims.rowByUser[user.ID] = int32(c.Row)
-	c.Outcome, c.Warnings = Present, nil
+	c.Outcome, c.Warnings, c.ID = Present, nil, user.ID
 	if c.row.Username != "" && user.Email == c.user.Email && !sameButForCase(user.Username, c.user.Username) {
 		c.warn("user %d has this address under another username, and was left unchanged", user.ID)
 	}
@@ -178,7 +177,7 @@ func (c *candidate) warnOfMemberships(held []userdb.User) {
 		active := slices.ContainsFunc(held, func(member userdb.User) bool { return member.Status == userdb.Active })
 		if member := s.among(held); member != nil {
 			active = member.Status == userdb.Active
-		} else if code := s.row.Firm.Code; c.row.Exported && code != "" {
+		} else if code := s.row.Firm.Code; (c.row.Exported || len(c.seats) > 1) && code != "" {
 			c.warn("is in the firm %q in the file, but user %d is not and was left unchanged; invite them to it", code, held[0].ID)
 			active = active && len(c.seats) == 1
 		}

@@ -33,7 +33,8 @@ type seat struct {
 func (r *run) newMember(row source.User, m source.Membership) (*userdb.User, error) {
 	draft := users.Draft{Status: m.Status, Profile: users.Profile{
 		Names:    users.Names{Fullname: &row.Fullname, FirstName: &row.FirstName, LastName: &row.LastName},
-		Username: &row.Username, Email: &row.Email, Department: &m.Department, EmployeeID: &m.EmployeeID, Metadata: rawJSON(m.Metadata),
+		Username: &row.Username, Email: &row.Email, Department: &m.Department, EmployeeID: &m.EmployeeID, ExternalID: &m.ExternalID,
+		Metadata: rawJSON(m.Metadata),
 	}}
 	if m.FirmRole == "" && r.cfg.Roles.Lists(normalize.Key(m.Role)) {
 		draft.Role = m.Role
@@ -88,7 +89,7 @@ func (c *candidate) where(s *seat) string {
 	if len(c.seats) == 1 {
 		return ""
 	}
-	return fmt.Sprintf(" in the firm %q", s.row.Firm.Code)
+	return fmt.Sprintf(" in the firm %q", cmp.Or(s.row.Firm.Code, s.match.described.Code))
 }
 
 // placeSeats plans nothing until every seat has passed, so that a row which fails leaves no firm or role behind.
@@ -124,7 +125,7 @@ func (s *seat) firmOrDefault() *firmdb.Firm {
 
 func (r *run) checkSeat(db store.Reader, c *candidate, s *seat) (err error) {
 	if r.isSuperAdmin(s.member) && r.Firm == "" {
-		if s.row.Firm.Code != "" || s.row.Firm.ID != 0 {
+		if s.row.Firm.IsNamed() {
 			c.warn("is a super admin, who reaches every firm and not only the row's")
 		}
 	} else {
@@ -135,11 +136,14 @@ func (r *run) checkSeat(db store.Reader, c *candidate, s *seat) (err error) {
 			return err
 		}
 		if s.firm != nil && !s.firm.Policy.Allows(firmdb.ByPassword) {
-			c.warn("the firm %q allows no password, and passkeys and provider links are not imported", s.firm.Code)
+			c.warn("the firm %q allows no password, and passkeys are not imported", s.firm.Code)
 		}
 	}
 	if s.given, err = r.roleFor(db, c, s); err != nil {
 		return err
+	}
+	if name := cmp.Or(s.row.FirmRole, s.row.Role); name != "" && name != s.given.name {
+		r.note("the role %q is spelt %q here, also in tokens; an application that compares it exactly needs that spelling in ROLES", name, s.given.name)
 	}
 	if err := cmp.Or(r.checkAuthority(c, s), s.given.give(r.cfg.Roles, s.member)); err != nil {
 		return err
@@ -150,14 +154,15 @@ func (r *run) checkSeat(db store.Reader, c *candidate, s *seat) (err error) {
 // checkToken fails the one row whose token would be too large, where storing it would fail its whole batch.
 func (r *run) checkToken(c *candidate, s *seat) error {
 	member := *s.member
+	member.ExternalID = cmp.Or(member.ExternalID, c.row.SourceID)
 	// An id that may not be kept is taken to be the longest that this import could give out.
 	if member.ID = c.user.ID; member.ID <= r.claims.lastBefore {
-		member.ID = max(r.claims.lastBefore, r.survey.lastUserID) + store.ID(r.survey.Rows)
+		member.ID = max(r.claims.lastBefore, beyondReach(r.survey.lastUserID)) + store.ID(r.survey.Rows)
 	}
 	if !r.isSuperAdmin(&member) {
 		member.SetFirm(s.firmOrDefault())
 		if member.FirmID == 0 || s.match.isMissing() && member.FirmID <= r.lastFirmBefore {
-			member.FirmID = max(r.lastFirmBefore, r.survey.lastFirmID) + store.ID(len(r.survey.firms.byCode)+1)
+			member.FirmID = max(r.lastFirmBefore, beyondReach(r.survey.lastFirmID)) + store.ID(r.survey.Rows)
 		}
 	}
 	if err := tokenclaims.Of(r.cfg, &member).CheckFits(r.cfg); err != nil {

@@ -1,47 +1,43 @@
 package importer
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"strconv"
+	"strings"
 
-	"github.com/keyturn/keyturn/internal/directory/firms"
-	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
 // Survey is what a first reading of a whole file finds.
 type Survey struct {
-	Rows int
-	// Format is that of the first row that shows one.
+	source.Findings
+	Rows   int
 	Format source.Format
-	// Unread names a column that only Keyturn's own export gives a meaning, if another file fills one.
-	Unread string
 
 	file                   *source.File
 	firms                  firmIndex
+	hasFirms               bool
 	lastUserID, lastFirmID store.ID
-	// likeDefault is a code that collides with the default firm's without being it.
-	likeDefault string
 }
 
-// Examine reads a file through, so that one that breaks off halfway imports
-// nothing, and so that no new id is one that a later row wants to keep.
-func Examine(ctx context.Context, file *source.File) (Survey, error) {
-	s := Survey{Format: source.List, file: file, firms: newFirmIndex()}
+// Examine reads a file through, so that one that breaks off halfway imports nothing, and so that
+// no new id is one that a later row wants to keep. It stops beyond maxRows, unless that is zero.
+func Examine(ctx context.Context, file *source.File, maxRows int) (s Survey, err error) {
+	s = Survey{Format: file.Format(), file: file, firms: newFirmIndex()}
 	for _, firm := range file.Firms {
 		s.noteFirm(firm)
 	}
-	err := file.Users(ctx, func(u source.User) error {
-		s.Rows++
-		if s.Format == source.List {
-			s.Format = u.Format
+	s.Findings, err = file.Survey(ctx, func(u source.User) error {
+		if s.Rows++; s.Rows+len(file.Firms) > maxRows && maxRows > 0 {
+			return fmt.Errorf("the file has more than %d rows; split it, or have the operator import it with `keyturn import`", maxRows)
 		}
 		s.lastUserID = max(s.lastUserID, store.ID(u.ID))
-		s.Unread = cmp.Or(s.Unread, u.Unread)
 		for _, membership := range u.Memberships() {
-			if membership.Firm.Code != "" && u.Err == nil {
+			if membership.Firm.IsNamed() && u.Err == nil {
 				s.noteFirm(membership.Firm)
 			}
 		}
@@ -54,9 +50,22 @@ func Examine(ctx context.Context, file *source.File) (Survey, error) {
 }
 
 func (s *Survey) noteFirm(firm source.Firm) {
-	s.lastFirmID = max(s.lastFirmID, store.ID(firm.ID))
+	s.hasFirms, s.lastFirmID = true, max(s.lastFirmID, store.ID(firm.ID))
 	s.firms.add(firm)
-	if firm.Code != firms.DefaultCode && normalize.Key(firm.Code) == firms.DefaultCode {
-		s.likeDefault = firm.Code
+}
+
+// Refusal names the columns that keep the file from being imported, if any.
+func (s Survey) Refusal() error {
+	var names []string
+	for _, column := range s.Columns {
+		if column.Blocks {
+			names = append(names, strconv.Quote(column.Name))
+		}
 	}
+	if names == nil {
+		return nil
+	}
+	return fault.New(fault.Invalid, "columns_not_understood", fmt.Sprintf("%s may bear on who can sign in or what they may do, and was not understood. "+
+		"Say what it means with --map COLUMN=FIELD (blocked, blockedUntil, disabled, enabled, deleted, expiresAt, mfaEnabled, totp_secret, mustChangePassword, admin), "+
+		"or waive it with --ignore COLUMN", strings.Join(names, " and ")))
 }

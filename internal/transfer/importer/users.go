@@ -1,7 +1,9 @@
 package importer
 
 import (
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -13,6 +15,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/identitydb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
@@ -26,6 +29,7 @@ type candidate struct {
 	seats []*seat
 	// roles must be defined before the row is stored.
 	roles       []*definedRole
+	links       []identitydb.Identity
 	fingerprint fingerprint
 	renumbered  bool
 }
@@ -51,7 +55,14 @@ func (c *candidate) losesFactor() bool { return c.row.OtherFactor != "" && c.row
 
 // newCandidate holds a row to the rules that need no database.
 func (r *run) newCandidate(row source.User) *candidate {
-	c := &candidate{row: row, Result: Result{Row: row.Row, Name: nameToShow(row), Warnings: row.Warnings}}
+	if r.isUpload() {
+		row = r.asRegistered(row)
+	}
+	c := &candidate{row: row, Result: Result{Row: row.Row, Name: nameToShow(row), Warnings: row.Warnings, SourceID: row.SourceID}}
+	if row.PartOf != 0 {
+		c.Outcome = Joined
+		return c
+	}
 	if row.Skip != "" {
 		c.Outcome, c.Reason, c.Warnings = Skipped, row.Skip, nil
 		return c
@@ -87,8 +98,13 @@ func (r *run) newUser(row source.User) (*userdb.User, error) {
 	if err != nil {
 		return nil, err
 	}
+	if _, err := normalize.Visible("id", row.SourceID); err != nil {
+		return nil, err
+	}
 	if row.PasswordHash != "" {
-		if err := hash.Check(row.PasswordHash); err != nil {
+		if err := hash.Check(row.PasswordHash); errors.Is(err, hash.ErrUnknownScheme) {
+			return nil, fmt.Errorf("%w; a plain password is not taken, and --ignore COLUMN imports users without theirs", err)
+		} else if err != nil {
 			return nil, err
 		}
 	}
@@ -144,16 +160,25 @@ func (r *run) decide(db store.Reader, batch []*candidate) error {
 				return err
 			}
 		}
-		if c.Outcome == Added {
+		if c.Outcome == Added || c.Outcome == Invited {
 			r.claims.claimNames(c)
 		}
 	}
-	return r.claims.claimIDs(db, accepted(batch))
+	return cmp.Or(r.origins.err, r.claimIDs(db, accepted(batch)))
 }
 
 func (r *run) admit(db store.Reader, c *candidate, owner *userdb.User) error {
 	if err := r.matchSeats(db, c); err != nil {
 		return err
+	}
+	if r.isUpload() && owner != nil {
+		member, err := userdb.ByID(db, r.scope(), owner.ID)
+		if errors.Is(err, store.ErrNotFound) {
+			return r.planInvitation(db, c, owner)
+		}
+		if owner = member; err != nil {
+			return err
+		}
 	}
 	// A user who is here already needs no firm and no role.
 	if err := r.recognise(db, c, owner); err != nil || c.Outcome != Added {
@@ -162,7 +187,10 @@ func (r *run) admit(db store.Reader, c *candidate, owner *userdb.User) error {
 	if r.checkFactor(c); c.Outcome != Added {
 		return nil
 	}
-	return r.placeSeats(db, c)
+	if err := r.placeSeats(db, c); err != nil {
+		return err
+	}
+	return r.takeLinks(db, c)
 }
 
 func (r *run) checkFactor(c *candidate) {

@@ -1,7 +1,6 @@
 package importer
 
 import (
-	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/store"
@@ -24,14 +23,17 @@ func (r *run) store(tx *store.Tx, batch []*candidate) error {
 	for i, c := range batch {
 		ids[i], arrivals[i] = &c.user.ID, users.Arrival{User: c.user, Firm: c.seats[0].firm, Details: r.detailsOf(c)}
 	}
-	if err := sequencedb.Reserve(tx, sequencedb.Users, r.survey.lastUserID, ids...); err != nil {
+	if err := reserve(tx, sequencedb.Users, r.survey.lastUserID, ids); err != nil {
 		return err
 	}
-	if err := r.accounts.Add(tx, access.Operator, audit.UserImport, arrivals...); err != nil {
+	if err := r.accounts.Add(tx, r.by, audit.UserImport, arrivals...); err != nil {
 		return err
 	}
 	for _, c := range batch {
 		if err := r.storeTOTP(tx, c); err != nil {
+			return err
+		}
+		if err := r.storeLinks(tx, c); err != nil {
 			return err
 		}
 		if err := r.storeSeats(tx, c); err != nil {
@@ -61,7 +63,7 @@ func (r *run) storeSeats(tx *store.Tx, c *candidate) error {
 			return err
 		}
 		details := audit.Details{"role": r.accounts.RoleName(&member), "status": member.Status, "source": r.survey.Format}
-		if err := r.audit.Record(tx, audit.Event{Action: audit.MemberJoin, By: access.Operator, User: &member, Details: details}); err != nil {
+		if err := r.audit.Record(tx, audit.Event{Action: audit.MemberJoin, By: r.by, User: &member, Details: details}); err != nil {
 			return err
 		}
 	}

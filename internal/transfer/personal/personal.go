@@ -38,6 +38,7 @@ type Exporter struct {
 type membership struct {
 	users.MembershipView
 	EmployeeID string       `json:"employeeId"`
+	ExternalID string       `json:"externalId,omitempty"`
 	Metadata   store.Object `json:"metadata"`
 	JoinedAt   store.Time   `json:"joinedAt"`
 	LastLogin  store.Time   `json:"lastLogin"`
@@ -81,7 +82,7 @@ func (e Exporter) gather(ctx context.Context, by access.Actor) (map[string]any, 
 	memberships := []membership{}
 	for i := range all {
 		if member := &all[i]; member.FirmID != 0 {
-			memberships = append(memberships, membership{e.Accounts.MembershipOf(by, member), member.EmployeeID, member.Metadata, member.JoinedAt, member.LastLogin})
+			memberships = append(memberships, membership{e.Accounts.MembershipOf(by, member), member.EmployeeID, member.ExternalID, member.Metadata, member.JoinedAt, member.LastLogin})
 		}
 	}
 	sessions, sessionsErr := e.Sessions.ListOwn(ctx, by, whole)

@@ -3,23 +3,32 @@ package source
 import (
 	"cmp"
 	"encoding/json"
+	"regexp"
 	"slices"
 	"strings"
 )
 
+// auth0ID is a connection's kind, a bar, and the id there.
+var auth0ID = regexp.MustCompile(`^'?(auth0|google-oauth2|github|facebook|apple|twitter|linkedin|windowslive|waad|ad|samlp|oidc|oauth2|email|sms)\|\S`)
+
+// fromAuth0 does not go by user_id or by MongoDB's $oid alone.
+func (r *row) fromAuth0() bool {
+	return r.hasKey("custompasswordhash", "mfafactors") || auth0ID.MatchString(r.peek("userid", "id")) || strings.HasPrefix(r.peek("multifactor"), "[") ||
+		r.hasKey("userid") && r.hasKey("appmetadata", "usermetadata") && r.hasKey("emailverified") ||
+		strings.Contains(r.peek("id"), `"$oid"`) && r.hasKey("connection", "altid")
+}
+
 // auth0 reads the bulk import format, export jobs and the hash export.
 func (r *row) auth0(u *User) {
-	var object struct {
-		OID string `json:"$oid"`
+	// Applications know the id with its prefix, as the sub of Auth0's tokens.
+	if c := r.best(fieldID); c == nil || c.rule == nil && (u.ID == 0 || c.key != "id") {
+		if u.ID, u.SourceID = 0, cmp.Or(r.read(fieldID.name, "userid", "altid"), u.SourceID); u.SourceID != "" && !strings.Contains(u.SourceID, "|") {
+			u.SourceID = "auth0|" + u.SourceID
+		}
 	}
-	if strings.HasPrefix(u.SourceID, "{") {
-		r.decode(colID, &object)
-		u.SourceID = ""
-	}
-	if id := cmp.Or(r.text(colAuth0ID), object.OID); strings.Contains(id, "|") {
-		u.SourceID = id
-	} else if id != "" {
-		u.SourceID = "auth0|" + id
+	r.linkList(u, "identities", "provider", "user_id", "")
+	if provider, subject, _ := strings.Cut(u.SourceID, "|"); !strings.Contains(subject, "|") {
+		r.addLink(u, provider, subject, "")
 	}
 	r.auth0Identifiers(u)
 	r.auth0Hash(u)
@@ -32,8 +41,11 @@ func (r *row) auth0(u *User) {
 // dropApostrophes undoes an export that guards every text against spreadsheets.
 // Left in, the apostrophe would pass for part of an address.
 func (r *row) dropApostrophes() {
-	for key, text := range r.cells {
-		r.cells[key] = strings.TrimPrefix(text, "'")
+	if !strings.HasPrefix(r.peek("userid", "id"), "'") {
+		return
+	}
+	for i := range r.cells {
+		r.cells[i].text = strings.TrimPrefix(r.cells[i].text, "'")
 	}
 }
 
@@ -42,7 +54,7 @@ func (r *row) auth0Identifiers(u *User) {
 		Type, Value string
 		Verified    bool
 	}
-	r.decode(colAuth0Identifiers, &identifiers)
+	r.decode("username and email", "identifiers", &identifiers)
 	for _, id := range identifiers {
 		switch id.Type {
 		case "username":
@@ -61,7 +73,7 @@ func (r *row) auth0Hash(u *User) {
 		Salt      struct{ Value string }
 		Password  struct{ Encoding string }
 	}
-	r.decode(colAuth0Hash, &custom)
+	r.decode(fieldHash.name, "custompasswordhash", &custom)
 	switch {
 	case custom == nil:
 	case !slices.Contains([]string{"bcrypt", "argon2", "pbkdf2"}, custom.Algorithm):
@@ -77,7 +89,7 @@ func (r *row) auth0Hash(u *User) {
 
 func (r *row) auth0Factors(u *User) {
 	var factors []struct{ TOTP *struct{ Secret string } }
-	r.decode(colAuth0Factors, &factors)
+	r.decode("second factors", "mfafactors", &factors)
 	for _, factor := range factors {
 		if factor.TOTP != nil {
 			u.addTOTP(factor.TOTP.Secret)
@@ -86,7 +98,7 @@ func (r *row) auth0Factors(u *User) {
 		}
 	}
 	var providers []json.RawMessage
-	r.decode(colAuth0Providers, &providers)
+	r.decode("second factors", "multifactor", &providers)
 	if len(providers) > 0 && len(factors) == 0 {
 		u.OtherFactor = factorWithoutSecret
 	}

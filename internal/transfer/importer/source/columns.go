@@ -1,145 +1,133 @@
 package source
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
-// A column lists the names that one piece of data goes by, best first, as keyOf spells them.
-type column []string
-
-var (
-	knownKeys       = map[string]bool{}
-	plainKeys       = map[string]bool{} // never a JSON object or array
-	restrictingKeys = map[string]bool{} // losing one could let somebody in
-	exportKeys      = map[string]bool{} // other systems use these names for other things
-)
-
-func nested(keys ...string) column { return register(knownKeys, keys) }
-
-func plain(keys ...string) column { return register(plainKeys, nested(keys...)) }
-
-func restricting(keys ...string) column { return register(restrictingKeys, plain(keys...)) }
-
-func exportOnly(key string) column { return register(exportKeys, []string{key}) }
-
-func register(set map[string]bool, keys []string) column {
-	for _, key := range keys {
-		set[key] = true
-	}
-	return keys
+// Column tells how one column was understood.
+type Column struct {
+	Name string `json:"name"`
+	// As is what it was read as, in any row.
+	As string `json:"as"`
+	// Filled counts the rows in which it holds data, and Unused those of them in which that was not read.
+	Filled int `json:"filled"`
+	Unused int `json:"unused"`
+	// Ignored is the operator's waiver.
+	Ignored bool `json:"ignored"`
+	// Blocks says that it seems to bear on access, and was neither understood nor waived.
+	Blocks bool `json:"blocks"`
+	// Table says that it is a whole table of a database.
+	Table bool `json:"table"`
+	// Note is advice on one that is not used.
+	Note string `json:"note"`
 }
 
-// Every format is read through the same columns, so a ban or a second factor
-// is honoured even in a file that has lost the marks of its origin.
-var (
-	colID            = nested("id")
-	colUsername      = plain("username")
-	colEmail         = plain("email", "emailaddress", "primaryemailaddress")
-	colEmailVerified = plain("emailverified")
-	colFullname      = plain("fullname", "displayname", "name")
-	colFirstName     = plain("firstname", "givenname")
-	colLastName      = plain("lastname", "familyname", "surname")
-	colDepartment    = plain("department")
-	colEmployeeID    = plain("employeeid")
-	colRole          = plain("role")
-	colCreatedAt     = nested("createdat", "createdtimestamp", "datejoined")
-	colLastLogin     = nested("lastlogin", "lastsigninat", "lastsignedinat")
+// A heading is a column with what its name says.
+type heading struct {
+	Column
+	// key is of the name without its table or parent.
+	key   string
+	field *field
+	// rank orders the columns of one field; a mapped one comes first.
+	rank int
+	rule *rule
+	risk risk
+}
 
-	colFirmID          = plain("firmid")
-	colFirmCode        = plain("firmcode")
-	colFirmName        = plain("firmname")
-	colFirmDescription = plain("firmdescription")
-	colFirmStatus      = restricting("firmstatus")
+// heading returns the column of this name in a side table or a parent column, or else in the list of users.
+func (f *File) heading(parent, name string) *heading {
+	place := [2]string{parent, name}
+	if h := f.headings[place]; h != nil {
+		return h
+	}
+	h := &heading{key: keyOf(name)}
+	if parent != "" {
+		name = parent + "." + name
+	}
+	h.Name, h.field, h.risk = normalize.Printable(name, 200), fieldOf[h.key], riskOf(h.key)
+	switch h.rule = f.options.Mapping.ruleFor(name, f.records.Header); {
+	case h.rule != nil:
+		h.field, h.rank, h.Ignored = h.rule.field, -1, h.rule.field == nil
+	case h.key != "" && h.key == f.firmKey:
+		h.field = fieldFirmID
+	case h.field != nil:
+		h.rank = slices.Index(h.field.keys, h.key)
+	}
+	f.headings[place], f.inOrder = h, append(f.inOrder, h)
+	return h
+}
 
-	colStatus      = restricting("status")
-	colBlocked     = restricting("blocked", "banned", "suspended", "isblocked", "isbanned")
-	colBannedUntil = restricting("banneduntil")
-	colDisabled    = restricting("disabled", "isdisabled")
-	colEnabled     = restricting("enabled", "active", "isactive")
-	colDeleted     = restricting("deleted", "isdeleted")
-	colDeletedAt   = restricting("deletedat")
-
-	colHash              = plain("passwordhash", "encryptedpassword", "passworddigest", "password")
-	colPasswordChangedAt = nested("passwordchangedat", "passwordsetdate")
-	colMustChange        = plain("mustchangepassword")
-	colUnprovenSignup    = plain("unprovensignup")
-	colPasswordAssigned  = plain("passwordassigned")
-	colInvited           = plain("invitationpending")
-	colTOTPSecret        = restricting("totpsecret", "mfasecret")
-	colMFAEnabled        = restricting("mfaenabled", "totpenabled", "twofactorenabled")
-
-	colAuth0ID          = plain("userid", "altid")
-	colAuth0Hash        = nested("custompasswordhash")
-	colAuth0Identifiers = nested("identifiers")
-	colAuth0Factors     = nested("mfafactors")
-	colAuth0Providers   = nested("multifactor")
-	colAuth0Marks       = nested("appmetadata", "usermetadata", "connection", "tenant")
-
-	colSupabaseConfirmed = plain("emailconfirmedat")
-	colSupabaseMetadata  = nested("rawusermetadata")
-	colSupabaseAnonymous = plain("isanonymous")
-
-	colRealm               = plain("realm")
-	colKeycloakCredentials = nested("credentials")
-	colKeycloakActions     = nested("requiredactions")
-	colKeycloakRoles       = nested("realmroles")
-	colKeycloakTOTP        = plain("totp")
-	colKeycloakClient      = plain("serviceaccountclientid")
-
-	colFirebaseID      = plain("localid")
-	colFirebaseSalt    = plain("salt")
-	colFirebaseFactors = nested("mfainfo")
-
-	colClerkVerified   = plain("verifiedemailaddresses")
-	colClerkUnverified = plain("unverifiedemailaddresses")
-	colClerkHasher     = plain("passwordhasher")
-)
-
-// These are read only beside colExportVersion, which ends each row of Keyturn's own export.
-var (
-	colExportVersion   = restricting("keyturnexport")
-	colPreferences     = exportOnly("preferences")
-	colMemberships     = exportOnly("memberships")
-	colMetadata        = exportOnly("metadata")
-	colJoinedAt        = exportOnly("joinedat")
-	colFirmRole        = exportOnly("firmrole")
-	colRoleLevel       = exportOnly("rolelevel")
-	colRolePermissions = exportOnly("rolepermissions")
-	colFirmMetadata    = exportOnly("firmmetadata")
-	colFirmPolicy      = exportOnly("firmpolicy")
-)
-
-// keyOf makes "First Name", "first_name" and "firstName" one key.
-func keyOf(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
+func (f *File) checkHeader() error {
+	seen := map[string]bool{}
+	for _, name := range f.records.Header {
+		if name == "" {
+			continue
 		}
-		return -1
-	}, name)
-}
-
-func keysOf(names []string) []string {
-	keys := make([]string, len(names))
-	for i, name := range names {
-		keys[i] = keyOf(name)
-	}
-	return keys
-}
-
-func countKnown(keys []string) (n int) {
-	for _, key := range keys {
-		if knownKeys[key] {
-			n++
+		if h := f.heading("", name); h.field != nil && h.rule == nil {
+			if seen[h.key] {
+				return fmt.Errorf("the header has the column %q twice; rename one, or leave it out with --ignore", h.key)
+			}
+			seen[h.key] = true
 		}
 	}
-	return n
+	return nil
 }
 
-func namesAnAccount(keys []string) bool {
-	return slices.ContainsFunc(keys, func(key string) bool {
-		return slices.Contains(colEmail, key) || slices.Contains(colUsername, key)
-	})
+// tally counts a row's cells, once it has been read.
+func (r *row) tally() {
+	for i := range r.cells {
+		c := &r.cells[i]
+		if c.As = cmp.Or(c.As, c.readAs); c.text == "" || c.text == "{}" || c.text == "[]" {
+			continue
+		}
+		if c.Filled++; c.readAs == "" {
+			c.Unused++
+			c.Blocks = c.Blocks || c.rule == nil && !r.harmless && r.bearsOnAccess(c)
+		}
+	}
+	for _, related := range r.related {
+		related.tally()
+	}
+}
+
+// columns leaves out what holds nothing and was not asked for.
+func (f *File) columns() []Column {
+	columns := []Column{}
+	for _, h := range f.inOrder {
+		if h.Unused > 0 && h.As == "" && !h.Ignored {
+			h.Note = cmp.Or(h.Note, adviceOn(h.key, h.Name))
+		}
+		if h.Filled > 0 || h.rule != nil {
+			columns = append(columns, h.Column)
+		}
+	}
+	return columns
+}
+
+// checkRules refuses a rule that met no column, since a misspelt one would do nothing.
+func (f *File) checkRules() error {
+	for i := range f.options.Mapping.rules {
+		given := &f.options.Mapping.rules[i]
+		if !slices.ContainsFunc(f.inOrder, func(h *heading) bool { return h.rule == given }) {
+			return fmt.Errorf("the file has no column %q to map or ignore; it has %s", given.source, f.someNames())
+		}
+	}
+	return nil
+}
+
+func (f *File) someNames() string {
+	const shown = 40
+	var names []string
+	for _, h := range f.inOrder[:min(len(f.inOrder), shown)] {
+		names = append(names, h.Name)
+	}
+	if len(f.inOrder) > shown {
+		names = append(names, "...")
+	}
+	return cmp.Or(strings.Join(names, ", "), "none")
 }

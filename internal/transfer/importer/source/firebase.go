@@ -45,10 +45,33 @@ func (c *FirebaseConfig) stored(salt, sealed string) string {
 // firebaseRedacted is "REDACTED" in base64.
 const firebaseRedacted = "UkVEQUNURUQ="
 
-func (r *row) firebase(u *User, config *FirebaseConfig) {
-	u.SourceID = r.text(colFirebaseID)
+// firebaseColumns are those of the CSV, which has no header. Older versions end after the phone number.
+var firebaseColumns = strings.Fields(`localId email emailVerified passwordHash salt displayName photoUrl
+	googleId googleEmail googleDisplayName googlePhotoUrl facebookId facebookEmail facebookDisplayName facebookPhotoUrl
+	twitterId twitterEmail twitterDisplayName twitterPhotoUrl githubId githubEmail githubDisplayName githubPhotoUrl
+	createdAt lastSignedInAt phoneNumber disabled customAttributes`)
+
+// firebaseLeast is the cells up to createdAt, which every row has.
+const firebaseLeast = 24
+
+// firebaseNames knows a row of the CSV by its width, and by where its flag and its time stand.
+func (f *File) firebaseNames(cells []string) []string {
+	if len(cells) < firebaseLeast || len(cells) > len(firebaseColumns)+2 || f.forced && f.dialect.format != "Firebase" {
+		return nil
+	}
+	flag, created := cell{heading: &heading{}, text: strings.TrimSpace(cells[2])}, strings.TrimSpace(cells[firebaseLeast-1])
+	_, isFlag := flag.says(0)
+	if millis, _ := parseID(created); isFlag && (cells[1] == "" || strings.Contains(cells[1], "@")) && (f.forced || millis > 1e12 || rounded.MatchString(created)) {
+		return firebaseColumns
+	}
+	return nil
+}
+
+func (r *row) firebase(u *User) {
+	config, salt := r.file.options.Firebase, r.read("the salt of password_hash", "salt")
+	r.linkList(u, "provideruserinfo", "providerId", "rawId", "email")
 	var factors []json.RawMessage
-	r.decode(colFirebaseFactors, &factors)
+	r.decode("second factors", "mfainfo", &factors)
 	if len(factors) > 0 {
 		u.OtherFactor = factorWithoutSecret
 	}
@@ -59,6 +82,6 @@ func (r *row) firebase(u *User, config *FirebaseConfig) {
 	case config == nil:
 		r.fail("%w", errNoFirebaseConfig)
 	default:
-		u.PasswordHash = config.stored(r.text(colFirebaseSalt), u.PasswordHash)
+		u.PasswordHash = config.stored(salt, u.PasswordHash)
 	}
 }

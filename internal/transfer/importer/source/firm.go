@@ -1,17 +1,20 @@
 package source
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 )
 
-// Firm is a firm as the file describes it. A list may give the id alone.
+// Firm is a firm as the file describes it. A list may give the id or the name alone.
 type Firm struct {
 	ID                              int64
 	Code, Name, Description, Status string
 	// SourceID is the id as the file has it, which need not be a number.
 	SourceID string
+	// Foreign says that the id cannot be one of Keyturn's own.
+	Foreign bool
 	// Metadata and Policy are JSON, and come only from Keyturn's own export.
 	Metadata, Policy string
 }
@@ -20,27 +23,35 @@ func (f *Firm) setID(text string) {
 	if f.ID, _ = parseID(text); f.ID != 0 {
 		text = strconv.FormatInt(f.ID, 10)
 	}
-	f.SourceID = text
+	f.SourceID, f.Foreign = text, f.Foreign || f.ID == 0 && text != ""
 }
+
+// IsNamed reports whether the description says which firm it is of.
+func (f Firm) IsNamed() bool { return f.Code != "" || f.SourceID != "" || f.Name != "" }
 
 // Approved reports whether the file lets the firm's users in, which it does by giving no status.
 func (f Firm) Approved() bool {
 	status := normalize.Key(f.Status)
-	return status == "" || status == "approved" || status == "active"
+	return status == "" || status == "approved" || status == active
 }
 
 // firmTable is a database's table of firms.
 type firmTable struct {
-	byID   map[int64]Firm
-	byCode map[string]Firm
+	byID, byCode map[string]Firm
 	// repeated holds the ids that several firms have.
-	repeated map[int64]bool
+	repeated map[string]bool
+}
+
+func newFirmTable() *firmTable {
+	return &firmTable{map[string]Firm{}, map[string]Firm{}, map[string]bool{}}
 }
 
 func (t *firmTable) add(f Firm) {
-	if f.ID != 0 {
-		_, t.repeated[f.ID] = t.byID[f.ID]
-		t.byID[f.ID] = f
+	if f.SourceID != "" {
+		if _, twice := t.byID[f.SourceID]; twice {
+			t.repeated[f.SourceID] = true
+		}
+		t.byID[f.SourceID] = f
 	}
 	// Of two firms with one code, the closed one counts.
 	if code := normalize.Key(f.Code); code != "" && t.byCode[code].Approved() {
@@ -48,31 +59,46 @@ func (t *firmTable) add(f Firm) {
 	}
 }
 
-func (r *row) firm() Firm {
-	f := Firm{Code: r.value(colFirmCode), Name: r.text(colFirmName), Description: r.text(colFirmDescription), Status: r.value(colFirmStatus)}
-	id := r.value(colFirmID)
-	if f.setID(id); f.ID == 0 && id != "" && f.Code == "" {
-		r.fail("firm_id must be a positive whole number")
+// listedFirm reads a row of the table of firms.
+func (r *row) listedFirm() Firm {
+	f := Firm{
+		Code: r.read(fieldFirmCode.name, "code", "slug", "alias"), Name: r.read(fieldFirmName.name, "name"),
+		Description: r.read(fieldFirmDescription.name, "description"), Status: r.read(fieldFirmStatus.name, "status"), Foreign: true,
 	}
-	if r.firms == nil {
+	f.Code, f.Name = cmp.Or(r.text(fieldFirmCode), f.Code), cmp.Or(r.text(fieldFirmName), f.Name)
+	if f.setID(r.read(fieldFirmID.name, "id", "pk")); f.Status == "" && r.has(fieldStatus) {
+		f.Status = "pending"
+	}
+	if gone := r.is(fieldDeleted, true); r.barredAs() != "" || gone || r.err != nil {
+		f.Status = "suspended"
+	}
+	return f
+}
+
+func (r *row) firm() Firm {
+	f := Firm{Code: r.text(fieldFirmCode), Name: r.text(fieldFirmName), Description: r.text(fieldFirmDescription), Status: r.text(fieldFirmStatus)}
+	if c := r.best(fieldFirmID); c != nil {
+		f.Foreign = c.key != "firmid" || c.rule != nil || r.file.records.List == nil
+		f.setID(r.text(fieldFirmID))
+	}
+	firms := r.file.firms
+	if firms == nil {
 		return f
 	}
-	listed, found := r.firms.byID[f.ID]
-	descriptions := []Firm{f, listed, r.firms.byCode[normalize.Key(f.Code)]}
-	if f.Code == "" && id != "" {
+	listed, found := firms.byID[f.SourceID]
+	descriptions := []Firm{f, listed, firms.byCode[normalize.Key(f.Code)]}
+	if f.Code == "" && f.SourceID != "" {
 		// The id means nothing outside its own database.
 		switch {
 		case !found:
-			r.fail("firm %d is not in the firms table", f.ID)
-		case r.firms.repeated[f.ID]:
-			r.fail("the firms table has more than one firm %d", f.ID)
-		case listed.Code == "":
-			r.fail("firm %d has no code", f.ID)
+			r.fail("firm %.40s is not in the firms table", f.SourceID)
+		case firms.repeated[f.SourceID]:
+			r.fail("the firms table has more than one firm %.40s", f.SourceID)
 		}
 		f = listed
-	} else if listed.Code != "" && !r.firms.repeated[f.ID] {
+	} else if listed.Code != "" && !firms.repeated[f.SourceID] {
 		if normalize.Key(f.Code) != normalize.Key(listed.Code) {
-			r.fail("firm_code is %q, but the firms table gives firm %d the code %q", f.Code, f.ID, listed.Code)
+			r.fail("firm_code is %q, but the firms table gives firm %.40s the code %q", f.Code, f.SourceID, listed.Code)
 		}
 		f.Code, f.Name = listed.Code, listed.Name
 	}

@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"regexp"
-	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -16,6 +16,23 @@ type keycloakCredential struct {
 	CreatedDate int64
 	// Both hold JSON.
 	SecretData, CredentialData string
+	// Before version 8, the secret and the settings were members of the credential itself.
+	HashedSaltedValue, Salt string
+	keycloakSettings
+}
+
+// unpack reports whether the credential has a secret.
+func (c *keycloakCredential) unpack() (secret keycloakSecret, settings keycloakSettings, ok bool) {
+	if c.SecretData != "" || c.HashedSaltedValue == "" {
+		ok = json.Unmarshal([]byte(c.SecretData), &secret) == nil && json.Unmarshal([]byte(c.CredentialData), &settings) == nil
+		return secret, settings, ok
+	}
+	if settings = c.keycloakSettings; c.Type != "password" {
+		settings.SubType = c.Type
+	} else if settings.Algorithm == "" || settings.Algorithm == "HmacSHA1" {
+		settings.Algorithm = "pbkdf2"
+	}
+	return keycloakSecret{c.HashedSaltedValue, c.Salt}, settings, true
 }
 
 type keycloakSecret struct{ Value, Salt string }
@@ -29,29 +46,33 @@ type keycloakSettings struct {
 	Digits, Period          int
 }
 
-var credentialsStart = regexp.MustCompile(`^(\[\s*[{\]]|\{)`)
+var keycloakCredentials = regexp.MustCompile(`(?s)^\[.*"(secretData|hashedSaltedValue|type"\s*:\s*"(password|otp|totp|webauthn))"`)
 
 // fromKeycloak does not go by the names credentials and created_timestamp alone, which staff lists use too.
 func (r *row) fromKeycloak() bool {
-	return r.has(colKeycloakRoles, colKeycloakActions, colKeycloakClient) ||
-		credentialsStart.MatchString(r.text(colKeycloakCredentials)) ||
-		r.has(colKeycloakTOTP) && r.has(colKeycloakCredentials, column{"createdtimestamp"})
+	return r.hasKey("realmroles", "requiredactions", "serviceaccountclientid", "disableablecredentialtypes") ||
+		keycloakCredentials.MatchString(r.peek("credentials")) || r.hasKey("totp") && r.hasKey("credentials", "createdtimestamp")
 }
 
 func (r *row) keycloak(u *User) {
-	if r.text(colKeycloakClient) != "" {
+	if r.read("skipped if set", "serviceaccountclientid") != "" {
 		u.Skip = "a service account"
 	}
 	var actions []string
-	r.decode(colKeycloakActions, &actions)
-	u.MustChangePassword = u.MustChangePassword || slices.Contains(actions, "UPDATE_PASSWORD")
+	r.decode(fieldMustChange.name, "requiredactions", &actions)
+	for _, action := range actions[:min(len(actions), 20)] {
+		if action == "UPDATE_PASSWORD" {
+			u.MustChangePassword = true
+		} else {
+			r.warn("the required action %.40q was left out", action)
+		}
+	}
+	r.linkList(u, "federatedidentities", "identityProvider", "userId", "userName")
 
 	var credentials []keycloakCredential
-	r.decode(colKeycloakCredentials, &credentials)
+	r.decode("password_hash and second factors", "credentials", &credentials)
 	for _, c := range credentials {
-		var secret keycloakSecret
-		var settings keycloakSettings
-		readable := json.Unmarshal([]byte(c.SecretData), &secret) == nil && json.Unmarshal([]byte(c.CredentialData), &settings) == nil
+		secret, settings, readable := c.unpack()
 		switch {
 		case c.Type == "password" && !readable:
 			r.fail("the password credential has no readable secretData and credentialData; make the file with kc.sh export")
@@ -61,13 +82,13 @@ func (r *row) keycloak(u *User) {
 			if c.CreatedDate > 0 && c.CreatedDate < 1e14 {
 				u.PasswordChangedAt = time.UnixMilli(c.CreatedDate).UTC()
 			}
-		case c.Type == "otp" && readable:
+		case strings.HasSuffix(c.Type, "otp") && readable:
 			u.addKeycloakOTP(secret, settings)
 		case c.Type != "password-history" && c.Type != "recovery-authn-codes":
 			u.OtherFactor = fmt.Sprintf("a credential of type %.30q", c.Type)
 		}
 	}
-	if r.is(colKeycloakTOTP, true) && u.TOTPSecret == "" {
+	if r.flag(fieldMFAEnabled.name, true, "totp") && u.TOTPSecret == "" {
 		u.OtherFactor = cmp.Or(u.OtherFactor, factorWithoutSecret)
 	}
 }
@@ -100,8 +121,8 @@ func (r *row) keycloakHash(secret keycloakSecret, s keycloakSettings) string {
 
 func (u *User) addKeycloakOTP(secret keycloakSecret, s keycloakSettings) {
 	switch {
-	case s.SubType != "totp" || cmp.Or(s.Digits, 6) != 6 || cmp.Or(s.Period, 30) != 30 || cmp.Or(s.Algorithm, "HmacSHA1") != "HmacSHA1":
-		u.OtherFactor = "one-time codes other than TOTP with six digits, SHA-1 and 30 seconds"
+	case s.SubType != "totp" || !isPlainTOTP(strconv.Itoa(s.Digits), strconv.Itoa(s.Period), s.Algorithm):
+		u.OtherFactor = otherCodes
 	case strings.EqualFold(s.SecretEncoding, "base32"):
 		u.addTOTP(secret.Value)
 	default: // the key is the text's own bytes

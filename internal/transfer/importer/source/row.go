@@ -6,29 +6,79 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
+
+	"github.com/keyturn/keyturn/internal/transfer/importer/source/record"
 )
 
-// A row is the known cells of one user, as text. Its readers note the first
-// fault and go on, so that their callers need not check each one.
+// A row is the cells of one user, or of one line of a side table. Its readers mark what they have
+// read, and note the first fault and go on, so that their callers need not check each one.
 type row struct {
+	file   *File
 	number int
-	cells  map[string]string
-	firms  *firmTable // set only for a database
-	// repeated is one of exportKeys that the row has twice.
-	repeated string
+	cells  []cell
+	// related are the user's rows in side tables, and table is that of such a row.
+	related []*row
+	table   *sideTable
+	// literal says that no text stands for an empty cell.
+	literal bool
+	// harmless says that what is not read of this row cannot let anybody in.
+	harmless bool
 	warnings []string
 	err      error
 }
 
-func newRow(number int) *row { return &row{number: number, cells: map[string]string{}} }
+type cell struct {
+	*heading
+	text   string
+	kind   record.Type
+	readAs string
+}
 
-func (r *row) set(key, text string) {
-	if _, twice := r.cells[key]; twice && exportKeys[key] {
-		r.repeated = key
+func (f *File) newRow(parent string, from record.Record) *row {
+	r := &row{file: f, number: from.Number, err: from.Err, cells: make([]cell, 0, len(from.Cells))}
+	for i, given := range from.Cells {
+		c := cell{heading: f.heading(parent, given.Name), text: strings.TrimSpace(given.Text), kind: given.Type}
+		if r.add(c); i >= len(from.Cells)-from.Short {
+			r.checkMissing(c.heading, from)
+		}
 	}
-	if knownKeys[key] || exportKeys[key] {
-		r.cells[key] = strings.TrimSpace(text)
+	if r.literal = f.records.List == nil || r.has(fieldExportVersion); !r.literal {
+		r.emptyWhere(func(text string) bool { return text == "NULL" || text == `\N` })
+	}
+	return r
+}
+
+func (r *row) add(c cell) {
+	if c.field != nil && c.kind == record.Nested && c.field.traits&mayNest == 0 {
+		r.fail("%s must be a single value, not a list or an object", c.key)
+	}
+	if c.field != nil && c.rule == nil {
+		if at := slices.IndexFunc(r.cells, func(other cell) bool { return other.field == c.field && other.rank == c.rank }); at >= 0 {
+			if r.cells[at].text != c.text {
+				r.fail("%s is given twice, with different values", c.key)
+			}
+			return
+		}
+	}
+	r.cells = append(r.cells, c)
+}
+
+// checkMissing allows for programs that leave out empty cells at the end. But a row that was cut short must not
+// lose a ban, and a note under the table must not become a user.
+func (r *row) checkMissing(h *heading, from record.Record) {
+	given := len(from.Cells) - from.Short
+	note := given == 1 && !strings.Contains(from.Cells[0].Text, "@")
+	restricting := h.field != nil && h.field.traits&restricts != 0 || h.field == nil && h.risk != noRisk && !h.Ignored
+	if note || restricting && (r.file.records.Shape != record.Headerless || given < firebaseLeast) {
+		r.fail("the row has %d of the header's %d cells", given, len(from.Cells))
+	}
+}
+
+func (r *row) emptyWhere(isNull func(text string) bool) {
+	for i := range r.cells {
+		if isNull(r.cells[i].text) {
+			r.cells[i].text = ""
+		}
 	}
 }
 
@@ -42,82 +92,98 @@ func (r *row) warn(format string, args ...any) {
 	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }
 
-// has reports whether any of the columns is there, even if empty.
-func (r *row) has(columns ...column) bool {
-	for _, c := range columns {
-		for _, key := range c {
-			if _, ok := r.cells[key]; ok {
-				return true
-			}
+// has reports whether any of the fields has a column, even an empty one.
+func (r *row) has(fields ...*field) bool {
+	return slices.ContainsFunc(r.cells, func(c cell) bool { return slices.Contains(fields, c.field) })
+}
+
+// hasKey is has for columns by their own names, whatever the operator has said of them.
+func (r *row) hasKey(keys ...string) bool {
+	return slices.ContainsFunc(r.cells, func(c cell) bool { return slices.Contains(keys, c.key) })
+}
+
+// each visits a field's cells that hold something, as read.
+func (r *row) each(f *field, visit func(*cell)) {
+	for i := range r.cells {
+		if c := &r.cells[i]; c.field == f && !r.isEmpty(c.text) {
+			c.readAs = f.name
+			visit(c)
+		} else if c.field == f {
+			c.text = ""
 		}
 	}
-	return false
 }
 
-func (r *row) text(c column) string {
-	for _, key := range c {
-		if text := r.cells[key]; text != "" {
-			return text
+func (r *row) isEmpty(text string) bool { return text == "" || text == "null" && !r.literal }
+
+// best returns the field's first cell that holds something, or nil. It reads nothing.
+func (r *row) best(f *field) (found *cell) {
+	for i := range r.cells {
+		c := &r.cells[i]
+		if c.field != f {
+			continue
 		}
-	}
-	return ""
-}
-
-// value is text for columns in which "null" cannot be somebody's name.
-func (r *row) value(c column) string {
-	for _, key := range c {
-		if text := r.cells[key]; text != "" && !isNull(text) {
-			return text
+		// Somebody may be called null.
+		if r.isEmpty(c.text) && !slices.Contains([]*field{fieldUsername, fieldFullname, fieldFirstName, fieldLastName}, f) {
+			c.text = ""
 		}
-	}
-	return ""
-}
-
-func isNull(text string) bool { return text == "null" || text == "NULL" || text == `\N` }
-
-// Spreadsheets write booleans in their user's language.
-var spellings = map[bool][]string{
-	true:  {"true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"},
-	false: {"false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso", "onwaar"},
-}
-
-// is reports whether the column, under any of its names, says want. An empty one says nothing.
-func (r *row) is(c column, want bool) (found bool) {
-	for i, key := range c {
-		switch text := strings.ToLower(r.value(c[i : i+1])); {
-		case slices.Contains(spellings[want], text):
-			found = true
-		case text != "" && !slices.Contains(spellings[!want], text):
-			r.fail("%s must be true or false", key)
+		if c.text != "" && (found == nil || c.rank < found.rank) {
+			found = c
 		}
 	}
 	return found
 }
 
+// text reads the best cell, and those that say the same.
+func (r *row) text(f *field) string {
+	found := r.best(f)
+	if found == nil {
+		return ""
+	}
+	for i := range r.cells {
+		if c := &r.cells[i]; c.field == f && c.text == found.text {
+			c.readAs = f.name
+		}
+	}
+	return found.text
+}
+
+// own returns the first filled cell among columns of these names that the operator has said nothing of, or nil.
+func (r *row) own(keys ...string) *cell {
+	for _, key := range keys {
+		if at := slices.IndexFunc(r.cells, func(c cell) bool { return c.key == key && c.rule == nil && !r.isEmpty(c.text) }); at >= 0 {
+			return &r.cells[at]
+		}
+	}
+	return nil
+}
+
+// peek is read without reading.
+func (r *row) peek(keys ...string) string {
+	if c := r.own(keys...); c != nil {
+		return c.text
+	}
+	return ""
+}
+
+// read is text for a column that only one system has.
+func (r *row) read(as string, keys ...string) string {
+	c := r.own(keys...)
+	if c == nil {
+		return ""
+	}
+	c.readAs = as
+	return c.text
+}
+
+// maxValues keeps a few megabytes of "{}," from becoming a gigabyte.
+const maxValues = 50_000
+
 // decode reads a cell that holds JSON.
-func (r *row) decode(c column, into any) {
-	if text := r.value(c); text != "" && json.Unmarshal([]byte(text), into) != nil {
-		r.fail("%s does not have the expected JSON form", c[0])
+func (r *row) decode(as, key string, into any) {
+	if text := r.read(as, key); text != "" && (strings.Count(text, ",") > maxValues || json.Unmarshal([]byte(text), into) != nil) {
+		r.fail("%s does not have the expected JSON form", key)
 	}
-}
-
-// time reads a time that an account can do without.
-func (r *row) time(c column) time.Time {
-	text := r.value(c)
-	t, ok := parseTime(text)
-	if !ok && text != "" {
-		r.warn("%s was left out: write times as 2025-01-31T09:30:00Z", c[0])
-	}
-	return t
-}
-
-// happened reports whether a column such as deleted_at is set. Many databases write a zero for "never".
-func (r *row) happened(c column) bool {
-	text := r.value(c)
-	if t, ok := parseTime(text); ok {
-		return t.Unix() > 0
-	}
-	return text != "" && !slices.Contains(spellings[false], strings.ToLower(text))
 }
 
 // maxID leaves the ids that follow far inside what JavaScript counts exactly.
@@ -129,43 +195,4 @@ func parseID(text string) (int64, bool) {
 		return 0, false
 	}
 	return id, true
-}
-
-var timeLayouts = []string{
-	"2006-01-02T15:04:05Z07:00", "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07",
-	"2006-01-02T15:04:05", "2006-01-02T15:04Z07:00", "2006-01-02T15:04", "2006-01-02",
-}
-
-var timeSpacing = strings.NewReplacer(" UTC", "", " +", "+", " -", "-", " ", "T", "/", "-")
-
-// parseTime reads times that start with the year (UTC unless they say
-// otherwise), epoch seconds and milliseconds, and MongoDB's {"$date": ...}.
-// It does not guess at 01/02/2025.
-func parseTime(text string) (time.Time, bool) {
-	if strings.HasPrefix(text, "{") {
-		var wrapped struct {
-			Date json.RawMessage `json:"$date"`
-		}
-		_ = json.Unmarshal([]byte(text), &wrapped) // what is left empty fails below
-		text = strings.Trim(string(wrapped.Date), `"`)
-	}
-	if n, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64); err == nil {
-		switch {
-		case n >= 1e8 && n < 1e11:
-			return time.Unix(n, 0).UTC(), true
-		case n >= 1e11 && n < 1e14:
-			return time.UnixMilli(n).UTC(), true
-		}
-		return time.Time{}, n == 0
-	}
-	if text == "" || strings.HasPrefix(text, "0000-00-00") { // MySQL's "never"
-		return time.Time{}, text != ""
-	}
-	text = timeSpacing.Replace(text)
-	for _, layout := range timeLayouts {
-		if t, err := time.Parse(layout, text); err == nil && t.UTC().Year() <= 9999 {
-			return t.UTC(), true
-		}
-	}
-	return time.Time{}, false
 }

@@ -1,160 +1,180 @@
-// Package source reads users from other systems' files, one row at a time.
+// Package source says what the rows of another system's file mean, one at a time, and accounts for every column.
 // It recognises a file by its content and knows nothing of Keyturn's rules or
 // database. No message of this package quotes a hash or a secret.
 package source
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"slices"
 	"time"
+
+	"github.com/keyturn/keyturn/internal/transfer/importer/scratch"
+	"github.com/keyturn/keyturn/internal/transfer/importer/source/bounds"
+	"github.com/keyturn/keyturn/internal/transfer/importer/source/record"
 )
 
 // Options supply what a file cannot say about itself.
 type Options struct {
 	// Encoding names the code page of a text file that has no byte-order mark.
 	Encoding string
-	Firebase *FirebaseConfig
+	// Format names the system that wrote the file, and Table its table or sheet of users.
+	Format, Table string
+	Mapping       Mapping
+	Firebase      *FirebaseConfig
+	// MaxUnzipped lowers the limit for a workbook.
+	MaxUnzipped int64
 	// Now decides whether a ban has run out.
 	Now time.Time
 }
 
-// User is one row, in Keyturn's terms but not yet held to its rules.
-type User struct {
-	// Row is the line in CSV and NDJSON, and the position in other files.
-	Row    int
-	Format Format
-	// ID is the id to keep, or 0; SourceID is whatever the other system used.
-	ID       int64
-	SourceID string
-
-	Username, Email               string
-	Fullname, FirstName, LastName string
-	EmailVerified                 bool
-	// Preferences is JSON.
-	Preferences string
-
-	Membership
-	// Further holds a shared account's other memberships.
-	Further []Membership
-	// Exported says that the row is from Keyturn's own export, and so names all of the account's firms.
-	Exported bool
-	// Unread names a column that was passed over because the row is not.
-	Unread string
-
-	CreatedAt, PasswordChangedAt time.Time
-
-	PasswordHash       string
-	MustChangePassword bool
-	// PasswordAssigned says that somebody else chose the password.
-	PasswordAssigned bool
-	// UnprovenSignup says that whoever chose the password has not shown the address to be theirs.
-	UnprovenSignup bool
-	// Invited says that the user has not accepted their invitation.
-	Invited bool
-	// TOTPSecret is unpadded base32 in capitals.
-	TOTPSecret string
-	// OtherFactor describes a second factor that cannot be carried over.
-	OtherFactor string
-
-	// Skip says why the row is no account at all, such as "deleted".
-	Skip     string
-	Warnings []string
-	// Err is a fault of this row alone.
-	Err error
-}
-
-// File is an open source. Users may be called more than once.
+// File is an open source.
 type File struct {
 	// Firms is a database's table of firms; lists name theirs in each row.
 	Firms []Firm
-	// Guess tells of an encoding that was assumed, if any.
-	Guess string
 
 	options Options
-	rows    func(context.Context, func(*row) error) error
-	closer  io.Closer
+	records *record.File
+	users   record.Reader
+	// dialect is for the rows that show none of their own, or for all if it is forced.
+	dialect *dialect
+	forced  bool
+	notes   []string
+
+	headings map[[2]string]*heading
+	inOrder  []*heading
+
+	firms *firmTable
+	// firmKey is the column by which other tables refer to that of the firms.
+	firmKey string
+	sides   []*sideTable
+	// shelf has the side tables' rows, and the further firms of whoever has several rows.
+	shelf   scratch.Shelf
+	repeats repeats
 }
 
 // Open recognises the file at path, which may be a pipe.
 func Open(ctx context.Context, path string, options Options) (*File, error) {
-	file, size, err := openSeekable(path)
+	return open(ctx, options, func(hints record.Options) (*record.File, error) { return record.OpenPath(ctx, path, hints) })
+}
+
+// OpenUpload is Open for content that may come from anybody.
+func OpenUpload(ctx context.Context, content *io.SectionReader, options Options) (*File, error) {
+	return open(ctx, options, func(hints record.Options) (*record.File, error) { return record.Open(ctx, content, hints) })
+}
+
+func open(ctx context.Context, options Options, openRecords func(record.Options) (*record.File, error)) (*File, error) {
+	forced, err := dialectNamed(options.Format)
 	if err != nil {
 		return nil, err
 	}
-	content := io.NewSectionReader(file, 0, size)
-	if bytes.HasPrefix(head(content, 16), []byte("SQLite format 3\x00")) {
-		file.Close()
-		if file.Name() != path {
-			return nil, errors.New("a SQLite database cannot be read from a pipe; give its path")
-		}
-		return openSQLite(ctx, path, options)
-	}
-	f, err := openText(content, options)
+	f := &File{options: options, dialect: cmp.Or(forced, plainList), forced: forced != nil, headings: map[[2]string]*heading{}}
+	f.records, err = openRecords(record.Options{
+		Encoding: options.Encoding, Sheet: options.Table, Shape: f.dialect.shape, MaxUnzipped: cmp.Or(options.MaxUnzipped, bounds.Unzipped),
+		Score: options.Mapping.score, Headerless: f.firebaseNames,
+	})
 	if err != nil {
-		file.Close()
 		return nil, err
 	}
-	f.closer = file
+	if err := f.learn(ctx); err != nil {
+		f.Close()
+		return nil, err
+	}
 	return f, nil
 }
 
-// Users calls each for every row. It returns each's error, or one that makes
-// the rest of the file unreadable.
-func (f *File) Users(ctx context.Context, each func(User) error) error {
-	return f.rows(ctx, func(r *row) error {
-		if err := ctx.Err(); err != nil {
+func (f *File) learn(ctx context.Context) error {
+	f.users, f.notes = f.records.List, f.records.Notes
+	if f.users == nil {
+		if err := f.useTables(ctx); err != nil {
 			return err
 		}
-		user := r.user(f.options)
-		if errors.Is(user.Err, errNoFirebaseConfig) {
-			return user.Err
+	} else if f.options.Table != "" && !f.records.HasSheets {
+		return errors.New("--table is for a database, a dump or a workbook, and this file is a single list")
+	}
+	if err := cmp.Or(f.checkHeader(), f.recognise(ctx)); err != nil {
+		return err
+	}
+	return f.loadOrganizations(ctx)
+}
+
+var errEnough = errors.New("enough was read")
+
+// recognise looks for a system's marks in the first rows.
+func (f *File) recognise(ctx context.Context) error {
+	if f.forced {
+		return nil
+	}
+	left := 1000
+	err := f.users(ctx, func(from record.Record) error {
+		f.dialect = cmp.Or(f.newRow("", from).ownDialect(), plainList)
+		if left--; left == 0 || f.dialect != plainList || len(f.headings) > bounds.Columns {
+			return errEnough
 		}
-		return each(user)
+		return nil
+	})
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
+}
+
+// Findings is what a first reading tells of a whole file.
+type Findings struct {
+	Columns []Column
+	// Notes tell of what was assumed, and of what such a file cannot show.
+	Notes []string
+}
+
+// Survey is the first reading, which Users must follow. It calls each for every row, also for those that only give somebody a further firm.
+func (f *File) Survey(ctx context.Context, each func(User) error) (Findings, error) {
+	rows, accounts, seen := 0, false, scratch.NewRows()
+	err := f.eachRow(ctx, func(r *row, u User) error {
+		if r.usable() {
+			r.tally()
+			rows, accounts = rows+1, accounts || u.Email != "" || u.Username != ""
+		}
+		return cmp.Or(f.noteRepeat(seen, u), each(u))
+	})
+	if err = cmp.Or(err, f.checkRules()); err == nil && rows > 0 && !accounts {
+		err = fmt.Errorf("no row has an email or a username, so this seems to be no list of users; it has %s. "+
+			"--map COLUMN=email, or =username, says which column names the account", f.someNames())
+	}
+	return Findings{f.columns(), slices.Concat(f.notes, f.caveats())}, err
+}
+
+// usable is false of a row whose cells may have slipped.
+func (r *row) usable() bool { return r.cells != nil }
+
+// Users calls each for every row. It returns each's error, or one that makes the rest of the file unreadable.
+func (f *File) Users(ctx context.Context, each func(User) error) error {
+	return f.eachRow(ctx, func(_ *row, u User) error {
+		if err := f.joinRepeats(&u); err != nil {
+			return err
+		}
+		return each(u)
+	})
+}
+
+func (f *File) eachRow(ctx context.Context, each func(*row, User) error) error {
+	return f.users(ctx, func(from record.Record) error {
+		r := f.newRow("", from)
+		if err := cmp.Or(ctx.Err(), f.attachRelated(r)); err != nil {
+			return err
+		}
+		u := r.user()
+		if u.Skip = cmp.Or(from.Skip, u.Skip); errors.Is(u.Err, errNoFirebaseConfig) {
+			return u.Err
+		}
+		if len(f.headings) > bounds.Columns {
+			return fmt.Errorf("row %d: %w", r.number, bounds.ErrColumns)
+		}
+		return each(r, u)
 	})
 }
 
 // Close releases the file.
-func (f *File) Close() error { return f.closer.Close() }
-
-// openSeekable copies a pipe into a file without a name, since a source is read more than once.
-func openSeekable(path string) (*os.File, int64, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, 0, err
-	}
-	info, err := file.Stat()
-	if err == nil && info.Mode().IsRegular() {
-		return file, info.Size(), nil
-	}
-	defer file.Close()
-	if err != nil {
-		return nil, 0, err
-	}
-	if info.IsDir() {
-		return nil, 0, errors.New("this is a folder; import the files in it one by one")
-	}
-	spool, err := os.CreateTemp("", "keyturn-import-")
-	if err != nil {
-		return nil, 0, err
-	}
-	size, err := int64(0), os.Remove(spool.Name())
-	if err == nil {
-		size, err = io.Copy(spool, file)
-	}
-	if err != nil {
-		spool.Close()
-		return nil, 0, fmt.Errorf("copy the input to a temporary file: %w", err)
-	}
-	return spool, size, nil
-}
-
-// head returns up to n bytes from the start. A read error shows again when the rows are read.
-func head(content io.ReaderAt, n int) []byte {
-	start := make([]byte, n)
-	n, _ = content.ReadAt(start, 0)
-	return start[:n]
-}
+func (f *File) Close() error { return errors.Join(f.records.Close(), f.shelf.Close()) }

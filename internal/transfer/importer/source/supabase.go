@@ -2,39 +2,42 @@ package source
 
 import (
 	"cmp"
-	"encoding/json"
 	"strings"
+
+	"github.com/keyturn/keyturn/internal/transfer/importer/source/record"
 )
 
-// supabaseRole is a PostgreSQL role that all of Supabase's users have.
-const supabaseRole = "authenticated"
+// fromSupabase does not go by encrypted_password alone, which Devise writes too.
+func (r *row) fromSupabase() bool {
+	return r.hasKey("rawusermetadata", "rawappmetadata") || r.hasKey("aud") && strings.EqualFold(r.peek("role"), "authenticated") ||
+		r.hasKey("encryptedpassword") && r.hasKey("emailconfirmedat") && !r.hasKey("resetpasswordtoken")
+}
 
 // dropNulls undoes the dashboard's habit of writing "null" in empty cells.
 func (r *row) dropNulls() {
-	for key, text := range r.cells {
-		if isNull(text) {
-			r.cells[key] = ""
-		}
-	}
+	r.emptyWhere(func(text string) bool { return text == "null" && !r.literal })
 }
 
 func (r *row) supabase(u *User) {
-	if strings.EqualFold(u.Role, supabaseRole) {
-		u.Role = ""
-	}
-	if r.is(colSupabaseAnonymous, true) {
-		u.Skip = "anonymous"
-	}
-	u.EmailVerified = u.EmailVerified || r.happened(colSupabaseConfirmed)
-
+	r.linkList(u, "identities", "provider", "id", "email")
 	// Users write this metadata themselves, so it may have any shape and is trusted for names only.
-	var metadata map[string]any
-	if text := r.value(colSupabaseMetadata); text != "" && json.Unmarshal([]byte(text), &metadata) != nil {
-		r.warn("raw_user_meta_data is not a JSON object, so no name was taken from it")
+	c := r.own("rawusermetadata", "usermetadata")
+	if c == nil {
+		return
 	}
+	metadata, err := record.FromJSON(0, []byte(c.text))
+	if err != nil || metadata.Err != nil {
+		r.warn("raw_user_meta_data is not a JSON object, so no name was taken from it")
+		return
+	}
+	c.readAs = "names; the rest of it is not used"
 	name := func(key string) string {
-		text, _ := metadata[key].(string)
-		return text
+		for _, member := range metadata.Cells {
+			if member.Name == key && member.Type == record.Text {
+				return member.Text
+			}
+		}
+		return ""
 	}
 	u.Fullname = cmp.Or(u.Fullname, name("full_name"), name("name"))
 	u.FirstName = cmp.Or(u.FirstName, name("first_name"))

@@ -2,147 +2,153 @@ package source
 
 import (
 	"cmp"
-	"encoding/base32"
+	"encoding/json"
+	"regexp"
 	"strings"
 	"time"
+
+	"github.com/keyturn/keyturn/internal/transfer/importer/source/record"
 )
 
-// Format names the system that a row came from.
-type Format string
+// User is one row, in Keyturn's terms but not yet held to its rules.
+type User struct {
+	// Row is the line in CSV, NDJSON and YAML, the row in a sheet, and the position in other files.
+	Row int
+	// Size is the bytes of text that the row keeps in memory.
+	Size   int
+	Format Format
+	// ID is the id to keep, or 0; SourceID is whatever the other system used.
+	ID       int64
+	SourceID string
 
-// The formats that are recognised.
-const (
-	List     Format = "list"
-	SQLite   Format = "SQLite"
-	Auth0    Format = "Auth0"
-	Supabase Format = "Supabase"
-	Keycloak Format = "Keycloak"
-	Firebase Format = "Firebase"
-	Clerk    Format = "Clerk"
-)
+	Username, Email               string
+	Fullname, FirstName, LastName string
+	EmailVerified                 bool
+	// Preferences is JSON.
+	Preferences string
 
-// format judges each row alone, since JSON exports leave out what a user lacks.
-func (r *row) format() Format {
-	switch {
-	case r.firms != nil:
-		return SQLite
-	case r.has(colFirebaseID):
-		return Firebase
-	case r.fromKeycloak():
-		return Keycloak
-	case r.has(colClerkHasher, colClerkVerified, colClerkUnverified, column{"primaryemailaddress"}):
-		return Clerk
-	case r.has(colSupabaseConfirmed, colSupabaseMetadata, colSupabaseAnonymous, colBannedUntil, column{"encryptedpassword"}),
-		strings.EqualFold(r.text(colRole), supabaseRole):
-		return Supabase
-	case r.has(colAuth0ID, colAuth0Hash, colAuth0Identifiers, colAuth0Factors, colAuth0Providers, colAuth0Marks),
-		strings.Contains(r.text(colID), `"$oid"`):
-		return Auth0
-	}
-	return List
+	Membership
+	// Further holds a shared account's other memberships.
+	Further []Membership
+	// Exported says that the row is from Keyturn's own export, and so names all of the account's firms.
+	Exported bool
+	// PartOf is the earlier row of the same person that has this one's membership among its Further.
+	PartOf int
+
+	CreatedAt, PasswordChangedAt time.Time
+
+	PasswordHash       string
+	MustChangePassword bool
+	// PasswordAssigned says that somebody else chose the password.
+	PasswordAssigned bool
+	// UnprovenSignup says that whoever chose the password has not shown the address to be theirs.
+	UnprovenSignup bool
+	// Invited says that the user has not accepted their invitation.
+	Invited bool
+	// TOTPSecret is unpadded base32 in capitals.
+	TOTPSecret string
+	// OtherFactor describes a second factor that cannot be carried over.
+	OtherFactor string
+	Links       []Link
+
+	// Skip says why the row is no account at all, such as "deleted".
+	Skip     string
+	Warnings []string
+	// Err is a fault of this row alone.
+	Err error
 }
 
-func (r *row) user(options Options) User {
-	format := r.format()
+func (r *row) user() User {
+	d := r.file.dialect
+	if !r.file.forced && r.file.records.Shape == record.JSON {
+		d = cmp.Or(r.ownDialect(), d)
+	}
+	if r.err == nil {
+		r.unfold()
+	}
 	if r.err != nil {
 		// The cells may have slipped, so none of them is fit to show.
-		return User{Row: r.number, Format: format, Err: r.err}
+		r.cells = nil
+		return User{Row: r.number, Format: d.format, Err: r.err}
 	}
-	if format == Supabase {
-		r.dropNulls()
-	}
-	if strings.HasPrefix(r.text(colAuth0ID), "'") {
-		r.dropApostrophes()
+	if d.prepare != nil {
+		d.prepare(r)
 	}
 	u := User{
-		Row: r.number, Format: format, SourceID: r.value(colID),
-		Username: r.text(colUsername), Email: r.value(colEmail), EmailVerified: r.is(colEmailVerified, true),
-		Fullname: r.text(colFullname), FirstName: r.text(colFirstName), LastName: r.text(colLastName),
-		CreatedAt: r.time(colCreatedAt), Membership: r.membership(options.Now), PasswordChangedAt: r.time(colPasswordChangedAt),
-		PasswordHash: r.value(colHash), MustChangePassword: r.is(colMustChange, true), UnprovenSignup: r.is(colUnprovenSignup, true),
-		Invited: r.is(colInvited, true), PasswordAssigned: r.is(colPasswordAssigned, true),
+		Row: r.number, Size: r.size(), Format: d.format, Username: r.text(fieldUsername), Email: r.text(fieldEmail), EmailVerified: r.verified(),
+		Fullname: r.text(fieldFullname), FirstName: r.text(fieldFirstName), LastName: r.text(fieldLastName),
+		CreatedAt: r.time(fieldCreatedAt), Membership: r.membership(), PasswordChangedAt: r.time(fieldPasswordChangedAt),
+		PasswordHash: r.text(fieldHash), MustChangePassword: r.is(fieldMustChange, true), UnprovenSignup: r.is(fieldUnprovenSignup, true),
+		Invited: r.is(fieldInvited, true), PasswordAssigned: r.is(fieldPasswordAssigned, true),
 	}
-	if strings.HasPrefix(u.PasswordHash, "!") && len(u.PasswordHash) == 41 { // Django's "no password"
-		u.PasswordHash = ""
-	}
-	if r.happened(colDeletedAt) || r.is(colDeleted, true) || strings.EqualFold(u.Status, "deleted") {
-		u.Skip = "deleted"
-	}
+	r.id(&u)
+	r.principalName(&u)
 	r.secondFactor(&u)
-	r.export(&u, options.Now)
-	switch format {
-	case Auth0:
-		r.auth0(&u)
-	case Supabase:
-		r.supabase(&u)
-	case Keycloak:
-		r.keycloak(&u)
-	case Firebase:
-		r.firebase(&u, options.Firebase)
-	case Clerk:
-		r.clerk(&u)
+	r.linkColumns(&u)
+	r.export(&u)
+	if u.Metadata = r.metadata(u.Metadata); u.Status == deleted {
+		u.Skip = deleted
+	} else if r.flag("skipped if true", true, "isanonymous") {
+		u.Skip = "anonymous"
 	}
-	u.ID, _ = parseID(r.value(colID))
-	u.Warnings, u.Err = r.warnings, r.err
+	if d.read != nil {
+		d.read(r, &u)
+	}
+	r.readRelated(&u)
+	r.checkFactorFlag(&u)
+	u.PasswordHash, u.Warnings, u.Err = storedForm(u.PasswordHash), r.warnings, r.err
 	return u
 }
 
-// status lets any sign of a ban override a status that would let the user in.
-func (r *row) status(now time.Time) string {
-	status := r.value(colStatus)
-	switch {
-	case strings.EqualFold(status, "deleted"):
-	case r.barredAs(now) != "":
-		return r.barredAs(now)
-	case status == "" && r.firms != nil && r.has(colStatus):
-		r.warn("the status is empty, so the user is pending")
-		return "pending"
+func (r *row) size() (bytes int) {
+	for _, c := range r.cells {
+		bytes += len(c.text)
 	}
-	return cmp.Or(status, "active")
-}
-
-// barredAs returns the status that a ban or a switch gives the whole account, or "".
-func (r *row) barredAs(now time.Time) string {
-	switch {
-	case r.is(colBlocked, true) || r.banned(now):
-		return "suspended"
-	case r.is(colDisabled, true) || r.is(colEnabled, false):
-		return "inactive"
+	for _, related := range r.related {
+		bytes += related.size()
 	}
-	return ""
+	return bytes
 }
 
-// banned takes an end that it cannot read, such as "infinity", to lie ahead.
-func (r *row) banned(now time.Time) bool {
-	until, ok := parseTime(r.value(colBannedUntil))
-	return r.happened(colBannedUntil) && (!ok || until.After(now))
-}
+// rounded is what a spreadsheet makes of a long number.
+var rounded = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d+$`)
 
-const factorWithoutSecret = "a second factor whose secret is not in the file"
-
-func (r *row) secondFactor(u *User) {
-	switch secret := r.value(colTOTPSecret); {
-	case r.is(colMFAEnabled, false) && !r.is(colMFAEnabled, true): // a secret here is an unfinished enrolment
-	case secret != "":
-		u.addTOTP(secret)
-	case r.is(colMFAEnabled, true):
-		u.OtherFactor = factorWithoutSecret
+func (r *row) id(u *User) {
+	u.SourceID = r.text(fieldID)
+	if strings.HasPrefix(u.SourceID, "{") { // MongoDB's
+		var wrapped map[string]string
+		_ = json.Unmarshal([]byte(u.SourceID), &wrapped)
+		if u.SourceID = cmp.Or(wrapped["$oid"], wrapped["$uuid"], wrapped["$numberLong"], wrapped["$numberInt"]); u.SourceID == "" {
+			r.fail("id must be a single value, not a list or an object")
+		}
+	}
+	if u.ID, _ = parseID(u.SourceID); u.ID != 0 {
+		u.SourceID = strings.TrimSuffix(u.SourceID, ".0")
+	} else if rounded.MatchString(u.SourceID) {
+		r.fail("a spreadsheet has rounded the id; save the file again with that column as text")
+	}
+	// An id that needs the place goes first, unless the operator says otherwise.
+	if c := r.best(fieldExternalID); c != nil && (u.ID != 0 || u.SourceID == "" || c.rule != nil) {
+		u.ExternalID = r.text(fieldExternalID)
 	}
 }
 
-var bareBase32 = base32.StdEncoding.WithPadding(base32.NoPadding)
+// guestName is how Entra names somebody from outside: their address, with _ for @.
+var guestName = regexp.MustCompile(`(?i)^(.+)_([^_]+)#EXT#@`)
 
-var totpPadding = strings.NewReplacer(" ", "", "=", "")
-
-// addTOTP takes a base32 secret for six digits, SHA-1 and 30 seconds.
-func (u *User) addTOTP(secret string) {
-	raw, err := bareBase32.DecodeString(strings.ToUpper(totpPadding.Replace(secret)))
-	switch {
-	case err != nil || len(raw) < 10 || len(raw) > 128:
-		u.OtherFactor = "a TOTP secret that is not 10 to 128 bytes of base32"
-	case u.TOTPSecret != "":
-		u.OtherFactor = "a second authenticator app"
-	default:
-		u.TOTPSecret = bareBase32.EncodeToString(raw)
+// principalName is what Microsoft's users sign in with. It is their address too, unless another column has one.
+func (r *row) principalName(u *User) {
+	name := r.text(fieldPrincipal)
+	if name == "" {
+		return
+	}
+	r.best(fieldPrincipal).readAs = "username, or email where there is none"
+	switch guest := guestName.FindStringSubmatch(name); {
+	case guest != nil:
+		u.Email = cmp.Or(u.Email, guest[1]+"@"+guest[2])
+	case u.Email == "":
+		u.Email = name
+	case u.Username == "" && !strings.EqualFold(name, u.Email):
+		u.Username = name
 	}
 }

@@ -1,9 +1,8 @@
-package source
+package record
 
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -13,60 +12,21 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/runes"
 	"golang.org/x/text/transform"
 )
 
-// previewSize is how much text is looked at to tell CSV from JSON and to find a header.
-const previewSize = 256 << 10
+// A text reads a file from its start, as UTF-8 with LF line ends.
+type text func() io.Reader
 
-var notText = map[string]string{
-	"PK\x03\x04":       "this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive",
-	"\xd0\xcf\x11\xe0": "this is an Excel workbook; save the sheet as CSV",
-	"\x1f\x8b":         "this file is compressed; unpack it with gunzip",
-	"\xff\xfe\x00\x00": "this file is UTF-32; save it as UTF-8",
-}
-
-func openText(content *io.SectionReader, options Options) (*File, error) {
-	for magic, advice := range notText {
-		if string(head(content, len(magic))) == magic {
-			return nil, errors.New(advice)
-		}
-	}
-	charset, guess, err := findEncoding(content, options.Encoding)
-	if err != nil {
-		return nil, err
-	}
+func decoded(content *io.SectionReader, charset encoding.Encoding) text {
 	// Files that were joined have byte-order marks in the middle too.
 	marks := runes.Remove(runes.Predicate(func(r rune) bool { return r == '\ufeff' }))
-	text := func() io.Reader {
+	return func() io.Reader {
 		decoder := transform.Chain(charset.NewDecoder(), marks, lineEnds{})
 		return transform.NewReader(io.NewSectionReader(content, 0, content.Size()), decoder)
 	}
-	preview, err := io.ReadAll(io.LimitReader(text(), previewSize))
-	if err != nil {
-		return nil, err
-	}
-	read, err := chooseReader(preview)
-	if err != nil {
-		return nil, err
-	}
-	rows := func(_ context.Context, each func(*row) error) error { return read(text(), each) }
-	return &File{Guess: guess, options: options, rows: rows}, nil
-}
-
-func chooseReader(preview []byte) (func(io.Reader, func(*row) error) error, error) {
-	start := bytes.TrimSpace(preview)
-	switch {
-	case len(start) == 0:
-		return nil, errors.New("the file is empty")
-	case isNDJSON(start):
-		return readNDJSON, nil
-	case jsonStart.Match(start):
-		return readJSON, nil
-	}
-	layout, err := findHeader(string(preview))
-	return layout.read, err
 }
 
 func findEncoding(content *io.SectionReader, named string) (charset encoding.Encoding, guess string, err error) {
@@ -78,6 +38,10 @@ func findEncoding(content *io.SectionReader, named string) (charset encoding.Enc
 	// Without a mark, UTF-16 shows by the zero byte in its first character.
 	start := head(content, 3)
 	switch zero := bytes.IndexByte(start, 0); {
+	case string(head(content, 4)) == "\xff\xfe\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), "", nil
+	case string(head(content, 4)) == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), "", nil
 	case bytes.HasPrefix(start, []byte("\xff\xfe")), zero == 1 && start[0] != 0xfe:
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "", nil
 	case bytes.HasPrefix(start, []byte("\xfe\xff")), zero == 0:
@@ -152,27 +116,4 @@ func (lineEnds) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err erro
 		dst[nDst] = c
 	}
 	return nDst, nSrc, nil
-}
-
-// maxValueSize leaves room for the clients and roles of a large Keycloak realm.
-const maxValueSize = 16 << 20
-
-var errHugeValue = errors.New("a single value is over 16 MiB; is a quote left open?")
-
-// A rationedReader fails when too much is read between two renewals, so that
-// an open quote cannot pull a whole file into memory.
-type rationedReader struct {
-	io.Reader
-	used int
-}
-
-func (r *rationedReader) renew() { r.used = 0 }
-
-func (r *rationedReader) Read(p []byte) (int, error) {
-	if r.used > maxValueSize {
-		return 0, errHugeValue
-	}
-	n, err := r.Reader.Read(p)
-	r.used += n
-	return n, err
 }
