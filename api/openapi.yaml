@@ -1033,6 +1033,7 @@ paths:
                 lastName: { $ref: '#/components/schemas/Text' }
                 department: { $ref: '#/components/schemas/Label' }
                 employeeId: { $ref: '#/components/schemas/Label' }
+                externalId: { $ref: '#/components/schemas/Label' }
                 role: { type: string }
                 firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
                 firm_code: { $ref: '#/components/schemas/Label' }
@@ -1053,6 +1054,33 @@ paths:
                   user: { $ref: '#/components/schemas/ManagedUser' }
                   setup_url: { $ref: '#/components/schemas/SetupURL' }
                   expiresAt: { $ref: '#/components/schemas/Time' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/{id}/invite:
+    post:
+      tags: [Links and sign-up]
+      operationId: inviteExistingUser
+      summary: Invite a user who has no way to sign in, as after an import (admin)
+      description: >-
+        The link sets their password, and leaves their second factors. Answers 409 `has_password` for somebody who can
+        sign in, and 409 with the code of their status for somebody who is not active.
+      parameters:
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/memberFirm'
+      responses:
+        '200':
+          description: The link lasts 72 hours.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, setup_url, expiresAt, mailed]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  setup_url: { $ref: '#/components/schemas/SetupURL' }
+                  expiresAt: { $ref: '#/components/schemas/Time' }
+                  mailed: { type: boolean }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/users/{id}/reset-link:
@@ -1470,6 +1498,7 @@ paths:
                 lastName: { $ref: '#/components/schemas/Text' }
                 department: { $ref: '#/components/schemas/Label' }
                 employeeId: { $ref: '#/components/schemas/Label' }
+                externalId: { $ref: '#/components/schemas/Label' }
                 role: { type: string }
                 firm_id: { type: integer, description: 'Defaults to your firm, or else to the firm `default`.' }
                 firm_code: { $ref: '#/components/schemas/Label' }
@@ -1487,7 +1516,8 @@ paths:
       description: >-
         A manager sees their own department, an admin their own firm. A super admin gets one row for each account.
       parameters:
-        - { name: q, in: query, schema: { type: string }, description: 'Text to find in names and addresses.' }
+        - { name: q, in: query, schema: { type: string }, description: 'Text to find in names, addresses, employee ids and external ids.' }
+        - { name: externalId, in: query, schema: { type: string }, description: 'Matches exactly.' }
         - { name: role, in: query, schema: { type: string }, description: 'A firm''s own role works too.' }
         - { name: status, in: query, schema: { $ref: '#/components/schemas/UserStatusInput' } }
         - $ref: '#/components/parameters/firm_id'
@@ -1515,6 +1545,78 @@ paths:
                   total: { $ref: '#/components/schemas/Total' }
                   nextCursor: { $ref: '#/components/schemas/NextCursor' }
                   totalCapped: { $ref: '#/components/schemas/TotalCapped' }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/export:
+    get:
+      tags: [Users]
+      operationId: exportUsers
+      summary: Download the matching members as CSV (admin)
+      description: >-
+        Takes the filters of `GET users`, and writes a row for each membership. It holds no hash and no secret.
+      parameters:
+        - { name: q, in: query, schema: { type: string } }
+        - { name: externalId, in: query, schema: { type: string } }
+        - { name: role, in: query, schema: { type: string } }
+        - { name: status, in: query, schema: { $ref: '#/components/schemas/UserStatusInput' } }
+        - $ref: '#/components/parameters/firm_id'
+        - { name: department, in: query, schema: { type: string } }
+        - { name: invited, in: query, schema: { type: boolean } }
+        - { name: locked, in: query, schema: { type: boolean } }
+        - { name: mfaEnabled, in: query, schema: { type: boolean } }
+      responses:
+        '200':
+          description: A stream with a header and one member a line.
+          content:
+            text/csv:
+              schema: { type: string }
+        default: { $ref: '#/components/responses/Error' }
+
+  /api/auth/users/import:
+    post:
+      tags: [Users]
+      operationId: importUsers
+      summary: Add the users of a file to one firm (admin)
+      description: >-
+        Does no more than `register` could. Somebody who has an account in another firm is only invited. A file that
+        cannot be read is 400 `unreadable_file`, and one with a column that may bear on access 400 `columns_not_understood`;
+        a dry run of that answers 200 with `blocked`. Another upload into the same firm is 409 `import_running`.
+      parameters:
+        - { name: firm_id, in: query, schema: { type: integer }, description: 'A super admin names the firm.' }
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              required: [file]
+              additionalProperties: false
+              properties:
+                file: { type: string, format: binary, description: 'At most 32 MiB and 50,000 rows, of any kind but SQLite.' }
+                dry_run: { type: boolean }
+                allow_mfa_loss: { type: boolean }
+                map: { type: array, items: { type: string }, description: 'Each is COLUMN=FIELD.' }
+                ignore: { type: array, items: { type: string } }
+                format: { type: string }
+                table: { type: string }
+                encoding: { type: string }
+                firebase_config: { type: string, description: 'The text of the project''s password hash parameters.' }
+      responses:
+        '200':
+          description: >-
+            The report. With `Accept: application/x-ndjson`, lines of `{done, total}` come first. The last line then has
+            `success` and `report`, and also `code` and `message` if the import stopped early.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [success, report]
+                properties:
+                  success: { $ref: '#/components/schemas/Success' }
+                  report: { $ref: '#/components/schemas/ImportReport' }
+            application/x-ndjson:
+              schema: { type: string }
         default: { $ref: '#/components/responses/Error' }
 
   /api/auth/users/{id}:
@@ -1554,6 +1656,7 @@ paths:
                 lastName: { $ref: '#/components/schemas/Text' }
                 department: { $ref: '#/components/schemas/Label' }
                 employeeId: { $ref: '#/components/schemas/Label' }
+                externalId: { $ref: '#/components/schemas/Label' }
                 metadata: { $ref: '#/components/schemas/DataInput' }
                 firm_id: { type: integer, description: 'Only a super admin moves a user. That ends the user''s API keys.' }
                 password: { type: string, description: 'The present password of the admin who asks. It never sets one, and any other is 400.' }
@@ -2729,6 +2832,7 @@ components:
         role: { type: string }
         department: { type: string }
         employeeId: { type: string }
+        externalId: { type: string, description: 'What another system calls this member. It means something only beside `firm_id`.' }
         firm_id: { $ref: '#/components/schemas/OptionalId' }
         firm_name: { type: string }
         firm_code: { type: string }
@@ -2760,6 +2864,7 @@ components:
         role: { type: string }
         department: { type: string }
         employeeId: { type: string }
+        externalId: { type: string, description: 'What another system calls this member. It means something only beside `firm_id`.' }
         firm_id: { $ref: '#/components/schemas/OptionalId' }
         firm_name: { type: string }
         firm_code: { type: string }
@@ -2776,6 +2881,53 @@ components:
         invited: { type: boolean, enum: [true], description: 'Has yet to set a password.' }
         failedLoginAttempts: { type: integer }
         lockUntil: { $ref: '#/components/schemas/OptionalTime' }
+    ImportReport:
+      type: object
+      additionalProperties: false
+      required: [dryRun, format, total, columns, fields, formats, notes, counts, rows]
+      properties:
+        dryRun: { type: boolean }
+        format: { type: string }
+        total: { type: integer, description: 'The file''s rows.' }
+        blocked: { type: string, description: 'Why a dry run went no further than the columns.' }
+        fields: { type: array, items: { type: string }, description: 'What `map` takes.' }
+        formats: { type: array, items: { type: string }, description: 'What `format` takes.' }
+        notes: { type: array, items: { type: string } }
+        counts:
+          description: The rows of each outcome; and of those added, `shutOut`, `withoutPassword`, `withAuthenticator` and `secondFactorLost`.
+          type: object
+          additionalProperties: { type: integer }
+        columns:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, as, filled, unused, ignored, blocks, table, note]
+            properties:
+              name: { type: string }
+              as: { type: string, description: 'What it was read as; empty if it was not.' }
+              filled: { type: integer, description: 'The rows in which it holds data.' }
+              unused: { type: integer, description: 'Those of them in which it was not read.' }
+              ignored: { type: boolean }
+              blocks: { type: boolean, description: 'It may bear on access, and must be mapped or ignored.' }
+              table: { type: boolean, description: 'It is a whole table of a dump.' }
+              note: { type: string }
+        rows:
+          description: Only those of which there is something to say or to do.
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [row, name, outcome, messages]
+            properties:
+              row: { type: integer }
+              name: { type: string }
+              outcome: { type: string, enum: [added, present, skipped, failed, invited, joined] }
+              messages: { type: array, items: { type: string } }
+              userId: { type: integer }
+              needsPassword: { type: boolean }
+              join_url: { type: string }
+              mailed: { type: boolean }
     Firm:
       type: object
       additionalProperties: false
@@ -2828,6 +2980,7 @@ components:
         firm_status: { $ref: '#/components/schemas/FirmStatus' }
         current: { type: boolean, description: 'The session acts in this firm.' }
         employeeId: { type: string }
+        externalId: { type: string, description: 'What another system calls this member. It means something only beside `firm_id`.' }
         metadata: { type: object }
         joinedAt: { $ref: '#/components/schemas/Time' }
         lastLogin: { $ref: '#/components/schemas/OptionalTime' }

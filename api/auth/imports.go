@@ -3,6 +3,7 @@ package auth
 import (
 	"cmp"
 	"encoding/json"
+	"io"
 	"log/slog"
 	"net/http"
 	"strings"
@@ -47,6 +48,10 @@ func (h ImportRoutes) exportUsers(c *call.Call) error {
 
 func (h ImportRoutes) importUsers(c *call.Call) error {
 	turn, err := h.Uploads.Begin(c.Ctx, c.By, c.By.Focus)
+	if fault.IsKind(err, fault.Conflict) || fault.IsKind(err, fault.Unavailable) {
+		// A browser reads no answer while it is still sending.
+		_, _ = io.CopyN(io.Discard, c.Request.Body, upload.MaxBytes)
+	}
 	if err != nil {
 		return err
 	}

@@ -152,7 +152,7 @@ func (c *Client) Do(method, path string, body any) *Response {
 }
 
 // Try sends a request, follows no redirect, and checks the answer against the API description.
-// The body is nil, url.Values for a form, a string or []byte to send as it is, or a value to encode as JSON.
+// The body is nil, url.Values or an Upload for a form, a string or []byte to send as it is, or a value to encode as JSON.
 func (c *Client) Try(method, path string, body any) (*Response, error) {
 	c.t.Helper()
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
@@ -189,6 +189,8 @@ func (c *Client) newRequest(ctx context.Context, method, path string, body any) 
 		content = []byte(body)
 	case []byte:
 		content = body
+	case Upload:
+		content, contentType = body.encode()
 	case url.Values:
 		content, contentType = []byte(body.Encode()), "application/x-www-form-urlencoded"
 	default:

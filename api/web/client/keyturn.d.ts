@@ -22,6 +22,8 @@ export interface User {
   /** The name of a firm's own role. `role` is then the built-in role of its level. */
   firm_role?: string;
   permissions?: string[];
+  /** What another system calls this member of the firm. */
+  externalId?: string;
   /** Written by admins. */
   metadata?: Record<string, unknown>;
   /** Written by the user, with `request("PATCH", "me", { preferences })`. */
