@@ -46,7 +46,7 @@ func (d *dump) render(v value, stored storage) (string, error) {
 	case stored == asID && d.dialect == mysql && len(text) != idLength:
 		return "", errDamagedBytes
 	case stored == asID && len(text) == idLength:
-	case stored == asText && v.form == characters && (d.dialect != mysql || len(text) != idLength || utf8.ValidString(text)):
+	case stored == asText && v.form == characters && (d.dialect != mysql || len(text) != idLength || isPlain(text)):
 		return text, nil
 	default:
 		// Hashes and names are often kept in binary columns, and binary(n) pads them.

@@ -32,10 +32,12 @@ type catalog struct {
 type table struct {
 	name, schema, database string
 	defined                []column // by CREATE TABLE
+	definitionNoted        bool
 	rows                   int
 	wanted                 *Table
 	columns                []string
 	places                 map[string]int // of columns, by key
+	byPlace                []column       // the definitions of the wanted columns
 	layout                 *layout        // of the latest row
 }
 

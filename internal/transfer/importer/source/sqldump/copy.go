@@ -19,7 +19,7 @@ func (d *dump) copyBlock() {
 		return
 	}
 	d.restOfLine()
-	t.startRows(listed)
+	d.startRows(t, listed)
 	for !d.takesEndOfData() {
 		line := d.line
 		width := d.copyLine(t.wanted != nil)

@@ -36,7 +36,8 @@ func (d *dump) createTable() {
 	if d.accept("inherits") {
 		columns = d.inherit(columns)
 	}
-	t.defined, t.layout = slices.Clone(columns), nil
+	t.defined, t.definitionNoted = slices.Clone(columns), false
+	t.byPlace, t.layout = nil, nil
 	d.definesTable = true
 }
 

@@ -31,7 +31,7 @@ func (d *dump) insert() {
 		}
 		return
 	}
-	t.startRows(listed)
+	d.startRows(t, listed)
 	for d.isSymbol('(') {
 		line := d.tokenLine
 		width := d.tuple(t.wanted != nil)
@@ -49,9 +49,10 @@ func (d *dump) insert() {
 			break
 		}
 	}
-	if d.kind != endOfFile {
-		d.statementLine = d.tokenLine
+	if d.kind != endOfStatement && d.peek(0) == endOfInput {
+		d.cutShort(d.statementLine, "a statement")
 	}
+	d.statementLine = d.tokenLine
 	d.refuse(fmt.Errorf("the rows of table %s are not well formed; make the dump again", t.name))
 }
 

@@ -9,10 +9,9 @@ import (
 
 // layout tells where the values of a row go among its table's columns.
 type layout struct {
-	listed  []string // by the statement, or nil
-	width   int
-	places  []int
-	defined []column // by place
+	listed []string // by the statement, or nil
+	width  int
+	places []int
 }
 
 // hold adds a value to the wanted row that starts at line, and returns the row's new size.
@@ -26,8 +25,9 @@ func (d *dump) hold(v value, size, line int) int {
 	return size
 }
 
-// startRows forgets the table's layout unless the statement lists the same columns as the last.
-func (t *table) startRows(listed []string) {
+// startRows begins a statement's rows. It forgets the table's layout unless the columns are those of the last.
+func (d *dump) startRows(t *table, listed []string) {
+	d.listNoted = false
 	if t.layout != nil && !slices.Equal(t.layout.listed, listed) {
 		t.layout = nil
 	}
@@ -42,8 +42,9 @@ func (d *dump) row(t *table, listed []string, width, line int) {
 		d.filled = append(d.filled, t)
 	}
 	switch {
-	case d.surveying:
+	case d.surveying && !d.listNoted:
 		d.noteColumns(t, listed, width)
+		d.listNoted = true
 	case t.wanted != nil:
 		if t.layout == nil {
 			t.layout = d.arrange(t, listed, width, line)
@@ -72,15 +73,16 @@ func (t *table) namesOf(listed []string, width int) []string {
 }
 
 func (d *dump) noteColumns(t *table, listed []string, width int) {
-	if t.layout != nil {
-		return
+	if listed == nil {
+		if t.definitionNoted {
+			return
+		}
+		t.definitionNoted = true
 	}
-	names := t.namesOf(listed, width)
-	t.layout = &layout{listed: listed}
 	if t.places == nil {
 		t.places = map[string]int{}
 	}
-	for _, name := range names {
+	for _, name := range t.namesOf(listed, width) {
 		key := d.key(name)
 		if _, known := t.places[key]; !known {
 			t.places[key], t.columns = len(t.columns), append(t.columns, name)
@@ -89,10 +91,6 @@ func (d *dump) noteColumns(t *table, listed []string, width int) {
 	}
 	if len(t.columns) > bounds.Columns {
 		d.refuse(bounds.ErrColumns)
-	}
-	// Only a list without repeats is kept, since only that has been paid for.
-	if len(listed) > len(t.columns) {
-		t.layout = nil
 	}
 }
 
@@ -110,12 +108,15 @@ func (d *dump) arrange(t *table, listed []string, width, line int) *layout {
 			t.places[d.key(name)] = place
 		}
 	}
-	l := &layout{listed: listed, width: len(names), defined: make([]column, len(columns))}
-	for _, c := range t.defined {
-		if place, ok := t.places[d.key(c.name)]; ok {
-			l.defined[place] = c
+	if t.byPlace == nil {
+		t.byPlace = make([]column, len(columns))
+		for _, c := range t.defined {
+			if place, ok := t.places[d.key(c.name)]; ok {
+				t.byPlace[place] = c
+			}
 		}
 	}
+	l := &layout{listed: listed, width: len(names)}
 	taken := make([]bool, len(columns))
 	for _, name := range names {
 		place, ok := t.places[d.key(name)]
@@ -135,7 +136,7 @@ func (d *dump) deliver(t *table, line int) {
 		return
 	}
 	d.cells = d.cells[:0]
-	for _, c := range l.defined {
+	for _, c := range t.byPlace {
 		d.cells = append(d.cells, c.fallback)
 	}
 	size := 0
@@ -145,7 +146,7 @@ func (d *dump) deliver(t *table, line int) {
 			d.cells = append(d.cells, "")
 		} else {
 			place = l.places[i]
-			stored = l.defined[place].storage
+			stored = t.byPlace[place].storage
 		}
 		if v.form == useDefault {
 			continue

@@ -15,6 +15,7 @@ type dump struct {
 	inTransaction bool
 
 	surveying bool
+	listNoted bool // the columns of this statement have been surveyed
 	wanted    map[string]*Table
 	each      func(table *Table, line int, cells []string) error
 	values    []value
@@ -59,7 +60,7 @@ func (d *dump) statement() {
 		d.insert()
 	case d.accept("create"):
 		d.create()
-	case d.is("update", "delete", "truncate", "merge", "with"), d.accept("drop") && d.is("table"):
+	case d.is("update", "delete", "truncate", "merge", "with", "load"), d.accept("drop") && d.is("table"):
 		d.refuseChange()
 	case d.accept("set"):
 		d.set()
@@ -105,6 +106,9 @@ func (d *dump) changeDelimiter() {
 	const maxDelimiter = 16
 	d.adopt(mysql)
 	fields := strings.Fields(d.restOfLine())
+	if len(fields) == 0 && d.peek(0) == endOfInput {
+		d.cutShort(d.tokenLine, "a statement")
+	}
 	if len(fields) == 0 || len(fields[0]) > maxDelimiter {
 		d.refuse(errors.New("a DELIMITER line has no usable delimiter; make the dump again"))
 		return
@@ -115,7 +119,10 @@ func (d *dump) changeDelimiter() {
 // clientCommand reads a line that is meant for psql.
 func (d *dump) clientCommand() {
 	command, argument, _ := strings.Cut(d.restOfLine(), " ")
-	if command == "connect" || command == "c" {
+	switch command {
+	case "copy", "i", "ir", "include", "include_relative":
+		d.refuse(fmt.Errorf(`\%s takes rows from outside the dump; %s`, command, dumpAgain))
+	case "connect", "c":
 		if _, name, found := strings.Cut(argument, "dbname="); found {
 			argument = name
 		}
@@ -157,18 +164,20 @@ func (d *dump) skipRoutine() {
 	}
 }
 
-// refuseChange fails if the statement changes a wanted table whose rows have been given out.
+// refuseChange fails if the statement adds rows to a wanted table, or changes those that were given out.
 func (d *dump) refuseChange() {
-	amongTargets := !d.is("with")
+	amongTargets, adds := !d.is("with"), d.is("load")
 	for !d.atEnd() {
 		switch {
-		case d.accept("update", "delete", "merge", "insert"):
+		case d.accept("insert", "merge"):
+			amongTargets, adds = true, true
+		case d.accept("update", "delete"):
 			amongTargets = true
 		case d.accept("set", "where", "select", "values"):
 			amongTargets = false
 		case amongTargets && d.isName():
-			if t := d.find(d.tableName()); t != nil && t.wanted != nil && t.rows > 0 {
-				d.refuse(fmt.Errorf("table %s is changed after its rows, so they are not its state; %s", t.name, dumpAgain))
+			if t := d.find(d.tableName()); t != nil && t.wanted != nil && (adds || t.rows > 0) {
+				d.refuse(fmt.Errorf("a statement changes table %s, so its rows are not its state; %s", t.name, dumpAgain))
 			}
 		default:
 			d.next()
