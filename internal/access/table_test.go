@@ -112,7 +112,7 @@ var expectations = []struct {
 		"admin": inNorth + self + levels, "admin's key": inNorth + self + levels,
 		"root": everywhere + self, "root's key": everywhere + self, "operator": everywhere,
 	}},
-	{map[string]Action{"SeeLockouts": SeeLockouts, "ReadFirms": ReadFirms, "ReadAudit": ReadAudit, "PutInFirm": PutInFirm}, map[string]string{
+	{map[string]Action{"SeeLockouts": SeeLockouts, "ExportMembers": ExportMembers, "ReadFirms": ReadFirms, "ReadAudit": ReadAudit, "PutInFirm": PutInFirm}, map[string]string{
 		"admin": inNorth + self + levels, "admin's key": inNorth + self + levels,
 		"root": everywhere + self, "root's key": everywhere + self, "operator": everywhere,
 	}},
@@ -200,7 +200,7 @@ func TestEveryRowOfTheTableHasExpectations(t *testing.T) {
 
 func TestAKeyNeedsTheScopeOfItsOwnAction(t *testing.T) {
 	for scope, actions := range map[string][]Action{
-		"users:read":        {ReadUsers, SeeLockouts, ReadFirms},
+		"users:read":        {ReadUsers, SeeLockouts, ExportMembers, ReadFirms},
 		"users:write":       {CreateUser, EditUser, SetRole, SetStatus, DeleteUser, UnlockUser, EditAccount, EndUserSessions, PutInFirm},
 		"audit:read":        {ReadAudit, VerifyAudit},
 		"revocations:read":  {FollowRevocations},

@@ -34,14 +34,14 @@ func TestNoRoleGivesMoreThanAtTheSource(t *testing.T) {
 	s.Run("import", rows(t,
 		body{"username": "a", "role": "Boss", "role_level": "admin", "firm_code": "ash"},
 		body{"username": "b", "role": "hr", "role_level": "user", "firm_code": "lost"},
-		body{"username": "c", "role": "Auditor", "role_level": "user", "role_permissions": []string{"a"}},
+		body{"username": "c", "role": "Auditor", "role_level": "user", "role_permissions": []string{"a"}, "firm_code": "ash"},
 		body{"username": "d", "firm_role": "Clerk", "role_level": "user", "firm_code": "ash"},
 		body{"username": "e", "firm_role": "Sly", "role_level": "user", "role_permissions": []string{"open", "closed"}, "firm_code": "ash"},
-		body{"username": "f", "role": "Owner", "role_level": "super_admin"},
+		body{"username": "f", "role": "Owner", "role_level": "super_admin", "firm_code": "ash"},
 		body{"username": "g", "role": "Lost", "role_level": "user", "firm_code": "lost", "memberships": []body{{"firm_code": "ash", "role": "wizard"}}},
 		body{"username": "h", "firm_code": "ash", "memberships": []body{{"firm_code": "elm", "role": "super_admin"}}},
 		body{"username": "i", "firm_code": "ash", "memberships": []body{{"firm_code": "ash"}}},
-		body{"username": "j", "role": "user", "role_level": "user", "role_permissions": []string{"extra"}},
+		body{"username": "j", "role": "user", "role_level": "user", "role_permissions": []string{"extra"}, "firm_code": "ash"},
 		body{"username": "k", "firm_role": "Fair", "role_level": "user", "role_permissions": []string{"open"}, "firm_code": "ash"},
 	)).Want(1, "2 added", "9 failed", "(a): failed: the role Boss has the level super_admin here", "(b): failed: the role hr has the level admin here",
 		"lacks in the file (b)", "the role Clerk has the level manager here", "not open to firms here (closed)", "add Owner:super_admin to ROLES",
@@ -51,7 +51,7 @@ func TestNoRoleGivesMoreThanAtTheSource(t *testing.T) {
 	wantCount(t, s, 1, "SELECT count(*) FROM open_permissions")
 	wantCount(t, s, 0, "SELECT count(*) FROM firms WHERE code IN ('lost', 'elm')")
 
-	s.Run("import", file(t, "username,role,firm_code,password\nl,auditor,,"+knownHash+"\nm,CLERK,ash,"+knownHash+"\nn,Clerk,elm,\n")).
+	s.Run("import", file(t, "username,role,firm_code,password\nl,auditor,ash,"+knownHash+"\nm,CLERK,ash,"+knownHash+"\nn,Clerk,elm,\n")).
 		Want(1, "2 added", "(n): failed: role must be one of")
 	login(s, "l", knownPassword).Want(200).WantField("user.role", "Auditor").WantField("user.permissions.1", "b")
 	login(s, "m", knownPassword).Want(200).WantField("user.role", "manager").WantField("user.firm_role", "Clerk")
@@ -119,9 +119,9 @@ func TestARowWhoseTokenIsTooLargeFailsAlone(t *testing.T) {
 	t.Parallel()
 	s, long := harness.New(t, claimSettings), strings.Repeat("x", 4000)
 	s.Run("import", rows(t,
-		body{"username": "a", "metadata": body{"team": long}},
+		body{"username": "a", "metadata": body{"team": long}, "firm_code": "ash"},
 		body{"username": "b", "firm_code": "ash", "memberships": []body{{"firm_code": "big", "firm_metadata": body{"plan": long}}}},
-		body{"username": "c", "metadata": body{"unused": long}},
+		body{"username": "c", "metadata": body{"unused": long}, "firm_code": "ash"},
 	)).Want(1, "1 added", "(a): failed: the token would be too large", "the claim team", `(b): failed: in the firm "big"`)
 	wantCount(t, s, 1, "SELECT count(*) FROM firms")
 }
@@ -144,7 +144,7 @@ func TestOtherSystemsColumnsAreNotMisread(t *testing.T) {
 		`[{"username":"a","metadata":{"plan":"pro"},"_metadata":1,"memberships":[{"firm_code":"ash","role":"admin"}],"firm_role":"Boss"}]`,
 		"username,metadata,Meta Data,memberships,preferences\nb,free text,more,gym; golf,vegan\nc@example.com\n",
 	} {
-		s.Run("import", file(t, content)).Want(0, "0 failed", "note: the column memberships is not read")
+		s.Run("import", file(t, content)).Want(0, "0 failed", "memberships  not used")
 	}
 	wantCount(t, s, 3, "SELECT count(*) FROM memberships WHERE metadata = '' AND firm_role = '' AND role = 'user'")
 	wantCount(t, s, 1, "SELECT count(*) FROM firms")

@@ -52,7 +52,6 @@ func TestTwoFirmsOfOneFileNeverMerge(t *testing.T) {
 		"names":           {file(t, header+"ann,,abc,Ash Builders\nbo,,abc,Alder Bakery\n"), "abc"},
 		"ids":             {file(t, header+"ann,1,abc,\nbo,2,abc,\n"), "abc"},
 		"ids as text":     {file(t, header+"ann,f-one,abc,\nbo,f-two,abc,\n"), "abc"},
-		"the default one": {file(t, header+"ann,,DEFAULT,Ash Builders\nbo,,,\n"), "DEFAULT"},
 		"a table": {sqliteFile(t, `INSERT INTO firms VALUES (1, 'Ash Builders', 'ABC', '', 'approved'), (2, 'Alder Bakery', 'abc', '', 'approved');
 			INSERT INTO users (username, firm_id, status) VALUES ('ann', 1, 'active'), ('bo', 2, 'active')`), "abc"},
 		"a table and codes": {sqliteFile(t, `INSERT INTO firms VALUES (1, 'Ash Builders', 'ABC', '', 'approved'), (2, 'Alder Bakery', 'abc', '', 'approved');

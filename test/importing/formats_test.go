@@ -104,8 +104,8 @@ func TestAnotherApplicationsDatabase(t *testing.T) {
 		s.Run(args...).Want(1, "5 added, 0 already present, 0 skipped, 2 failed", "Firms added: 3 (birch, oak, empty)", "Added under a new id: 1",
 			"firm 77 is not in the firms table", "firm 10: failed", "firm id 1 is not free")
 	}
-	login(s, "boss", knownPassword).Want(200).WantField("user.id", 41).WantField("user.role", "super_admin").WantField("user.firm_id", nil)
-	login(s, "ann", knownPassword).Want(200).WantField("user.id", 2).WantField("user.firm_id", 11).
+	login(s, "boss", knownPassword).Want(200).WantField("user.id", 1000000001).WantField("user.role", "super_admin").WantField("user.firm_id", nil)
+	login(s, "ann", knownPassword).Want(200).WantField("user.id", 2).WantField("user.firm_id", 1000000001).
 		WantField("user.firm_code", "birch").WantField("user.createdAt", "2021-02-03T04:05:06.000Z")
 	login(s, "oli", knownPassword).WantError(403, "firm_pending")
 	login(s, "pat", knownPassword).WantError(403, "account_pending")
@@ -114,7 +114,7 @@ func TestAnotherApplicationsDatabase(t *testing.T) {
 	root.Get("firms/9").Want(200).WantField("firm.code", "empty")
 
 	s.Run("import", path).Want(1, "0 added, 5 already present")
-	if firm, user := s.Firm(), s.Register("user").ID; firm != 12 || user != 42 {
+	if firm, user := s.Firm(), s.Register("user").ID; firm != 1000000002 || user != 1000000002 {
 		t.Errorf("the next firm is %d and the next user %d", firm, user)
 	}
 	s.Run("audit", "verify").Want(0)

@@ -50,7 +50,7 @@ func TestSomeoneElseUnderATakenNameIsReported(t *testing.T) {
 func TestTwoRowsAreNeverOnePerson(t *testing.T) {
 	t.Parallel()
 	s := harness.New(t)
-	path := file(t, people+"jsmith,,John Smith,ash,"+knownHash+"\njsmith,,Jane Smythe,birch,"+otherHash+"\nstrasse,,,,\nstraße,,,,\nstrasse,,,,\n")
+	path := file(t, people+"jsmith,,John Smith,ash,"+knownHash+"\njsmith,,Jane Smythe,birch,"+otherHash+"\nstrasse,,,ash,\nstraße,,,ash,\nstrasse,,,ash,\n")
 	for _, summary := range []string{"2 added, 0 already present", "0 added, 2 already present"} {
 		s.Run("import", path).Want(1, summary, "row 3 (jsmith): failed", "row 5 (straße): failed", "row 6 (strasse): failed: duplicate: row 4")
 	}

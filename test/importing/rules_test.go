@@ -27,18 +27,18 @@ owner@example.com,renamed,admin,,`+knownHash+`
 good@example.com,,HR,,`+knownHash+"\n")
 
 	entries := s.QueryInt("SELECT count(*) FROM audit_logs")
-	dry := s.Run("import", "--dry-run", path).Want(1, "Dry run")
+	dry := s.Run("import", "--dry-run", "--firm", "default", path).Want(1, "Dry run")
 	wantCount(t, s, entries, "SELECT count(*) FROM audit_logs")
 	wantCount(t, s, 2, "SELECT count(*) FROM users")
 
-	actual := s.Run("import", path).Want(1, "2 added, 1 already present, 0 skipped, 8 failed",
+	actual := s.Run("import", "--firm", "default", path).Want(1, "2 added, 1 already present, 0 skipped, 8 failed",
 		"row 3 (md5@example.com): failed: unknown password hash scheme",
 		"row 4 (slow@example.com): failed: password hash cost is out of bounds",
 		"row 5: failed: email must be", "row 6 (role@example.com): failed: role must be one of",
 		"row 7 (NONE@example.com): failed: duplicate: row 2", "row 8 (other@example.com): failed: duplicate",
 		"row 9 (owner@example.com): failed: duplicate", "row 10 (firm@example.com): failed: firm_id 99 names no firm",
 		"row 11 (owner@example.com): warning: user 2 has this address under another username")
-	if dry.Stderr != actual.Stderr || !strings.HasSuffix(dry.Stdout, actual.Stdout) {
+	if dry.Stderr != actual.Stderr || strings.Replace(dry.Stdout, "Dry run: nothing was changed.\n", "", 1) != actual.Stdout {
 		t.Errorf("the dry run said\n%s\nbut the import\n%s", dry.Output(), actual.Output())
 	}
 	if strings.Contains(actual.Output(), "5f4dcc3b") || strings.Contains(actual.Output(), knownHash[10:]) {
@@ -70,7 +70,7 @@ func TestIDsAreKeptOnlyIfNeverUsed(t *testing.T) {
 	}
 
 	s.Run("import", file(t, fmt.Sprintf("id,username\n%d,heir\n,blank\n20,last\n20,twin\n", deleted))).Want(0, "is not free")
-	for name, id := range map[string]int64{"heir": 21, "blank": 22, "last": 20, "twin": 23} {
+	for name, id := range map[string]int64{"heir": 1000000001, "blank": 1000000002, "last": 20, "twin": 1000000003} {
 		wantID(name, id)
 	}
 	s.Run("import", file(t, "id,username\n10,gap\n")).Want(0)
@@ -78,16 +78,16 @@ func TestIDsAreKeptOnlyIfNeverUsed(t *testing.T) {
 
 	// Once retention has removed entries, the log cannot show that a gap was never somebody.
 	s.Exec("INSERT INTO audit_anchors (entry_id, entry_mac, key_id, mac) SELECT id, mac, key_id, '' FROM audit_logs WHERE id = 1")
-	s.Run("import", file(t, "id,username\n11,doubt\n30,beyond\n")).Want(0)
-	wantID("doubt", 31)
-	wantID("beyond", 30)
+	s.Run("import", file(t, "id,username\n11,doubt\n2000000000,beyond\n")).Want(0)
+	wantID("doubt", 2100000001)
+	wantID("beyond", 2000000000)
 }
 
 func TestFirms(t *testing.T) {
 	t.Parallel()
 	s := harness.Start(t)
 	birch := s.Firm(harness.JSON{"code": "birch", "name": "Birch"})
-	list := fmt.Sprintf("username,firm_id,firm_code,firm_name,firm_status\na,,BIRCH,,\nb,%d,,,\nc,%[1]d,,Oak,\nd,,birch,,suspended\ne,,,,\n", birch)
+	list := fmt.Sprintf("username,firm_id,firm_code,firm_name,firm_status\na,,BIRCH,,\nb,%d,,,\nc,77,,,\nd,,birch,,suspended\ne,,,,\n", birch)
 	s.Run("import", "--firm", "elm", file(t, list)).Want(1, "3 added", "row 4 (c): failed", "row 5 (d): failed", "Firms added: 1")
 	wantCount(t, s, 2, "SELECT count(*) FROM memberships WHERE firm_id = $1", birch)
 	wantCount(t, s, 1, "SELECT count(*) FROM users JOIN memberships ON user_id = users.id JOIN firms ON firms.id = firm_id WHERE code = 'elm' AND firms.status = 'approved'")
@@ -132,7 +132,7 @@ func TestAFirmsStatusCountsHoweverTheFirmIsNamed(t *testing.T) {
 	t.Parallel()
 	s := harness.Start(t)
 	birch := s.Firm(harness.JSON{"code": "birch"})
-	list := fmt.Sprintf("username,firm_id,firm_status\na,%d,suspended\nb,,suspended\nc,%[1]d,dormant\nd,%[1]d,Active\ne,,approved\n", birch)
+	list := fmt.Sprintf("username,firm_id,firm_status\na,%d,suspended\nb,,suspended\nc,%[1]d,dormant\nd,%[1]d,Active\ne,%[1]d,approved\n", birch)
 	s.Run("import", file(t, list)).Want(1, "2 added", "(a): failed", "(b): failed", "(c): failed")
 	closed := file(t, "username,firm_status,password\nf,suspended,"+knownHash)
 	s.Run("import", "--firm", "birch", closed).Want(1, "suspended in the file but approved here")

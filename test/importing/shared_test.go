@@ -43,7 +43,7 @@ func TestAnExportCarriesAccess(t *testing.T) {
 	t.Parallel()
 	from, mara := twoFirms(t)
 	exported := from.Run("export").Want(0, "Users exported: 3", "Firms without users, which are not in it: 1 (empty)",
-		"Roles that nobody holds, which are not in it: 1 (Unheld)", "in it has: 1 (spare)", "provider links", `"passwordAssigned":true`)
+		"Roles that nobody holds, which are not in it: 1 (Unheld)", "in it has: 1 (spare)", "backup codes", `"passwordAssigned":true`)
 
 	for _, format := range []string{"json", "csv"} {
 		path, to := file(t, from.Run("export", "--format", format).Want(0).Stdout), harness.Start(t, claimSettings)

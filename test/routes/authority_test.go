@@ -22,6 +22,9 @@ var rules = []rule{
 	{"POST", "register", JSON{"password": harness.Password}, 403, 403, 201, 403, 201},
 	{"POST", "invitations", JSON{}, 403, 403, 201, 403, 201},
 	{"GET", "users", nil, 403, 200, 200, 200, 200},
+	{"GET", "users/export", nil, 403, 403, 200, 200, 200},
+	{"POST", "users/import", nil, 403, 403, 200, 403, 200},
+	{"POST", "users/{id}/invite", nil, 403, 403, 409, 404, 409},
 	{"GET", "users/{id}", nil, 403, 200, 200, 404, 200},
 	{"PATCH", "users/{id}", JSON{"fullname": "Changed"}, 403, 403, 200, 404, 200},
 	{"DELETE", "users/{id}", nil, 403, 403, 200, 404, 200},
@@ -73,7 +76,7 @@ func (r rule) want(role string, sameFirm bool) int {
 		"nobody": 401, "user": r.user, "employee": r.user, "manager": r.manager, "hr": r.manager,
 		"admin": r.admin, "super_admin": r.superAdmin,
 	}[role]
-	if !sameFirm && role != "super_admin" && status < 400 {
+	if !sameFirm && role != "super_admin" && (status < 400 || status == 409) {
 		return r.elsewhere
 	}
 	return status
@@ -101,6 +104,9 @@ func (r rule) aim(target *harness.User) string {
 }
 
 func (r rule) call(c *harness.Client, target *harness.User) *harness.Response {
+	if r.path == "users/import" {
+		return c.Post(at("users/import?firm_id={id}", cmp.Or(target.FirmID, absentID)), harness.Upload{File: "username\nimported" + target.Username})
+	}
 	if r.body == nil {
 		return c.Do(r.method, r.aim(target), nil)
 	}

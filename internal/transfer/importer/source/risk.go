@@ -31,7 +31,7 @@ var (
 	factorWords = regexp.MustCompile(`mfa|2fa|2sv|^tfa|otp|(two|2|second|multi)(factor|step)|webauthn|passkey|authenticator|yubi|u2f|fido|` +
 		`securitykey|strongauthentication`)
 	innocentFactors = regexp.MustCompile(`gotp|bootp|footp|[^t]spotp`)
-	demandWords     = regexp.MustCompile(`(must|force|requir|need|temporary).*(password|passwd|pwd)|(password|passwd|pwd).*(force|requir|need|temporary)|^requiredactions$`)
+	demandWords     = regexp.MustCompile(`(must|force|requir|need|temporary).*(password|passwd|pwd)|(password|passwd|pwd).*(must|force|requir|need|temporary)|^requiredactions$`)
 	adminWords      = regexp.MustCompile(`admin(istrator)?s?($|flag|level|access|right|role|priv)|^(is)?(root|sudo)`)
 	permitWords     = regexp.MustCompile(`^(is|has|user|account|login|signin|access|member|employee)*(enabled?|active|activated|approved|allowed|authori[sz]ed)(flag|user)?$|` +
 		`^(can|may|allow)(login|logon|signin)$|^(user|account|login|signin|access|approval|activation|employee|employment|member|membership)(state|status|standing)$`)

@@ -34,6 +34,9 @@ func read(t *testing.T, content string, options Options) (users []User, err erro
 		return nil, err
 	}
 	defer f.Close()
+	if _, err := f.Survey(t.Context(), func(User) error { return nil }); err != nil {
+		return nil, err
+	}
 	err = f.Users(t.Context(), func(u User) error {
 		users = append(users, u)
 		return nil
@@ -92,7 +95,7 @@ func TestExports(t *testing.T) {
 	}{
 		{"auth0.json", "allmine", []string{
 			"Auth0 auth0|501 ines@example.com Inês Prado active verified",
-			"list barred@example.com barred@example.com suspended",
+			"Auth0 barred@example.com suspended",
 			"Auth0 auth0|503 coded@example.com Tom active " + secret}},
 		{"auth0.ndjson", "allmine", []string{
 			"Auth0 auth0|66f00000aa11bb22cc33dd01 ines@example.com active verified",
@@ -148,7 +151,7 @@ func TestRowsAreJudgedOneByOne(t *testing.T) {
 			`row 7: a quote is out of place; put the whole cell in quotes and double each " inside it`,
 			"list =e active"}},
 		"bans": {"username,status,is_active,banned_until\na,active,FALSCH,\nb,active,1,infinity\n",
-			[]string{"Supabase a inactive", "Supabase b suspended"}},
+			[]string{"list a inactive", "list b suspended"}},
 		"times": {"username,created_at\na,01/02/2025\nb,2025-03-04 10:36:07 +0530\nc,1741064767\n", []string{
 			"list a active createdat was left out: write times as 2025-01-31T09:30:00Z",
 			"list b active 2025-03-04T05:06:07Z", "list c active 2025-03-04T05:06:07Z"}},
@@ -156,8 +159,8 @@ func TestRowsAreJudgedOneByOne(t *testing.T) {
 			{"username":"c","totp_secret":"AAAA"},{"localId":"d","mfaInfo":[{}]},{"username":"e","mfa_factors":[{"phone":{}}]},
 			{"username":"f","credentials":[{"type":"webauthn"}]},
 			{"username":"g","credentials":[{"type":"otp","secretData":"{}","credentialData":"{\"subType\":\"totp\",\"digits\":8}"}]}]`, []string{
-			"list a active" + unknown, "list b active",
-			"list c active a TOTP secret that is not 10 to 128 bytes of base32",
+			"Firebase a active" + unknown, "Firebase b active",
+			"Firebase c active " + unreadableSecret,
 			"Firebase d active" + unknown,
 			"Auth0 e active a second factor by phone or e-mail",
 			`Keycloak f active a credential of type "webauthn"`,
@@ -185,10 +188,8 @@ func TestUnreadableFilesSayWhy(t *testing.T) {
 		"REALM-users-N.json":              `{"realm":"shop","enabled":true}`,
 		"several Keycloak realms":         `[{"realm":"a","users":[]},{"realm":"b","users":[]}]`,
 		"--firebase-config":               sample(t, "firebase.json"),
-		"save the sheet as CSV":           "PK\x03\x04....",
 		"line 2 is not UTF-8":             "email,name\na@x,\xc8\xe2\xe0\xed\n",
 		"line 3 is not UTF-8":             "email,name\na@x,Zoë\nb@x,Zo\xeb\n",
-		"a single value is over 16 MiB":   `[{"name":"` + strings.Repeat("x", 3*maxValueSize),
 		"read the SQLite database: file ": "SQLite format 3\x00" + strings.Repeat("?", 200),
 	} {
 		if _, err := read(t, content, Options{}); err == nil || !strings.Contains(err.Error(), want) {

@@ -1,9 +1,9 @@
 package source
 
 import (
-	"context"
 	"encoding/csv"
 	"io"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -38,8 +38,9 @@ func separatedBy(t *testing.T, separator rune, table string) string {
 }
 
 func TestHoweverItIsSavedAFileGivesTheSameUsers(t *testing.T) {
+	firebase, _ := ParseFirebaseConfig([]byte(sample(t, "firebase-config.txt")))
 	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	for _, file := range []string{"list.csv", "supabase.csv", "clerk.csv", "auth0.json", "auth0.ndjson", "keycloak.json"} {
+	for _, file := range []string{"list.csv", "supabase.csv", "clerk.csv", "auth0.json", "auth0.ndjson", "keycloak.json", "workspace.csv", "firebase.csv", "authelia.yml", "htpasswd", "wordpress.sql"} {
 		clean := sample(t, file)
 		saved := map[string]string{
 			"byte-order mark":   "\ufeff" + clean,
@@ -52,7 +53,7 @@ func TestHoweverItIsSavedAFileGivesTheSameUsers(t *testing.T) {
 			"blank lines":       strings.ReplaceAll("\n"+clean, "\n", "\n \n"),
 			"no final line end": strings.TrimSpace(clean),
 		}
-		if header, body, _ := strings.Cut(clean, "\n"); strings.HasSuffix(file, ".csv") {
+		if header, body, _ := strings.Cut(clean, "\n"); strings.HasSuffix(file, ".csv") && file != "firebase.csv" {
 			saved["semicolons"] = "sep=;\r\n" + separatedBy(t, ';', clean)
 			saved["Unicode text"] = encode(t, utf16, separatedBy(t, '\t', clean))
 			saved["header in words"] = strings.ToUpper(strings.ReplaceAll(header, "_", " ")) + "\n" + body
@@ -62,9 +63,9 @@ func TestHoweverItIsSavedAFileGivesTheSameUsers(t *testing.T) {
 			saved["joined files"] = header + "\n\ufeff" + clean
 		}
 		withoutRows := func(content string) []User {
-			users := mustRead(t, content, Options{})
+			users := mustRead(t, content, Options{Firebase: firebase})
 			for i := range users {
-				users[i].Row = 0
+				users[i].Row, users[i].Size = 0, 0
 			}
 			return users
 		}
@@ -90,23 +91,41 @@ func TestAnAccentFarDownDecidesTheEncoding(t *testing.T) {
 }
 
 func FuzzImportFile(f *testing.F) {
-	for _, file := range []string{"list.csv", "supabase.csv", "clerk.csv", "auth0.json", "auth0.ndjson", "keycloak.json", "firebase.json"} {
-		f.Add(sample(f, file))
+	files, _ := filepath.Glob(filepath.Join("testdata", "*"))
+	for _, file := range files {
+		f.Add(sample(f, filepath.Base(file)))
 	}
 	f.Add("\xff\xfee\x00m\x00a\x00i\x00l\x00\r\x00a\x00")
 	firebase, _ := ParseFirebaseConfig([]byte(sample(f, "firebase-config.txt")))
 	f.Fuzz(func(t *testing.T, content string) {
-		file, err := openText(io.NewSectionReader(strings.NewReader(content), 0, int64(len(content))), Options{Firebase: firebase})
+		file, err := OpenUpload(t.Context(), io.NewSectionReader(strings.NewReader(content), 0, int64(len(content))), Options{Firebase: firebase})
 		if err != nil {
 			return
 		}
-		previous := 0
-		_ = file.Users(context.Background(), func(u User) error {
-			if u.Row <= previous || u.ID < 0 || u.ID > maxID || (u.Err == nil && u.Status == "") {
-				t.Fatalf("after row %d: %+v", previous, u)
+		defer file.Close()
+		surveyed, read := 0, 0
+		if _, err := file.Survey(t.Context(), func(User) error { surveyed++; return nil }); err != nil {
+			return
+		}
+		err = file.Users(t.Context(), func(u User) error {
+			if read++; u.Row < 1 || u.ID < 0 || u.ID > maxID || (u.Err == nil && u.Status == "") {
+				t.Fatalf("%+v", u)
 			}
-			previous = u.Row
 			return nil
 		})
+		if err != nil || read != surveyed {
+			t.Fatalf("the first reading found %d rows, and the second %d: %v", surveyed, read, err)
+		}
+	})
+}
+
+func FuzzMoment(f *testing.F) {
+	for _, text := range []string{"2025-01-31 09:30:00 +01:00", "1/2/2025 3:04 PM", "31.01.2025", "5 March 2024", `{"$date":{"$numberLong":"1741064767000"}}`} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if m, ok := parseMoment(text); ok && (m.earliest.After(m.latest) || m.latest.Year() > 9999) {
+			t.Fatalf("%q is %v", text, m)
+		}
 	})
 }
