@@ -2,21 +2,16 @@ import { auth, ownPath } from "../lib/app.js";
 import { button } from "../lib/button.js";
 import { departWith, loadAfresh } from "../lib/departure.js";
 import { ask, withRecentSignIn } from "../lib/dialog.js";
-import { h } from "../lib/dom.js";
+import { save } from "../lib/download.js";
 import { checkbox } from "../lib/form.js";
 import { card, facts } from "../lib/parts.js";
 import { tabStorage } from "../lib/tab-storage.js";
 
 /** @import { Section } from "../lib/types.js" */
 
-const DOWNLOAD_START_MS = 60_000;
-
 /** Fetched rather than linked to, so that a refusal is shown instead of saved. */
 async function download() {
-  const text = JSON.stringify(await auth.request("GET", "me/export"), null, 2);
-  const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
-  h("a", { href, download: "my-data.json" }).click();
-  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_START_MS);
+  save("my-data.json", "application/json", JSON.stringify(await auth.request("GET", "me/export"), null, 2));
 }
 
 /** @type {Section} */

@@ -17,6 +17,9 @@ export const firmHref = (id) => `#firms?id=${id}`;
 /** A link that looks like a small button. @param {string} text @param {string} href @param {string} [label] */
 export const linkButton = (text, href, label) => h("a", { class: "button small", href, "aria-label": label }, text);
 
+/** @param {{text: string, href: string}} target */
+export const backLink = ({ text, href }) => h("a", { class: "back", href }, icon("back"), text);
+
 /** Cards in two columns, where there is room. @param {Child[]} left @param {Child[]} right */
 export const twoColumns = (left, right) => h("div", { class: "columns" }, h("div", null, left), h("div", null, right));
 
@@ -37,11 +40,11 @@ export function detailPage({ noun, id, back }, load) {
       throw error;
     }
   });
-  return [back && h("a", { class: "back", href: back.href }, icon("back"), back.text), page.element];
+  return [back && backLink(back), page.element];
 }
 
 /** @param {string} title */
-function retitle(title) {
+export function retitle(title) {
   byId("main").querySelector("h1")?.replaceChildren(title);
   document.title = `${title} · ${settings.brand}`;
 }

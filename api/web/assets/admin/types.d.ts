@@ -4,6 +4,7 @@ import type { Level } from "../lib/types.js";
 export type Metadata = Record<string, unknown>;
 
 export interface ManagedUser extends User {
+  externalId?: string;
   invited?: boolean;
   failedLoginAttempts?: number;
   lockUntil?: string | null;

@@ -14,7 +14,12 @@ export const pageRoute = document.body.dataset.route ?? "";
 export const ownPath = (route) => settings.basePath + route;
 
 /** A kit serves the API at the root, where the application's own client takes turns with this one. */
-export const auth = createClient({ baseUrl: settings.proxied ? "" : settings.basePath });
+const baseUrl = settings.proxied ? "" : settings.basePath;
+
+export const auth = createClient({ baseUrl });
+
+/** The address of a route, for `auth.fetch`. @param {string} route */
+export const apiPath = (route) => `${baseUrl}/api/auth/${route}`;
 
 const PATIENCE_MS = 3000;
 

@@ -1,6 +1,7 @@
-import { auth, ownPath, withQuery } from "../../lib/app.js";
+import { withQuery } from "../../lib/app.js";
 import { button } from "../../lib/button.js";
 import { h } from "../../lib/dom.js";
+import { downloadFrom } from "../../lib/download.js";
 import { empty, region } from "../../lib/feedback.js";
 import { checkbox, field, select, VERBATIM } from "../../lib/form.js";
 import { card } from "../../lib/parts.js";
@@ -59,13 +60,9 @@ async function entries(viewer, params) {
     empty: () => empty("search", "No entries match", "Try a longer period, or fewer filters."),
   });
 
-  /** A download rather than a fetch, so that the browser streams it to disk. @param {string} format */
+  /** @param {string} format */
   function exportButton(format) {
-    async function download() {
-      // A link carries no X-Firm-Id, so this call is what notices a switch in another tab.
-      await auth.request("GET", "me");
-      h("a", { href: withQuery(ownPath("/api/auth/audit-logs/export"), { ...table.query(), format }), download: true }).click();
-    }
+    const download = () => downloadFrom(withQuery("audit-logs/export", { ...table.query(), format }));
     return button(format.toUpperCase(), download, { icon: "download", label: `Export as ${format.toUpperCase()}` });
   }
   const action = h("div", { class: "actions" }, exportButton("csv"), exportButton("ndjson"));

@@ -8,7 +8,15 @@ import { DONE, FAILED } from "./wording.js";
 /** @typedef {{users: ReturnType<typeof import("./names.js").userNames>, firm: (id: number | null) => string | undefined}} Names */
 
 /** @type {Record<string, string>} */
-const FIELDS = { email: "e-mail address", fullname: "full name", firstName: "first name", lastName: "last name", employeeId: "employee ID", firm_id: "firm" };
+const FIELDS = {
+  email: "e-mail address",
+  fullname: "full name",
+  firstName: "first name",
+  lastName: "last name",
+  employeeId: "employee ID",
+  externalId: "external ID",
+  firm_id: "firm",
+};
 
 /** Reasons that the sentence has already given. */
 const OBVIOUS = ["forbidden", "rate_limited", "token_reused"];

@@ -1,6 +1,8 @@
 // Every audit action in words. {actor} acted, {user} is who it concerns, {whose} is "their own" or "Mara’s", and {firm} is the
 // entry's firm. Any other name in braces is one of the entry's details.
 
+import { count } from "../../lib/format.js";
+
 /** @typedef {string | ((details: Record<string, any>) => string)} Wording */
 
 /** @type {Record<string, string>} */
@@ -45,6 +47,10 @@ export const DONE = {
   },
   user_delete: ({ with: cause }) => DELETED_WITH[cause] ?? "{actor} deleted the account of {user}",
   user_import: "{actor} imported {user}",
+  import_upload({ rows, source, dryRun }) {
+    const file = `a file of ${count(Number(rows), "row")}${source === "list" ? "" : " ({source})"}`;
+    return dryRun ? `{actor} tried ${file} in a dry run for {firm}` : `{actor} began to import ${file} into {firm}`;
+  },
   user_export: ({ secrets }) => `{actor} exported the users, ${secrets ? "with" : "without"} their secrets`,
   role_change: "{actor} changed {whose} role from {from} to {to}",
   status_change({ from, to, via }) {

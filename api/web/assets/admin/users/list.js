@@ -1,6 +1,7 @@
-import { atLeast, auth } from "../../lib/app.js";
+import { atLeast, auth, withQuery } from "../../lib/app.js";
 import { button } from "../../lib/button.js";
 import { fill, h } from "../../lib/dom.js";
+import { downloadFrom } from "../../lib/download.js";
 import { empty, notice, region, toast } from "../../lib/feedback.js";
 import { checkbox, field, select } from "../../lib/form.js";
 import { count, displayName, when } from "../../lib/format.js";
@@ -102,7 +103,19 @@ async function directory(viewer, params) {
     empty: () => empty("search", "No users match", "Try another search, or fewer filters."),
   });
 
-  const action = isAdmin && button("Invite user", () => invite(viewer, firms, reload), { kind: "primary", icon: "plus" });
+  function openImport() {
+    const { firm_id: firmId } = /** @type {Record<string, unknown>} */ (table.query());
+    location.hash = withQuery("#users", { import: true, firm_id: firmId });
+  }
+  const action =
+    isAdmin &&
+    h(
+      "div",
+      { class: "actions" },
+      button("Import", openImport, { icon: "upload" }),
+      button("Export", () => downloadFrom(withQuery("users/export", table.query())), { icon: "download" }),
+      button("Invite user", () => invite(viewer, firms, reload), { kind: "primary", icon: "plus" }),
+    );
   const scope = atLeast(viewer, "super_admin") ? "Everyone, in every firm." : `Everyone in ${isAdmin ? viewer.user.firm_name : "your department"}.`;
   return [waiting && waiting.element, card({ title: "Directory", text: scope, action }, table.element), bar];
 }

@@ -31,7 +31,8 @@ async function editProfile({ viewer, user, ownsAccount, route, done }) {
       row(text("First name", "firstName"), text("Last name", "lastName")),
       row(text("E-mail", "email", EMAIL), text("Username", "username", VERBATIM)),
     ],
-    row(text("Department", "department"), text("Employee ID", "employeeId")),
+    text("Department", "department"),
+    row(text("Employee ID", "employeeId"), text("External ID", "externalId", VERBATIM)),
     firms.length > 0 && select("Firm", "firm_id", firms, { value: user.firm_id }),
   );
 }
@@ -49,6 +50,7 @@ export function profileCard(subject) {
       ["Role", !isAdmin && roleOf(user)],
       ["Department", user.department],
       ["Employee ID", user.employeeId],
+      ["External ID", user.externalId],
       ["Last sign-in", when(user.lastLogin)],
       ["Created", dateTime(user.createdAt)],
     ]),

@@ -1,10 +1,11 @@
 // How a user gets in, and where they are in now.
 
-import { auth } from "../../lib/app.js";
+import { auth, hasCode } from "../../lib/app.js";
 import { button } from "../../lib/button.js";
-import { showSecret } from "../../lib/dialog.js";
+import { ask, showSecret } from "../../lib/dialog.js";
 import { count, dateTime, displayName } from "../../lib/format.js";
 import { card, deviceItem, item, list } from "../../lib/parts.js";
+import { inFirm } from "../choices.js";
 import { askFirst } from "./ask-first.js";
 import { isLocked } from "./badges.js";
 import { impersonationItem } from "./impersonate.js";
@@ -42,6 +43,23 @@ function passwordItem({ user, isSelf, ownsAccount }) {
   return item({ title: "Password", detail, action: askFirst(question, "POST", `users/${user.id}/reset-link`, showLink) });
 }
 
+/** The API does not tell who has a password, so this is offered for whoever may lack one. @param {Subject} subject */
+function invitationItem({ viewer, user, isSelf, ownsAccount }) {
+  if (isSelf || !ownsAccount || user.invited || user.status !== "active") return null;
+  const name = displayName(user);
+  const action = () =>
+    auth.request("POST", inFirm(viewer, `users/${user.id}/invite`, user.firm_id)).catch((error) => {
+      throw hasCode(error, "has_password") ? new Error(`${name} can sign in already. If they have lost their way in, create a reset link.`) : error;
+    });
+  /** @param {{setup_url: string, expiresAt: string, mailed: boolean}} answer */
+  function onDone({ setup_url: link, expiresAt, mailed }) {
+    const delivery = mailed ? `This link is being mailed to ${name}.` : `Send this link to ${name}.`;
+    showSecret("Invitation created", `${delivery} It works once, until ${dateTime(expiresAt)}.`, link);
+  }
+  const question = { title: `Invite ${name}?`, text: "They choose a password through a link. An earlier invitation stops working.", submit: "Create invitation" };
+  return item({ title: "Invitation", detail: "If they were imported without a password.", action: button("Invite", () => ask({ ...question, action, onDone }), { kind: "small" }) });
+}
+
 /** @param {Subject} subject */
 function twoStepItem({ user, isSelf, ownsAccount, done }) {
   const question = {
@@ -58,7 +76,7 @@ function twoStepItem({ user, isSelf, ownsAccount, done }) {
 
 /** @param {Subject} subject */
 export const signInCard = (subject) =>
-  card({ title: "Signing in" }, list(lockItem(subject), passwordItem(subject), twoStepItem(subject), impersonationItem(subject)));
+  card({ title: "Signing in" }, list(lockItem(subject), passwordItem(subject), invitationItem(subject), twoStepItem(subject), impersonationItem(subject)));
 
 /** @param {Subject} subject @param {{sessions: import("../../lib/types.js").Device[], total: number}} answer */
 export function sessionsCard({ user, ownsAccount, done }, { sessions, total }) {
