@@ -76,6 +76,8 @@ func TestABrowserLivesThroughADroppedCookieAndAFailoverBehindNginx(t *testing.T)
 	b.visit("/cases")
 	b.see(atCases)
 
+	// The next visit may overtake the answer that clears the cookies.
+	b.allowErrors("401")
 	b.press("Leave")
 	b.press("Sign out")
 	harness.Eventually(t, "the session has ended", func() bool { return entries("logout") == 1 })

@@ -49,6 +49,8 @@ func TestEachSystemsFile(t *testing.T) {
 			INSERT INTO auth.users (id, email, encrypted_password, raw_user_meta_data) VALUES ('u1', 'a@x', '', '{}'), ('u2', 'b@x', '', '{}');
 			INSERT INTO auth.mfa_factors (user_id, factor_type, status, secret) VALUES ('u1', 'totp', 'verified', '` + secret + `'), ('u2', 'totp', 'unverified', 'x');`,
 			[]string{"Supabase u1 a@x active " + secret, "Supabase u2 b@x active"}},
+		"a dump with bytes": {"/*!40101 SET NAMES utf8mb4 */;\nINSERT INTO `users` (`email`, `name`, `photo`) VALUES ('a@x', 'Zoë', _binary '\xff\xd8\xff\xe0');\n",
+			[]string{"list a@x Zoë active"}},
 		"a ban that ran out": {"username,banned,banExpires\na,1,2020-01-01\nb,1,\nc,1,2099-01-01\n", []string{"list a active", "list b suspended", "list c suspended"}},
 		"either reading":     {"username,LockoutEnd\na,6/1/2021 10:05:00 AM +00:00\nb,01/02/2026\n", []string{"list a active", "list b suspended"}},
 		"empty cells":        {"email\tusername\tlast_name\na@x\tNULL\tNull\nb@x\t\\N\t\\N\n", []string{"list a@x Null active", "list b@x active"}},

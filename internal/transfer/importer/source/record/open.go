@@ -48,6 +48,10 @@ func Open(ctx context.Context, content *io.SectionReader, options Options) (*Fil
 		return nil, err
 	}
 	charset, guess, err := findEncoding(content, options.Encoding)
+	// MySQL writes a binary column's bytes as they are, amid UTF-8.
+	if err != nil && options.Encoding == "" && sqldump.Recognise(head(content, previewSize)) {
+		return openDump(func() io.Reader { return io.NewSectionReader(content, 0, content.Size()) })
+	}
 	if err != nil {
 		return nil, err
 	}
