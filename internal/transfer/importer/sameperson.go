@@ -166,6 +166,7 @@ func (r *run) markPresent(c *candidate, user *userdb.User) {
 		return
 	}
 	c.Outcome, c.Warnings, c.ID = Present, nil, user.ID
+	c.NeedsPassword = user.PasswordHash == "" && !user.HasPasskey && !user.Shared && user.Status == userdb.Active && user.LastLogin == c.user.LastLogin
 	if c.row.Username != "" && user.Email == c.user.Email && !sameButForCase(user.Username, c.user.Username) {
 		c.warn("user %d has this address under another username, and was left unchanged", user.ID)
 	}

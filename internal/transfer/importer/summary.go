@@ -35,7 +35,7 @@ type Result struct {
 	// ID is that of a user who is here now, and SourceID the row's.
 	ID       store.ID
 	SourceID string
-	// NeedsPassword is set for a user who was added, and could sign in if they had a password.
+	// NeedsPassword is set for a user who could sign in if they had a password.
 	NeedsPassword bool
 	// JoinURL is that of an invitation, and Mailed says whether it went to the address.
 	JoinURL string
