@@ -3,7 +3,7 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=1 go build -trimpath -ldflags "-s -w" -o /keyturn ./cmd/keyturn
+RUN CGO_ENABLED=1 go build -tags nomsgpack -trimpath -ldflags "-s -w" -o /keyturn ./cmd/keyturn
 
 FROM debian:bookworm-slim
 # The certificates are for mail, sign-in providers and PostgreSQL; curl is for the health check.

@@ -9,8 +9,9 @@ PYTHON = $(CURDIR)/bin/python/bin/python
 TEST = KEYTURN_BIN="$(CURDIR)/bin/keyturn-test" scripts/test.sh $(RACE)
 BENCH = KEYTURN_BIN="$(CURDIR)/bin/keyturn-bench" go test -run '^$$' -benchtime 1x -timeout 60m
 
+# Debugging tables and Gin's MessagePack are a large part of a first build's time and of the program's size.
 build:
-	go build -o bin/keyturn ./cmd/keyturn
+	CGO_CFLAGS="$${CGO_CFLAGS:--O2}" go build -tags nomsgpack -gcflags all=-dwarf=false -ldflags '-s -w' -o bin/keyturn ./cmd/keyturn
 
 run: build
 	bin/keyturn serve
@@ -62,7 +63,7 @@ lint: bin/python
 bin/keyturn-bench: build
 	rm -f $@ && cp bin/keyturn $@
 
-# POCKETBASE=path measures that binary in the same run.
+# POCKETBASE=path measures that binary in the same run, and ROWS=pattern only the rows that match.
 bench: bin/keyturn-bench
 	$(BENCH) -bench 'Speed|Login' ./test/bench
 

@@ -330,6 +330,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200': { $ref: '#/components/responses/Sessions' }
         default: { $ref: '#/components/responses/Error' }
@@ -363,6 +364,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200': { $ref: '#/components/responses/Sessions' }
         default: { $ref: '#/components/responses/Error' }
@@ -552,6 +554,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200':
           description: A page of devices.
@@ -789,6 +792,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200':
           description: A page of passkeys, oldest first.
@@ -1347,6 +1351,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200':
           description: A page of invitations, without their links.
@@ -1530,6 +1535,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200':
           description: A page of users.
@@ -1775,6 +1781,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200':
           description: A page of firms.
@@ -2141,6 +2148,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200':
           description: A page of messages, without their text.
@@ -2206,6 +2214,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200':
           description: A page of entries, newest first.
@@ -2343,6 +2352,7 @@ paths:
       security: [{ serviceProof: [] }, { bearer: [] }]
       parameters:
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
         - { name: wait, in: query, schema: { type: integer, minimum: 0, maximum: 25, default: 0 }, description: 'Seconds to wait while there is nothing new.' }
         - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 1000 } }
       responses:
@@ -2396,6 +2406,7 @@ paths:
         - $ref: '#/components/parameters/limit'
         - $ref: '#/components/parameters/offset'
         - $ref: '#/components/parameters/cursor'
+        - $ref: '#/components/parameters/total'
       responses:
         '200':
           description: A page of keys.
@@ -2525,6 +2536,7 @@ components:
     provider: { name: provider, in: path, required: true, schema: { type: string }, description: 'A name from `PROVIDERS`.' }
     limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 50 } }
     offset: { name: offset, in: query, schema: { type: integer, minimum: 0 } }
+    total: { name: total, in: query, schema: { type: string, enum: [exact, estimate], default: exact }, description: 'An estimate stops counting at 10,000.' }
     cursor: { name: cursor, in: query, schema: { type: string }, description: 'The `nextCursor` of the answer before.' }
     firm_id: { name: firm_id, in: query, schema: { type: integer } }
     memberFirm:

@@ -20,7 +20,7 @@ esac
 
 # SQLite is written in C.
 export CGO_ENABLED=1
-go build -trimpath -ldflags "-s -w ${VERSION:+-X main.version=$VERSION}" -o "$work/keyturn" ./cmd/keyturn
+go build -tags nomsgpack -trimpath -ldflags "-s -w ${VERSION:+-X main.version=$VERSION}" -o "$work/keyturn" ./cmd/keyturn
 name=keyturn-$("$work/keyturn" version | cut -d ' ' -f 2)-$(go env GOOS)-$(go env GOARCH)
 
 stage=$work/$name

@@ -139,9 +139,12 @@ func parseTime(text string) (at store.Time, wholeDay, ok bool) {
 
 // Window reads which page of a list is wanted.
 func (q *Query) Window() store.Window {
+	total, err := normalize.OneOf("total", cmp.Or(q.Text("total"), "exact"), "exact", "estimate")
+	q.reject(err)
 	return store.Window{
-		Limit:  int(q.Number("limit", defaultLimit, 1, MaxLimit)),
-		Offset: int(q.Number("offset", 0, 0, math.MaxInt32)),
-		Cursor: q.Text("cursor"),
+		Estimate: total == "estimate",
+		Limit:    int(q.Number("limit", defaultLimit, 1, MaxLimit)),
+		Offset:   int(q.Number("offset", 0, 0, math.MaxInt32)),
+		Cursor:   q.Text("cursor"),
 	}
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keyturn/keyturn/api"
+	"github.com/keyturn/keyturn/api/door"
 	"github.com/keyturn/keyturn/internal/app"
 	"github.com/keyturn/keyturn/internal/app/doctor"
 	"github.com/keyturn/keyturn/internal/app/metrics"
@@ -97,7 +98,7 @@ func serve(ctx context.Context, a *app.App, measured *metrics.Metrics) error {
 			sources.Counters = a.Counters
 		}
 		measured.Watch(sources)
-		stopMetrics, err := serveMetrics(a.Config.MetricsAddr, measured)
+		stopMetrics, err := serveMetrics(a.Config, measured)
 		if err != nil {
 			return err
 		}
@@ -130,18 +131,19 @@ func serve(ctx context.Context, a *app.App, measured *metrics.Metrics) error {
 		defer stream.Stop()
 		measured.WatchStream(stream)
 	}
-	server := newServer(doctor.Witness(handler, a.Config, a.Keys))
+	server, capped := newServer(doctor.Witness(handler, a.Config, a.Keys), a.Config.Connections), door.New(listener, a.Config.Connections.Max)
+	server.ConnState = capped.Watch
 	server.RegisterOnShutdown(a.Sessions.Feed.Close)
 	slog.Info("listening", "address", listener.Addr().String(), "publicUrl", a.Config.PublicURL, "version", version)
-	return serveUntilDone(ctx, server, listener)
+	return serveUntilDone(ctx, server, capped)
 }
 
-func serveMetrics(address string, measured *metrics.Metrics) (stop func(), err error) {
-	listener, err := net.Listen("tcp", address)
+func serveMetrics(cfg *config.Config, measured *metrics.Metrics) (stop func(), err error) {
+	listener, err := net.Listen("tcp", cfg.MetricsAddr)
 	if err != nil {
 		return nil, fmt.Errorf("check METRICS_ADDR: %w", err)
 	}
-	server := newServer(measured.Handler())
+	server := newServer(measured.Handler(), cfg.Connections)
 	go func() {
 		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			slog.Error("metrics are no longer served", "error", err)
@@ -151,13 +153,13 @@ func serveMetrics(address string, measured *metrics.Metrics) (stop func(), err e
 	return func() { _ = server.Close() }, nil
 }
 
-func newServer(handler http.Handler) *http.Server {
+func newServer(handler http.Handler, limits config.Connections) *http.Server {
 	return &http.Server{
 		Handler:           handler,
-		ReadHeaderTimeout: 10 * time.Second,
-		ReadTimeout:       20 * time.Second,
+		ReadHeaderTimeout: limits.HeaderTimeout,
+		ReadTimeout:       limits.HeaderTimeout + 10*time.Second,
 		WriteTimeout:      time.Minute,
-		IdleTimeout:       2 * time.Minute,
+		IdleTimeout:       limits.IdleTimeout,
 		// Above the API's own limit, so that it is the API that answers, in its usual shape.
 		MaxHeaderBytes: 2 * api.MaxHeaderBytes,
 		ErrorLog:       slog.NewLogLogger(slog.Default().Handler(), slog.LevelWarn),

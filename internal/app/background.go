@@ -37,6 +37,8 @@ func (a *App) Start(ctx context.Context) (stop func(), err error) {
 		{"reach Redis", time.Second, a.Counters.Reconnect},
 		{"deliver mail", 500 * time.Millisecond, a.Mailer.Queue.Deliver},
 		{"purge expired rows", time.Minute, a.purge},
+		{"remove old audit entries", time.Minute, a.prune},
+		{"forget expired tokens", time.Minute, a.Sessions.ForgetExpired},
 		{"remove unconfirmed sign-ups", time.Minute, a.Leaving.PurgeUnconfirmed},
 		{"log the audit head", time.Minute, logHead},
 	} {
@@ -79,11 +81,15 @@ func (j job) repeat(ctx context.Context) {
 }
 
 func (a *App) purge(ctx context.Context) error {
-	now := a.DB.Now()
-	if err := purge.Expired(ctx, a.DB, a.Sessions.IdleBefore(now)); err != nil || a.Config.AuditRetention == 0 {
-		return err
+	return purge.Expired(ctx, a.DB, a.Sessions.IdleBefore(a.DB.Now()))
+}
+
+// prune is a job of its own, since it can take hours.
+func (a *App) prune(ctx context.Context) error {
+	if a.Config.AuditRetention == 0 {
+		return nil
 	}
-	return a.Audit.Prune(ctx, now.Add(-a.Config.AuditRetention))
+	return a.Audit.Prune(ctx, a.DB.Now().Add(-a.Config.AuditRetention))
 }
 
 // headLogger puts the end of the audit chain in the log, where whoever can edit the database cannot reach it.

@@ -7,19 +7,30 @@ import (
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/feeddb"
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
+	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
 func liveSession(id string, user store.ID) *Active {
-	return newActive(&sessiondb.WithUser{Session: sessiondb.Session{ID: id, UserID: user}})
+	return newActive(&sessiondb.WithUser{Session: sessiondb.Session{ID: id, UserID: user}, User: userdb.User{ID: user}})
 }
 
-func TestAFillThatRacedAnEvictionIsDropped(t *testing.T) {
-	cache := newSessionCache()
-	_, stamp := cache.get("a")
-	cache.Evict([]feeddb.Change{{Kind: feeddb.SessionEnded, SessionID: "a"}})
-	cache.put(liveSession("a", 1), stamp)
-	if active, _ := cache.get("a"); active != nil {
-		t.Error("a session read before it ended was cached after")
+func TestOnlyAFillThatRacedItsOwnEvictionIsDropped(t *testing.T) {
+	for _, c := range []struct {
+		change feeddb.Change
+		kept   bool
+	}{
+		{feeddb.Change{Kind: feeddb.SessionEnded, SessionID: "a", UserID: 1}, false},
+		{feeddb.Change{Kind: feeddb.UserEdited, UserID: 1}, false},
+		{feeddb.Change{Kind: feeddb.FirmEdited}, false},
+		{feeddb.Change{Kind: feeddb.SessionEnded, SessionID: "b", UserID: 2}, true},
+	} {
+		cache := newSessionCache(1 << 20)
+		_, stamp := cache.get(keyOf("a"))
+		cache.Evict([]feeddb.Change{c.change})
+		cache.put(liveSession("a", 1), stamp)
+		if active, _ := cache.get(keyOf("a")); (active != nil) != c.kept {
+			t.Errorf("after %+v, the fill is %v", c.change, active)
+		}
 	}
 }
 
@@ -34,23 +45,47 @@ func TestEachChangeEvictsWhatItConcerns(t *testing.T) {
 		{feeddb.Change{Kind: feeddb.FirmEdited}, 0},
 		{feeddb.Change{Kind: "from a newer node"}, 0},
 	} {
-		cache := newSessionCache()
-		for id, user := range map[string]store.ID{"a": 1, "b": 1, "c": 2} {
+		cache, sessions, left := newSessionCache(1<<20), map[string]store.ID{"a": 1, "b": 1, "c": 2}, 0
+		for id, user := range sessions {
 			cache.put(liveSession(id, user), 0)
+			cache.get(keyOf(id))
 		}
-		if cache.Evict([]feeddb.Change{c.change}); len(cache.byID) != c.left {
-			t.Errorf("%+v left %d sessions, want %d", c.change, len(cache.byID), c.left)
+		cache.Evict([]feeddb.Change{c.change})
+		for id := range sessions {
+			if active, _ := cache.get(keyOf(id)); active != nil {
+				left++
+			}
+		}
+		if cache.Clear(); left != c.left || cache.room != 1<<20 {
+			t.Errorf("%+v left %d sessions, want %d; then the room is %d", c.change, left, c.left, cache.room)
 		}
 	}
 }
 
-func TestTheCachesAreBounded(t *testing.T) {
-	sessions, tokens := newSessionCache(), newTokenCache()
-	for i := range maxCached + 100 {
-		sessions.put(liveSession(strconv.Itoa(i), store.ID(i)), 0)
-		tokens.put(strconv.Itoa(i), verifiedToken{})
+func TestSessionsShareAUserOnlyAsEachHasReadIt(t *testing.T) {
+	cache, newer := newSessionCache(1<<20), liveSession("c", 1)
+	newer.User.ClaimsVersion = 2
+	for _, active := range []*Active{liveSession("a", 1), newer, liveSession("b", 1)} {
+		cache.put(active, 0)
 	}
-	if len(sessions.byID) != maxCached || len(sessions.byUser) != maxCached || len(tokens.byText) != maxCached {
-		t.Errorf("%d sessions, %d users, %d tokens", len(sessions.byID), len(sessions.byUser), len(tokens.byText))
+	a, _ := cache.get(keyOf("a"))
+	c, _ := cache.get(keyOf("c"))
+	if cache.byKey[keyOf("a")].user != cache.byKey[keyOf("b")].user || a.User.ClaimsVersion != 0 || c.User != newer.User {
+		t.Errorf("the users are %+v and %+v", a.User, c.User)
+	}
+}
+
+func TestTheCachesAreBounded(t *testing.T) {
+	const bytes = 100_000
+	sessions, tokens := newSessionCache(bytes), newTokenCache(bytes)
+	for i := range 5000 {
+		sessions.put(liveSession(strconv.Itoa(i), store.ID(i/3)), 0)
+		tokens.put(digestOf(strconv.Itoa(i)), verifiedToken{expires: store.Time(i)})
+	}
+	if n := len(sessions.byKey); n < 100 || n > bytes/entryOverhead || len(sessions.byUser) > n || len(tokens.byDigest) != bytes/tokenBytes {
+		t.Errorf("%d sessions, %d users, %d tokens", n, len(sessions.byUser), len(tokens.byDigest))
+	}
+	if tokens.forgetExpired(4998); len(tokens.byDigest) != 1 {
+		t.Errorf("%d tokens are left", len(tokens.byDigest))
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"strings"
 	"time"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -43,20 +42,20 @@ func (s *Service) Inspect(ctx context.Context, accessToken string) (*Active, *cl
 }
 
 func (s *Service) sessionOf(ctx context.Context, accessToken string, now store.Time) (*Active, error) {
-	keysVersion := s.issuer.KeysVersion()
-	verified, ok := s.verified.get(accessToken)
+	keysVersion, digest := s.issuer.KeysVersion(), digestOf(accessToken)
+	verified, ok := s.verified.get(digest)
 	if !ok || verified.keysVersion != keysVersion {
 		says, err := s.issuer.Parse(accessToken, now)
 		if err != nil {
 			return nil, err
 		}
-		verified = verifiedToken{says.SessionID, store.ID(says.UserID), store.TimeOf(says.ExpiresAt.Time), says.Version, keysVersion}
-		s.verified.put(accessToken, verified)
+		verified = verifiedToken{keyOf(says.SessionID), store.ID(says.UserID), store.TimeOf(says.ExpiresAt.Time), says.Version, keysVersion}
+		s.verified.put(digest, verified)
 	}
 	if now >= verified.expires {
 		return nil, token.ErrExpired
 	}
-	active, err := s.find(ctx, verified.sessionID, now)
+	active, err := s.find(ctx, verified.session, now)
 	// The token may come from another node, after a switch of firm that this one has not heard of yet.
 	if err == nil && verified.claimsVersion > active.User.ClaimsVersion {
 		active, err = s.load(s.db.Read(ctx), active.ID, now)
@@ -73,15 +72,15 @@ func (s *Service) sessionOf(ctx context.Context, accessToken string, now store.T
 }
 
 // find returns a session that has not ended, from memory if that can be believed.
-func (s *Service) find(ctx context.Context, id string, now store.Time) (*Active, error) {
+func (s *Service) find(ctx context.Context, key sessionKey, now store.Time) (*Active, error) {
 	// Fresh is read first: once it is true, the evictions that it stands for are done.
 	fresh := s.Feed.Fresh()
-	active, stamp := s.sessions.get(id)
+	active, stamp := s.sessions.get(key)
 	// A copy that looks over is read again, since another node may have seen the session in use.
 	if active != nil && fresh && !s.over(active, now) {
 		return active, nil
 	}
-	active, err := s.load(s.db.Read(ctx), strings.Clone(id), now)
+	active, err := s.load(s.db.Read(ctx), string(key[:]), now)
 	if err == nil {
 		s.sessions.put(active, stamp)
 	}
@@ -134,7 +133,7 @@ func (s *Service) touch(ctx context.Context, active *Active, now store.Time) {
 	if s.cfg.Tokens.IdleTimeout == 0 || now.Sub(store.Time(last)) < s.touchInterval() || !active.lastUsed.CompareAndSwap(last, int64(now)) {
 		return
 	}
-	if err := s.db.Write(func(tx *store.Tx) error { return sessiondb.Touch(tx, active.ID) }); err != nil {
+	if err := s.db.Write(func(tx *store.Tx) error { sessiondb.Touch(tx, active.ID); return nil }); err != nil {
 		active.lastUsed.Store(last)
 		slog.WarnContext(ctx, "a session's last use could not be stored", "error", err)
 	}

@@ -28,7 +28,7 @@ func (s *Service) authenticate(ctx context.Context, text string, now store.Time)
 	if !ok {
 		return presented{}, token.ErrInvalid
 	}
-	active, err := s.find(ctx, refresh.SessionID, now)
+	active, err := s.find(ctx, keyOf(refresh.SessionID), now)
 	if err == nil && !refresh.Authentic(s.keys, active.Refresh.Salt) {
 		err = token.ErrInvalid
 	}

@@ -45,7 +45,7 @@ func (s *Service) sessionsOf(ctx context.Context, tokens []string) (map[string]*
 		if errors.Is(err, token.ErrInvalid) {
 			var says *claims.Claims
 			if says, err = s.issuer.Parse(text, now); err == nil {
-				found.active, err = s.find(ctx, says.SessionID, now)
+				found.active, err = s.find(ctx, keyOf(says.SessionID), now)
 			}
 		}
 		if err == nil {

@@ -25,14 +25,20 @@ type Opening struct {
 	SecondFactor bool
 	Proved       sessiondb.Credentials
 	Remember     bool
+	// Held is the user's tally, if this batch has read it.
+	Held *sessiondb.Tally
 	// Impersonator is the signed-in admin who is to act as the user, if any.
 	Impersonator *access.Actor
 }
 
 // Open stores a new session in the member's firm. Only the sign-in gate may call it.
 func (s *Service) Open(tx *store.Tx, origin access.Origin, user *userdb.User, opening Opening) (*Active, error) {
-	id := opaque.NewID()
-	count, newest, err := sessiondb.Count(tx.Reader, user.ID)
+	id, held, err := opaque.NewID(), opening.Held, error(nil)
+	if held == nil || held.Count >= maxPerUser {
+		held = &sessiondb.Tally{}
+		*held, err = sessiondb.Count(tx.Reader, user.ID)
+	}
+	count, newest := held.Count, held.Newest
 	// An admin must not be able to push out the user's own sessions.
 	if err == nil && count >= maxPerUser && opening.Impersonator == nil {
 		err = s.makeRoom(tx, origin, user, count+1-maxPerUser)
@@ -62,7 +68,8 @@ func (s *Service) Open(tx *store.Tx, origin access.Origin, user *userdb.User, op
 			return nil, err
 		}
 	}
-	return newActive(stored), sessiondb.Create(tx, stored)
+	sessiondb.Create(tx, stored)
+	return newActive(stored), nil
 }
 
 func (s *Service) makeRoom(tx *store.Tx, origin access.Origin, user *userdb.User, excess int) error {

@@ -11,6 +11,7 @@ import (
 	"github.com/keyturn/keyturn/internal/platform/config"
 	"github.com/keyturn/keyturn/internal/session/token"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/auditdb"
 	"github.com/keyturn/keyturn/internal/store/sessiondb"
 )
 
@@ -21,11 +22,19 @@ func (s *Service) Refresh(ctx context.Context, client Client, refreshTokens []st
 	if err != nil {
 		return nil, err
 	}
-	var child rotated
-	err = s.db.Write(func(tx *store.Tx) (err error) {
-		child, err = s.rotate(tx, client, chosen, now)
+	usual := &rotation{Step: sessiondb.Step{From: chosen.active.WithUser, To: s.nextAfter(chosen, client)}, active: chosen.active, origin: client.Origin}
+	child := rotated{active: chosen.active, generation: usual.To.Generation}
+	unlessMade := func(tx *store.Tx) (err error) {
+		if !usual.Made {
+			child, err = s.rotate(tx, client, chosen, now)
+		}
 		return err
-	})
+	}
+	if s.lacksFactor(chosen.active) {
+		err = s.db.Write(unlessMade)
+	} else {
+		err = s.rotations.Write(s.db, usual, unlessMade)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -50,17 +59,44 @@ type rotated struct {
 	recoveredAt store.Time
 }
 
-func (s *Service) rotate(tx *store.Tx, client Client, chosen presented, now store.Time) (rotated, error) {
-	next := sessiondb.Rotation{
+func (s *Service) nextAfter(chosen presented, client Client) sessiondb.Rotation {
+	return sessiondb.Rotation{
 		Generation: chosen.Generation + 1, ParentDistance: 1, KeyID: s.keys.Current(config.RefreshSecret).ID,
 		Recoverable: client.Transparent || client.RequestKey != "", RequestKey: shortHash(client.RequestKey), Client: fingerprint(client.Origin),
 	}
-	// Usually the token is the newest and the copy in memory is right, and the update itself proves both.
-	if !s.lacksFactor(chosen.active) {
-		if advanced, err := s.advance(tx, client, chosen.active, next); advanced || err != nil {
-			return rotated{active: chosen.active, generation: next.Generation}, err
-		}
+}
+
+// A rotation is the usual one: the token is the newest and the copy in memory is right. The update itself proves both.
+type rotation struct {
+	sessiondb.Step
+	active *Active
+	origin access.Origin
+}
+
+func (s *Service) rotationKind() *store.Kind[*rotation] {
+	return &store.Kind[*rotation]{
+		Lead: func(tx *store.Tx, rotations []*rotation) {
+			steps := make([]*sessiondb.Step, len(rotations))
+			for i, r := range rotations {
+				steps[i] = &r.Step
+			}
+			sessiondb.TakeSteps(tx, steps)
+			auditdb.AskChainEnd(tx)
+		},
+		Gather: func(tx *store.Tx, rotations []*rotation) (err error) {
+			for _, r := range rotations {
+				if r.Made && err == nil {
+					err = s.audit.Record(tx, s.event(audit.TokenRefresh, r.active, r.origin))
+				}
+			}
+			return err
+		},
 	}
+}
+
+// rotate judges the token by the session as it is stored.
+func (s *Service) rotate(tx *store.Tx, client Client, chosen presented, now store.Time) (rotated, error) {
+	next := s.nextAfter(chosen, client)
 	active, found, err := s.judge(tx, client, chosen.Refresh, now)
 	if err != nil {
 		return rotated{}, err

@@ -3,6 +3,7 @@
 package session
 
 import (
+	"context"
 	"sync/atomic"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -30,22 +31,32 @@ type Service struct {
 	// Feed must be kept caught up for requests to be served from memory.
 	Feed *revocation.Follower
 
-	cfg      *config.Config
-	db       *store.DB
-	keys     *keyring.Set
-	issuer   *token.Issuer
-	audit    *audit.Log
-	sessions *sessionCache
-	verified *tokenCache
+	cfg       *config.Config
+	db        *store.DB
+	keys      *keyring.Set
+	issuer    *token.Issuer
+	audit     *audit.Log
+	sessions  *sessionCache
+	verified  *tokenCache
+	rotations *store.Kind[*rotation]
 }
 
 // New returns the service.
 func New(cfg *config.Config, db *store.DB, set *keyring.Set, issuer *token.Issuer, log *audit.Log) *Service {
-	sessions := newSessionCache()
-	return &Service{
+	// A token takes about a quarter of what a session does with its share of a user.
+	sessions := newSessionCache(cfg.CacheBytes * 4 / 5)
+	s := &Service{
 		Feed: revocation.NewFollower(db, sessions),
-		cfg:  cfg, db: db, keys: set, issuer: issuer, audit: log, sessions: sessions, verified: newTokenCache(),
+		cfg:  cfg, db: db, keys: set, issuer: issuer, audit: log, sessions: sessions, verified: newTokenCache(cfg.CacheBytes / 5),
 	}
+	s.rotations = s.rotationKind()
+	return s
+}
+
+// ForgetExpired gives back the memory of access tokens that are no longer good.
+func (s *Service) ForgetExpired(context.Context) error {
+	s.verified.forgetExpired(s.db.Now())
+	return nil
 }
 
 // Active is a session with its user, as read at one moment. Requests share it, so it is read-only.
@@ -53,11 +64,12 @@ type Active struct {
 	*sessiondb.WithUser
 	// EncodedUser lets the API keep the user's JSON for as long as this copy is current.
 	EncodedUser atomic.Pointer[[]byte]
-	lastUsed    atomic.Int64
+	// lastUsed is shared by all copies from one entry of the cache.
+	lastUsed *atomic.Int64
 }
 
 func newActive(stored *sessiondb.WithUser) *Active {
-	active := &Active{WithUser: stored}
+	active := &Active{WithUser: stored, lastUsed: new(atomic.Int64)}
 	active.lastUsed.Store(int64(stored.Refresh.LastUsedAt))
 	return active
 }

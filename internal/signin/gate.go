@@ -28,11 +28,12 @@ type Gate struct {
 	members  *members.Service
 	sessions *session.Service
 	audit    *audit.Log
+	arrivals *store.Kind[*arrival]
 }
 
 // NewGate returns the gate.
 func NewGate(cfg *config.Config, db *store.DB, devices *device.Service, joiner *members.Service, sessions *session.Service, log *audit.Log) *Gate {
-	return &Gate{cfg: cfg, db: db, devices: devices, members: joiner, sessions: sessions, audit: log}
+	return &Gate{cfg: cfg, db: db, devices: devices, members: joiner, sessions: sessions, audit: log, arrivals: arrivalKind()}
 }
 
 // The methods of proof, as they appear in a token's amr claim.
@@ -59,6 +60,8 @@ type Proof struct {
 	// Credentials names the passkeys and provider links that were used.
 	Credentials sessiondb.Credentials
 	Destination
+	// held is the user's sessions, if WriteFor has counted them.
+	held *sessiondb.Tally
 }
 
 // With returns the proof with more methods.
@@ -150,7 +153,7 @@ func (g *Gate) open(tx *store.Tx, by access.Actor, proof Proof) (*session.Active
 		return nil, err
 	}
 	opened, err := g.sessions.Open(tx, by.Origin, by.User, session.Opening{
-		Methods: proof.Methods, Proved: proof.Credentials, Remember: proof.Remember,
+		Methods: proof.Methods, Proved: proof.Credentials, Remember: proof.Remember, Held: proof.held,
 		SecondFactor: slices.Contains(proof.Methods, SecondFactor) || slices.Contains(proof.Methods, ByDevice),
 	})
 	if err != nil {

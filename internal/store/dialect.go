@@ -13,7 +13,10 @@ type dialect struct {
 	pool func(use connectionUse) (*sql.DB, error)
 	orm  func(conn gorm.ConnPool) gorm.Dialector
 	// begin and beginMigration start a transaction that excludes every other writer.
-	begin, beginMigration string
+	begin          []string
+	beginMigration string
+	// tuneWriter runs once on the writer's connection.
+	tuneWriter string
 	// path is set for SQLite, and servers for PostgreSQL.
 	path    string
 	servers *postgresServers

@@ -113,12 +113,12 @@ func TestAFirmHasOnlySoManyExportsUnderWay(t *testing.T) {
 		storetest.AddSession(t, db, "mara", time.Hour)
 		// Each walk stalls on its first row while it starts the next, so none may be holding a turn.
 		stalled := 0
-		var walk func([]userdb.User) error
-		walk = func([]userdb.User) error {
+		var walk func(*userdb.User) error
+		walk = func(*userdb.User) error {
 			stalled++
-			return userdb.EachAccount(db.Read(t.Context()), walk)
+			return userdb.EachMember(db.Read(t.Context()), store.Everything, userdb.Filter{}, walk)
 		}
-		if err := userdb.EachAccount(db.Read(t.Context()), walk); !errors.Is(err, fault.ErrBusy) || stalled != store.MaxWalks || db.FirmsInLongLane() != 0 {
+		if err := userdb.EachMember(db.Read(t.Context()), store.Everything, userdb.Filter{}, walk); !errors.Is(err, fault.ErrBusy) || stalled != store.MaxWalks || db.FirmsInLongLane() != 0 {
 			t.Errorf("after %d walks: %v", stalled, err)
 		}
 	})

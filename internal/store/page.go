@@ -18,6 +18,8 @@ type Window struct {
 	Limit  int
 	Offset int
 	Cursor string
+	// Estimate lets counting stop early.
+	Estimate bool
 }
 
 // Page is a window of a list.

@@ -17,7 +17,25 @@ const (
 	takeWritersLock = "SELECT pg_advisory_xact_lock(30229394827342446)"
 	// requireWrites fails on a server that takes none, before a write can judge by its stale rows.
 	requireWrites = "SELECT FROM high_water_marks WHERE false FOR UPDATE"
+	// limitWaits frees the other writers, before they give up, when the lock's holder has hung or vanished.
+	limitWaits = `SELECT set_config('lock_timeout', '5s', true), set_config('idle_in_transaction_session_timeout', '4s', true),
+		set_config('application_name', '` + writerName + `', true)`
+	writerName = "keyturn write"
+
+	stateLockTimeout = "55P03"
 )
+
+// endHungHolder is for a node that hung halfway through sending a pipeline or reading an answer, which
+// PostgreSQL does not count as idle. It reports whether it found one.
+func endHungHolder(ctx context.Context, conn *sql.Conn) (ended bool) {
+	if _, err := conn.ExecContext(ctx, "ROLLBACK"); err != nil {
+		return false
+	}
+	_ = conn.QueryRowContext(ctx, `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+		WHERE datname = current_database() AND application_name = '`+writerName+`' AND wait_event_type = 'Client' AND state_change < now() - interval '4s'
+			AND pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND granted)`).Scan(&ended)
+	return ended
+}
 
 // postgresServers is a process's whole dealing with the hosts of one URL. No lock, setting or
 // statement outlives its transaction where a pooler might hand the session to somebody else.
@@ -39,10 +57,8 @@ func postgresAt(url string, maxConnections int) dialect {
 	s.life, s.end = context.WithCancel(context.Background())
 	s.hosts, s.invalid = parseHosts(url)
 	return dialect{
-		name: "postgres",
-		// The time limits free the other writers when the lock's holder has vanished.
-		begin: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '5s'; " +
-			"SET LOCAL idle_in_transaction_session_timeout = '15s'; " + takeWritersLock + "; " + requireWrites,
+		name:           "postgres",
+		begin:          []string{"BEGIN ISOLATION LEVEL READ COMMITTED", limitWaits, takeWritersLock, requireWrites},
 		beginMigration: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '5min'; SET LOCAL statement_timeout = 0; " + takeWritersLock,
 		servers:        s,
 		orm:            func(conn gorm.ConnPool) gorm.Dialector { return postgres.New(postgres.Config{Conn: conn}) },

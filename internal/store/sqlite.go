@@ -12,10 +12,15 @@ import (
 	"gorm.io/gorm"
 )
 
+// tuneWriter keeps a batch's pages, and what a savepoint would restore, in memory until the commit. A checkpoint stops
+// the writes and copies each page once however often it has changed, so fewer and longer ones cost less.
+const tuneWriter = "PRAGMA cache_size = -8000; PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 67108864"
+
 func sqliteAt(path string) dialect {
 	return dialect{
 		name:           "sqlite",
-		begin:          "BEGIN IMMEDIATE",
+		begin:          []string{"BEGIN IMMEDIATE"},
+		tuneWriter:     tuneWriter,
 		beginMigration: "BEGIN IMMEDIATE",
 		path:           path,
 		orm:            func(conn gorm.ConnPool) gorm.Dialector { return sqlite.New(sqlite.Config{Conn: conn}) },

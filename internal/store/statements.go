@@ -11,6 +11,7 @@ import (
 // prepared is a statement that runs often.
 type prepared interface {
 	ExecContext(ctx context.Context, args ...any) (sql.Result, error)
+	QueryContext(ctx context.Context, args ...any) (*sql.Rows, error)
 	QueryRowContext(ctx context.Context, args ...any) *sql.Row
 	Close() error
 }
@@ -58,6 +59,10 @@ type driverCached struct {
 
 func (s driverCached) ExecContext(ctx context.Context, args ...any) (sql.Result, error) {
 	return s.conn.ExecContext(ctx, s.query, args...)
+}
+
+func (s driverCached) QueryContext(ctx context.Context, args ...any) (*sql.Rows, error) {
+	return s.conn.QueryContext(ctx, s.query, args...)
 }
 
 func (s driverCached) QueryRowContext(ctx context.Context, args ...any) *sql.Row {

@@ -130,6 +130,8 @@ type Reader struct {
 	// db and caller, which ends when nobody waits any more, are nil inside a Tx.
 	db     *DB
 	caller context.Context
+	// tx is set inside one.
+	tx *Tx
 }
 
 // Read returns a Reader of committed data. On PostgreSQL it reads the primary or fails.
@@ -166,11 +168,20 @@ func AsFault(err error) error {
 
 // ScanPrepared reads the one row of a query that is so frequent that it is prepared once, outside GORM.
 func (r Reader) ScanPrepared(query string, args []any, into ...any) error {
-	statement, err := r.prepared.get(r.ctx, query)
+	statement, err := r.statement(query)
 	if err == nil {
 		err = statement.QueryRowContext(r.ctx, args...).Scan(into...)
 	}
 	return AsFault(err)
+}
+
+func (r Reader) statement(query string) (prepared, error) {
+	if r.tx != nil {
+		if err := r.tx.catchUp(); err != nil {
+			return nil, err
+		}
+	}
+	return r.prepared.get(r.ctx, query)
 }
 
 // OnPostgres is for the few queries that the two databases spell differently.

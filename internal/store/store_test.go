@@ -62,9 +62,10 @@ func TestWritesOfOneBatchStandOrFallAlone(t *testing.T) {
 					err := db.Write(func(tx *store.Tx) error {
 						end, err := auditdb.ChainEnd(tx)
 						tx.AfterCommit(func() { hooks.Add(1) })
-						if err := errors.Join(err, firmdb.Create(tx, &firmdb.Firm{Code: code}), auditdb.Append(tx, &auditdb.Entry{ID: end.ID + 1})); err != nil {
+						if err := errors.Join(err, firmdb.Create(tx, &firmdb.Firm{Code: code})); err != nil {
 							return err
 						}
+						auditdb.Append(tx, &auditdb.Entry{ID: end.ID + 1})
 						return ending(tx)
 					})
 					if (err == nil) != (code == "good") {

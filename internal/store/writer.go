@@ -22,12 +22,15 @@ const (
 
 type write struct {
 	work func(*Tx) error
+	// kind and item are set by Kind.Write.
+	kind kind
+	item any
 	err  error
 	done chan struct{}
 }
 
-// writer runs the writes that are waiting at one moment in one transaction, with a savepoint
-// each, so that they share the cost of a durable commit.
+// writer runs the writes that are waiting at one moment in one transaction, so that they
+// share the cost of a durable commit. Each is undone by itself if it fails.
 type writer struct {
 	db      *DB
 	pool    *sql.DB
@@ -46,9 +49,10 @@ type writer struct {
 // it, unless it came from CommitAndRefuse. Work must do nothing slow, and use only tx to reach the database.
 //
 // There is no context: a caller who hangs up must not be able to cancel the record of a failure.
-func (db *DB) Write(work func(tx *Tx) error) error {
-	job := &write{work: work, done: make(chan struct{})}
-	if !db.writer.enqueue(job) {
+func (db *DB) Write(work func(tx *Tx) error) error { return db.writer.do(&write{work: work}) }
+
+func (w *writer) do(job *write) error {
+	if job.done = make(chan struct{}); !w.enqueue(job) {
 		return fault.ErrBusy
 	}
 	<-job.done
@@ -146,16 +150,12 @@ func (w *writer) commit(batch []*write, started time.Time) error {
 		ctx, cancel = context.WithTimeout(ctx, remoteBatchLimit)
 		defer cancel()
 	}
-	if err := w.begin(ctx); err != nil {
-		return err
+	p := planOf(batch)
+	tx, err := w.begin(ctx, p)
+	if err == nil {
+		err = p.run(tx)
 	}
-	tx := w.conn.newTx(ctx, w.db.Now())
-	for _, job := range batch {
-		if err := tx.attempt(job); err != nil {
-			return err
-		}
-	}
-	if _, err := w.conn.raw.ExecContext(ctx, "COMMIT"); err != nil {
+	if err != nil {
 		return err
 	}
 	if notify := w.db.onChange.Load(); tx.addedToFeed && notify != nil {
@@ -171,29 +171,45 @@ func (w *writer) commit(batch []*write, started time.Time) error {
 }
 
 // begin opens the transaction. A network connection may have died while idle, or lead to a former
-// primary, which is no reason to refuse the batch, so those cases get a second try on a new one.
-func (w *writer) begin(ctx context.Context) error {
-	if w.conn != nil {
-		err := w.lock(ctx)
-		if err == nil || sqlState(err) != stateReadOnly && w.conn.raw.PingContext(ctx) == nil {
-			return err
+// primary, and the lock's holder may have hung. None is a reason to refuse the batch, so those cases get a second try.
+func (w *writer) begin(ctx context.Context, p plan) (tx *Tx, err error) {
+	for secondTry := false; ; secondTry = true {
+		fresh := w.conn == nil
+		if fresh {
+			if w.conn, err = w.db.connectWriter(ctx, w.pool); err != nil {
+				return nil, err
+			}
+		}
+		if tx, err = w.lock(ctx, p); err == nil || secondTry {
+			return tx, err
+		}
+		if sqlState(err) == stateLockTimeout && endHungHolder(ctx, w.conn.raw) {
+			continue
+		}
+		if fresh || sqlState(err) != stateReadOnly && w.conn.raw.PingContext(ctx) == nil {
+			return nil, err
 		}
 		w.disconnect()
 	}
-	conn, err := w.db.connectWriter(ctx, w.pool)
-	if err != nil {
-		return err
-	}
-	w.conn = conn
-	return w.lock(ctx)
 }
 
-func (w *writer) lock(ctx context.Context) error {
-	_, err := w.conn.raw.ExecContext(ctx, w.db.dialect.begin)
-	if sqlState(err) == stateReadOnly {
+func (w *writer) lock(ctx context.Context, p plan) (*Tx, error) {
+	tx := w.conn.newTx(ctx)
+	for _, query := range w.db.dialect.begin {
+		tx.Later(Statement{Query: query})
+	}
+	// The leads need a time before the lock is had. The others get one that no earlier commit exceeds.
+	tx.Now = w.db.Now()
+	err := tx.call(func(tx *Tx) error {
+		for _, lead := range p.leads {
+			lead(tx)
+		}
+		return tx.flush()
+	})
+	if tx.Now = w.db.Now(); sqlState(err) == stateReadOnly {
 		w.db.dialect.servers.lose(w.conn.server)
 	}
-	return err
+	return tx, err
 }
 
 // disconnect drops the connection, which also rolls back whatever it had open.

@@ -25,7 +25,7 @@ func BenchmarkGrowth(b *testing.B) {
 		s = harness.New(b, defaults, harness.Env{"ACCESS_TOKEN_EXPIRY": "2h"})
 		fill(b, s, size)
 		s.Start()
-		users := signedIn(s)
+		users := signedIn(s, connections)
 		anyone := func(*harness.User) caller {
 			return caller{request: func() []byte { return loginAs(filledName(rand.IntN(size))) }}
 		}

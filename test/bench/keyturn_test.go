@@ -23,8 +23,10 @@ const (
 // defaults undoes the harness's cheap password hash.
 var defaults = harness.Env{"PASSWORD_HASH": "", "BCRYPT_COST": ""}
 
-func signedIn(s *harness.Server) []*harness.User {
-	users := make([]*harness.User, connections)
+var onSQLite = harness.Env{"DATABASE_URL": ""}
+
+func signedIn(s *harness.Server, count int) []*harness.User {
+	users := make([]*harness.User, count)
 	for i := range users {
 		users[i] = s.User("user")
 	}
@@ -39,7 +41,11 @@ func each[T any](items []T, convert func(T) caller) (callers []caller) {
 }
 
 func browserHeaders(u *harness.User) string {
-	return fmt.Sprintf("Sec-Fetch-Site: same-origin\r\nCookie: accessToken=%s; refreshToken=%s; tokenExpiry=%s", u.Token, u.RefreshToken, u.Jar.Get("tokenExpiry"))
+	return cookieHeaders(u.Token, u.RefreshToken, u.Jar.Get("tokenExpiry"))
+}
+
+func cookieHeaders(access, refresh, expiry string) string {
+	return fmt.Sprintf("Sec-Fetch-Site: same-origin\r\nCookie: accessToken=%s; refreshToken=%s; tokenExpiry=%s", access, refresh, expiry)
 }
 
 func askingMe(u *harness.User) caller { return repeating(get("/api/auth/me", browserHeaders(u))) }
@@ -97,5 +103,5 @@ func compare(b *testing.B, rows ...*work) {
 }
 
 func (w *work) print(base float64) {
-	fmt.Printf("%-28s %8.0f/s  share %.2f  p99 %6.1f ms  rounds %.0f\n", w.name, median(w.rates), median(w.rates)/base, median(w.p99s).Seconds()*1000, w.rates)
+	fmt.Printf("%-36s %8.0f/s  share %.3f  p99 %6.1f ms  rounds %.0f\n", w.name, median(w.rates), median(w.rates)/base, median(w.p99s).Seconds()*1000, w.rates)
 }

@@ -3,6 +3,7 @@ package bench
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"net"
@@ -17,6 +18,8 @@ import (
 type caller struct {
 	request func() []byte
 	cookie  func(line []byte)
+	// addr, if set, is another node than the row's.
+	addr string
 }
 
 func repeating(request []byte) caller { return caller{request: func() []byte { return request }} }
@@ -48,7 +51,7 @@ func drive(b *testing.B, addr string, length time.Duration, callers []caller) re
 	started := time.Now()
 	for _, c := range callers {
 		all.Go(func() {
-			own, seen, err := c.run(addr, started.Add(length))
+			own, seen, err := c.run(cmp.Or(c.addr, addr), started.Add(length))
 			if err != nil {
 				b.Error(err)
 			}

@@ -4,7 +4,9 @@ package bench
 import (
 	"fmt"
 	"os"
+	"regexp"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -12,29 +14,72 @@ import (
 
 	"github.com/keyturn/keyturn/internal/password/hash"
 	"github.com/keyturn/keyturn/test/harness"
+	"github.com/keyturn/keyturn/test/harness/postgres"
 )
 
+// distantConnections is more than the others, since each waits longer for its answer.
+const distantConnections = 128
+
+// A refreshing is a row of refreshes, and the server whose database must hold every one.
+type refreshing struct {
+	*work
+	server *harness.Server
+}
+
+// refreshes spreads the connections over the nodes.
+func refreshes(name string, count int, nodes ...*harness.Server) refreshing {
+	row := &work{name: "refresh, " + name, callers: each(signedIn(nodes[0], count), rotating)}
+	for i := range row.callers {
+		row.callers[i].addr = nodes[i%len(nodes)].Addr
+	}
+	return refreshing{row, nodes[0]}
+}
+
+func refreshesOnPostgres(b *testing.B) []refreshing {
+	distant := func() *harness.Server {
+		return harness.Start(b, harness.Env{"DATABASE_URL": postgres.Distant(b, postgres.Database(b), time.Millisecond).URL})
+	}
+	first := distant()
+	return []refreshing{
+		refreshes("PostgreSQL on loopback", connections, harness.Start(b, harness.Env{"DATABASE_URL": postgres.Database(b)})),
+		refreshes("PostgreSQL 1 ms away", distantConnections, distant()),
+		refreshes("the same through two nodes", distantConnections, first, first.Node()),
+	}
+}
+
+// BenchmarkSpeed measures the rows whose names match the regular expression ROWS, beside bare Gin.
 func BenchmarkSpeed(b *testing.B) {
-	s := harness.Start(b, defaults)
-	users := signedIn(s)
+	wanted := regexp.MustCompile(os.Getenv("ROWS")).MatchString
+	s := harness.Start(b, defaults, onSQLite)
+	users := signedIn(s, connections)
 	bare, withJWT := bareGin(b, s.Key("ACCESS_TOKEN_SECRET"), users)
-	refresh := &work{name: "Keyturn refresh", addr: s.Addr, callers: each(users, rotating)}
-	rows := []*work{bare, withJWT, {name: "Keyturn me", addr: s.Addr, callers: each(users, askingMe)}, refresh}
-	var peer int
+	rows := []*work{withJWT, {name: "me, 32 sessions", addr: s.Addr, callers: each(users, askingMe)}}
+	processes := map[string]int{"Keyturn": s.PID()}
+	if wanted("me, 100,000 sessions") {
+		crowded, row := crowd(b)
+		rows, processes["Keyturn with 100,000 sessions"] = append(rows, row), crowded.PID()
+	}
+	writes := append([]refreshing{refreshes("SQLite", connections, s)}, refreshesOnPostgres(b)...)
+	for _, row := range writes {
+		rows = append(rows, row.work)
+	}
 	if binary := os.Getenv("POCKETBASE"); binary != "" {
 		peerRows, pid := pocketBase(b, binary)
-		rows, peer = append(rows, peerRows...), pid
+		rows, processes["PocketBase"] = append(rows, peerRows...), pid
 	}
+	rows = append([]*work{bare}, slices.DeleteFunc(rows, func(row *work) bool { return !wanted(row.name) })...)
 	compare(b, rows...)
-	if audited := s.QueryInt("SELECT count(*) FROM audit_logs WHERE action = 'token_refresh'"); audited != int64(refresh.served) {
-		b.Fatalf("%d refreshes were answered, but %d rotations stored", refresh.served, audited)
+	for _, row := range writes {
+		if audited := row.server.QueryInt("SELECT count(*) FROM audit_logs WHERE action = 'token_refresh'"); audited != int64(row.served) {
+			b.Fatalf("%s: %d were answered, but %d rotations stored", row.name, row.served, audited)
+		}
 	}
 	fmt.Println()
 	for _, row := range rows {
 		row.print(median(bare.rates))
 	}
-	if fmt.Printf("peak memory: Keyturn %.0f MB\n", memoryMB(s.PID(), "VmHWM")); peer != 0 {
-		fmt.Printf("peak memory: PocketBase %.0f MB\n", memoryMB(peer, "VmHWM"))
+	for name, pid := range processes {
+		fmt.Printf("peak memory: %s %.0f MB\n", name, memoryMB(pid, "VmHWM"))
 	}
 }
 
@@ -65,7 +110,7 @@ func BenchmarkLogin(b *testing.B) {
 	s := harness.Start(b, defaults, harness.Env{"AUTH_RATE_LIMIT_PER_IP": "0"})
 	time.Sleep(2 * time.Second)
 	idle := memoryMB(s.PID(), "VmRSS")
-	users := signedIn(s)
+	users := signedIn(s, connections)
 	logins := each(users, func(u *harness.User) caller { return repeating(loginAs(u.Username)) })
 	var alone, served []float64
 	for range rounds {

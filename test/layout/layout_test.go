@@ -125,7 +125,7 @@ func TestOnlyTheStoreRunsQueries(t *testing.T) {
 		for _, file := range files {
 			ast.Inspect(file, func(node ast.Node) bool {
 				method, ok := node.(*ast.SelectorExpr)
-				if ok && slices.Contains([]string{"ORM", "ScanPrepared", "ExecPrepared"}, method.Sel.Name) && !within(folder, "internal/store/") {
+				if ok && slices.Contains([]string{"ORM", "ScanPrepared", "ExecPrepared", "Later"}, method.Sel.Name) && !within(folder, "internal/store/") {
 					t.Errorf("%s calls %s; put the query in its table's package under internal/store", folder, method.Sel.Name)
 				}
 				return true

@@ -47,6 +47,13 @@ func TestReadBehindALockGivesUp(t *testing.T) {
 	root.Get("trusted-devices").Want(200)
 }
 
+// holdsWriteLock reports whether somebody has kept the lock for longer than a write takes.
+func holdsWriteLock(s *harness.Server) bool {
+	time.Sleep(300 * time.Millisecond)
+	return s.QueryInt(`SELECT count(*) FROM pg_locks JOIN pg_stat_activity USING (pid)
+		WHERE locktype = 'advisory' AND granted AND datname = current_database() AND xact_start < now() - interval '250 ms'`) > 0
+}
+
 func TestNodeFrozenWithTheWriteLockIsCutOff(t *testing.T) {
 	t.Parallel()
 	a := harness.Start(t, longGrace, env{"DATABASE_URL": postgres.Database(t)})
@@ -57,9 +64,10 @@ func TestNodeFrozenWithTheWriteLockIsCutOff(t *testing.T) {
 		resume()
 		busy.progress()
 		check(t, syscall.Kill(a.PID(), syscall.SIGSTOP))
-		return mara.On(b).Post("refresh", nil).Status == 503
+		return holdsWriteLock(a)
 	})
-	harness.Eventually(t, "the other node writes again", func() bool { return mara.On(b).Post("refresh", nil).Status == 200 })
+	// A write gives up after five seconds, so this one has waited less.
+	mara.On(b).Post("refresh", nil).Want(200)
 	resume()
 	busy.progress()
 	busy.wantNothingLost(b)

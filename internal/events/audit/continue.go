@@ -33,9 +33,7 @@ func (l *Log) continueBatch(tx *store.Tx, later store.Reader) (taken int, err er
 				return 0, err
 			}
 		}
-		if err := auditdb.Append(tx, entry); err != nil {
-			return 0, err
-		}
+		auditdb.Append(tx, entry)
 		last = store.ChainLink{ID: entry.ID, MAC: entry.MAC}
 	}
 	return taken, nil

@@ -85,7 +85,8 @@ func (l *Log) Record(tx *store.Tx, event Event) error {
 	for _, observer := range l.observers {
 		tx.AfterCommit(func() { observer(entry) })
 	}
-	return auditdb.Append(tx, entry)
+	auditdb.Append(tx, entry)
+	return nil
 }
 
 func (e Event) encodeDetails() (string, error) {

@@ -24,6 +24,9 @@ type Config struct {
 	Production   bool
 	LogLevel     slog.Level
 	MetricsAddr  string
+	Connections  Connections
+	// CacheBytes bounds the sessions and tokens in memory.
+	CacheBytes int
 
 	DataDir      string
 	DatabasePath string

@@ -7,11 +7,19 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/keyturn/keyturn/internal/platform/config/setting"
 )
 
+// Connections bounds the clients' connections.
+type Connections struct {
+	Max                        int
+	HeaderTimeout, IdleTimeout time.Duration
+}
+
 func (r *reader) listening(c *Config) {
+	c.Connections = Connections{r.integer(setting.MaxConnections), r.duration(setting.HeaderTimeout), r.duration(setting.IdleConnectionTimeout)}
 	c.Host = strings.Trim(r.text(setting.Host), "[]")
 	if _, err := netip.ParseAddr(c.Host); err != nil && strings.ContainsAny(c.Host, ":/ \"'$") {
 		r.fail(setting.Host.Name, "must be an IP address or a host name, such as 0.0.0.0, without a scheme or a port")

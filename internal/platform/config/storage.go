@@ -26,6 +26,7 @@ func (r *reader) storage(c *Config) {
 	if most := setting.DatabaseMaxConnections; r.text(most) != most.DefaultText() {
 		c.DatabaseMaxConnections = r.integer(most)
 	}
+	c.CacheBytes = r.integer(setting.SessionCache) * 1_000_000
 	if turso := setting.TursoDatabaseURL; r.written(turso) != "" {
 		r.fail(turso.Name, "is not supported: %s", turso.Value.Reason)
 	}

@@ -4,7 +4,6 @@ package passwordlogin
 
 import (
 	"context"
-	"errors"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/access"
@@ -75,19 +74,16 @@ func (s *Service) Login(ctx context.Context, origin access.Origin, login Request
 		}
 	}
 	upgraded := s.hasher.Upgrade(ctx, checked.PasswordHash, login.Password)
-	return s.gate.Write(ctx, func(tx *store.Tx) (*signin.Outcome, error) {
-		user, err := userdb.ByID(tx.Reader, store.Everything, checked.ID)
+	proof := signin.Proof{Methods: []string{signin.ByPassword}, Remember: login.Remember, TrustDevice: login.TrustDevice, Destination: to}
+	return s.gate.WriteFor(ctx, checked.ID, proof, func(tx *store.Tx, user *userdb.User, proof signin.Proof) (*signin.Outcome, error) {
 		// The password may have been reset while it was being checked.
-		if errors.Is(err, store.ErrNotFound) || err == nil && user.PasswordVersion != checked.PasswordVersion {
+		if user == nil || user.PasswordVersion != checked.PasswordVersion {
 			return nil, check.ErrCredentials
 		}
-		if err == nil && upgraded != "" {
-			err = userdb.UpgradeHash(tx, user, upgraded)
+		if upgraded != "" {
+			userdb.UpgradeHash(tx, user, upgraded)
 		}
-		proof := signin.Proof{Methods: []string{signin.ByPassword}, Remember: login.Remember, TrustDevice: login.TrustDevice, Destination: to}
-		if err == nil {
-			user, err = s.gate.Choose(tx, origin, user, &proof)
-		}
+		user, err := s.gate.Choose(tx, origin, user, &proof)
 		if err == nil && withCode {
 			err, proof = s.codes.Spend(tx, origin, user, code, audit.Login, check.ErrCredentials), proof.With(signin.ByCode, signin.SecondFactor)
 		}

@@ -47,8 +47,21 @@ func (Anchor) TableName() string { return "audit_anchors" }
 
 const chainEndSQL = `SELECT id, mac FROM audit_logs ORDER BY id DESC LIMIT 1`
 
-const appendAuditSQL = `INSERT INTO audit_logs (id, user_id, actor_id, firm_id, action, status, ip, user_agent, timestamp, details, key_id, mac)
-	VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`
+const (
+	intoAuditSQL   = "INSERT INTO audit_logs (id, user_id, actor_id, firm_id, action, status, ip, user_agent, timestamp, details, key_id, mac) "
+	appendAuditSQL = intoAuditSQL + "VALUES (?, NULLIF(?, 0), NULLIF(?, 0), NULLIF(?, 0), ?, ?, ?, ?, ?, ?, ?, ?)"
+	appendManySQL  = intoAuditSQL + `SELECT id, NULLIF(user_id, 0), NULLIF(actor_id, 0), NULLIF(firm_id, 0), action, status, ip, user_agent, at, details, key_id, mac
+		FROM unnest($1::bigint[], $2::bigint[], $3::bigint[], $4::bigint[], $5::text[], $6::text[], $7::text[], $8::text[], $9::bigint[], $10::text[], $11::text[], $12::text[])
+			AS entries (id, user_id, actor_id, firm_id, action, status, ip, user_agent, at, details, key_id, mac)`
+)
+
+// AskChainEnd has the chain's end read along with the lock, which saves ChainEnd its round trip.
+func AskChainEnd(tx *store.Tx) {
+	tx.Later(store.Statement{Query: chainEndSQL, Scan: func(scan func(...any) error) error {
+		tx.KnownChainEnd = &store.ChainLink{}
+		return scan(&tx.KnownChainEnd.ID, &tx.KnownChainEnd.MAC)
+	}})
+}
 
 // ChainEnd returns the entry that the next one must follow.
 func ChainEnd(tx *store.Tx) (store.ChainLink, error) {
@@ -65,10 +78,11 @@ func ChainEnd(tx *store.Tx) (store.ChainLink, error) {
 }
 
 // Append stores an entry that was sealed against ChainEnd.
-func Append(tx *store.Tx, e *Entry) error {
-	_, err := tx.ExecPrepared(appendAuditSQL, e.ID, e.UserID, e.ActorID, e.FirmID, e.Action, e.Status, e.IP, e.UserAgent, int64(e.Timestamp), e.Details, e.KeyID, e.MAC)
+func Append(tx *store.Tx, e *Entry) {
+	tx.Later(store.Statement{Query: appendAuditSQL, AsOne: appendManySQL, Args: []any{
+		e.ID, int64(e.UserID), int64(e.ActorID), int64(e.FirmID), e.Action, e.Status, e.IP, e.UserAgent, int64(e.Timestamp), e.Details, e.KeyID, e.MAC,
+	}})
 	tx.KnownChainEnd = &store.ChainLink{ID: e.ID, MAC: e.MAC}
-	return store.AsFault(err)
 }
 
 // ReadAnchor returns the anchor, which is zero while nothing has been removed.
@@ -78,9 +92,10 @@ func ReadAnchor(r store.Reader) (Anchor, error) {
 	return anchor, store.AsFault(err)
 }
 
-// Prune removes the entries up to the one that anchor vouches for.
-func Prune(tx *store.Tx, anchor Anchor) error {
-	if err := queries.Exec(tx, "DELETE FROM audit_logs WHERE id <= ?", anchor.EntryID); err != nil {
+// Prune removes the entries after the former anchor's, up to the one that anchor vouches for. Without the lower bound,
+// PostgreSQL would pass over all those removed since its last vacuum.
+func Prune(tx *store.Tx, former int64, anchor Anchor) error {
+	if err := queries.Exec(tx, "DELETE FROM audit_logs WHERE id > ? AND id <= ?", former, anchor.EntryID); err != nil {
 		return err
 	}
 	if err := queries.Exec(tx, "DELETE FROM audit_anchors"); err != nil {

@@ -28,11 +28,15 @@ type Filter struct {
 const (
 	// refreshAction is what the partial indexes leave out.
 	refreshAction = "token_refresh"
+	// notOwnRefresh is what the index of actors has. The rest is found by its user.
+	notOwnRefresh = "(action <> '" + refreshAction + "' OR actor_id <> user_id)"
 	// maxScatteredTotal is for counts that must read each entry, a page apiece, and not just an index.
 	maxScatteredTotal = 10_000
 )
 
 func (f Filter) otherThanRefresh() bool { return f.Action != "" && f.Action != refreshAction }
+
+func (f Filter) leavesOutRefreshes() bool { return f.otherThanRefresh() || f.WithoutRefreshes }
 
 // index names the index that leaves the fewest entries to read, or none where two indexes give their ids.
 func (f Filter) index(scope store.Scope) string {
@@ -40,9 +44,9 @@ func (f Filter) index(scope store.Scope) string {
 	switch {
 	case f.UserID != 0:
 		return "by_user"
-	case f.ActorID != 0:
+	case f.ActorID != 0 && f.leavesOutRefreshes():
 		return "by_actor"
-	case f.PersonID != 0:
+	case f.ActorID != 0, f.PersonID != 0:
 		return ""
 	case f.IP != "":
 		return "by_ip"
@@ -56,7 +60,7 @@ func (f Filter) index(scope store.Scope) string {
 		return "firm_notable"
 	case inFirm:
 		return "by_firm"
-	case f.Action != "":
+	case f.otherThanRefresh():
 		return "by_action"
 	case f.WithoutRefreshes:
 		return "notable"
@@ -65,12 +69,18 @@ func (f Filter) index(scope store.Scope) string {
 }
 
 func matching(r store.Reader, scope store.Scope, filter Filter) *gorm.DB {
-	query := queries.TableByID(r, "audit_logs")
-	if index := filter.index(scope); index != "" {
+	query, index := queries.TableByID(r, "audit_logs"), filter.index(scope)
+	if index != "" {
 		query = queries.TableByIndex(r, "audit_logs", "audit_logs_"+index)
 	}
+	const ofPerson = "id IN (SELECT id FROM audit_logs WHERE user_id = ? UNION ALL SELECT id FROM audit_logs WHERE actor_id = ? AND " + notOwnRefresh + ")"
 	if person := filter.PersonID; person != 0 {
-		query = query.Where("id IN (SELECT id FROM audit_logs WHERE user_id = ? UNION ALL SELECT id FROM audit_logs WHERE actor_id = ?)", person, person)
+		query = query.Where(ofPerson, person, person)
+	}
+	if actor := filter.ActorID; index == "by_actor" {
+		query = query.Where(notOwnRefresh)
+	} else if actor != 0 && index == "" {
+		query = query.Where(ofPerson, actor, actor)
 	}
 	query = queries.WhereSet(queries.InScope(scope, query, "firm_id"), "firm_id", filter.FirmID)
 	query = queries.WhereSet(query, "user_id", filter.UserID)
@@ -78,7 +88,7 @@ func matching(r store.Reader, scope store.Scope, filter Filter) *gorm.DB {
 	query = queries.WhereSet(query, "action", filter.Action)
 	query = queries.WhereSet(query, "ip", filter.IP)
 	// A partial index applies only where its condition is spelled out.
-	if filter.otherThanRefresh() || filter.WithoutRefreshes {
+	if filter.leavesOutRefreshes() {
 		query = query.Where("action <> '" + refreshAction + "'")
 	}
 	if filter.Status == Failure {

@@ -57,7 +57,11 @@ func Announce(tx *store.Tx, change Change) (err error) {
 		}
 	}
 	tx.AddedToFeed()
-	return queries.Insert(tx, &change)
+	tx.Later(store.Statement{
+		Query: "INSERT INTO changes (kind, session_id, user_id, version, created_at, expires_at) VALUES ($1, $2, $3, $4, $5, $6)",
+		Args:  []any{change.Kind, change.SessionID, change.UserID, change.Version, int64(change.CreatedAt), int64(change.ExpiresAt)},
+	})
+	return nil
 }
 
 // From returns up to limit changes, oldest first, starting at id itself.

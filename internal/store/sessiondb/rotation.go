@@ -52,3 +52,59 @@ func Advance(tx *store.Tx, stored *WithUser, to Rotation) (bool, error) {
 	rows, err := result.RowsAffected()
 	return rows == 1, store.AsFault(err)
 }
+
+// Step is an Advance to the only child of the token that was presented.
+type Step struct {
+	From *WithUser
+	To   Rotation
+	// Made is the outcome.
+	Made bool
+}
+
+const (
+	stepSQL = `UPDATE refresh_tokens SET generation = ?, parent_distance = 1, older_siblings = 0, key_id = ?, recoverable = ?, request_key = ?,
+		presented_by = ?, recovered_by = '', earlier_client = COALESCE(NULLIF(recovered_by, ''), presented_by), rotated_at = ?, last_used_at = ?
+		WHERE session_id = ? AND generation < ? AND (SELECT claims_version FROM users WHERE id = ?) = ?`
+	// Of two steps of one session, PostgreSQL takes either and returns its place.
+	stepsSQL = `UPDATE refresh_tokens SET generation = s.generation, parent_distance = 1, older_siblings = 0, key_id = s.key_id, recoverable = s.recoverable,
+		request_key = s.request_key, presented_by = s.client, recovered_by = '', earlier_client = COALESCE(NULLIF(recovered_by, ''), presented_by),
+		rotated_at = $9, last_used_at = $9
+		FROM unnest($1::text[], $2::bigint[], $3::text[], $4::boolean[], $5::text[], $6::text[], $7::bigint[], $8::bigint[])
+			WITH ORDINALITY AS s (id, generation, key_id, recoverable, request_key, client, user_id, claims_version, place)
+		WHERE session_id = ANY ($1) AND session_id = s.id AND refresh_tokens.generation < s.generation
+			AND (SELECT claims_version FROM users WHERE users.id = s.user_id) = s.claims_version
+		RETURNING s.place`
+)
+
+// TakeSteps queues them all, for a Lead: on PostgreSQL as one statement.
+func TakeSteps(tx *store.Tx, steps []*Step) {
+	var ids, keyIDs, requestKeys, clients []string
+	var generations, users, versions []int64
+	var recoverable []bool
+	for _, s := range steps {
+		from, to := s.From, &s.To
+		if s.Made = false; !tx.OnPostgres() {
+			tx.Later(store.Statement{Query: stepSQL, Changed: func(rows int64) { s.Made = rows == 1 }, Args: []any{
+				to.Generation, to.KeyID, to.Recoverable, to.RequestKey, to.Client, int64(tx.Now), int64(tx.Now), from.ID, to.Generation, int64(from.UserID), from.User.ClaimsVersion,
+			}})
+			continue
+		}
+		ids, generations, keyIDs, recoverable = append(ids, from.ID), append(generations, to.Generation), append(keyIDs, to.KeyID), append(recoverable, to.Recoverable)
+		requestKeys, clients = append(requestKeys, to.RequestKey), append(clients, to.Client)
+		users, versions = append(users, int64(from.UserID)), append(versions, from.User.ClaimsVersion)
+	}
+	if ids == nil {
+		return
+	}
+	tx.Later(store.Statement{
+		Query: stepsSQL, Args: []any{ids, generations, keyIDs, recoverable, requestKeys, clients, users, versions, int64(tx.Now)},
+		Scan: func(scan func(...any) error) error {
+			var place int
+			err := scan(&place)
+			if err == nil {
+				steps[place-1].Made = true
+			}
+			return err
+		},
+	})
+}

@@ -80,11 +80,18 @@ func ByID(r store.Reader, id string) (*WithUser, error) {
 }
 
 // Create stores a session and its counter.
-func Create(tx *store.Tx, stored *WithUser) error {
-	if err := queries.Insert(tx, &stored.Session); err != nil {
-		return err
-	}
-	return queries.Insert(tx, &stored.Refresh)
+func Create(tx *store.Tx, stored *WithUser) {
+	s, t := &stored.Session, &stored.Refresh
+	tx.Later(store.Statement{
+		Query: `INSERT INTO sessions (id, user_id, membership_id, ip, user_agent, methods, second_factor, proved, parent_id, impersonator_id, impersonator_name,
+			remember, created_at, expires_at) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
+		Args: []any{s.ID, s.UserID, s.MembershipID, s.IP, s.UserAgent, s.Methods, s.SecondFactor, string(s.Proved), s.ParentID, s.ImpersonatorID, s.ImpersonatorName,
+			s.Remember, int64(s.CreatedAt), int64(s.ExpiresAt)},
+	})
+	tx.Later(store.Statement{
+		Query: "INSERT INTO refresh_tokens (session_id, salt, key_id, generation, parent_distance, rotated_at, last_used_at) VALUES ($1, $2, $3, $4, $5, $6, $7)",
+		Args:  []any{s.ID, t.Salt, t.KeyID, t.Generation, t.ParentDistance, int64(t.RotatedAt), int64(t.LastUsedAt)},
+	})
 }
 
 // Save stores what can change in a session that was read in this transaction.
@@ -99,8 +106,8 @@ func Save(tx *store.Tx, s *Session) error {
 }
 
 // Touch records that a session was used now.
-func Touch(tx *store.Tx, id string) error {
-	return queries.Exec(tx, "UPDATE refresh_tokens SET last_used_at = ? WHERE session_id = ? AND last_used_at < ?", tx.Now, id, tx.Now)
+func Touch(tx *store.Tx, id string) {
+	tx.Later(store.Statement{Query: "UPDATE refresh_tokens SET last_used_at = $1 WHERE session_id = $2 AND last_used_at < $1", Args: []any{int64(tx.Now), id}})
 }
 
 // Listed is a session as its owner sees it.
@@ -128,14 +135,23 @@ func List(r store.Reader, userID, membershipID store.ID, now, usedSince store.Ti
 	}.Page(r, window)
 }
 
-// Count returns how many sessions a user has, and when the newest was opened.
-func Count(r store.Reader, userID store.ID) (count int, newest store.Time, err error) {
-	var found struct {
-		Count  int
-		Newest store.Time
-	}
-	err = r.ORM().Raw("SELECT count(*) AS count, COALESCE(max(created_at), 0) AS newest FROM sessions WHERE user_id = ?", userID).Scan(&found).Error
-	return found.Count, found.Newest, store.AsFault(err)
+// Tally is how many sessions a user has, and when the newest was opened.
+type Tally struct {
+	Count  int
+	Newest store.Time
+}
+
+const tallySQL = "SELECT count(*), COALESCE(max(created_at), 0) FROM sessions WHERE user_id = $1"
+
+// Count reads a user's tally.
+func Count(r store.Reader, userID store.ID) (t Tally, err error) {
+	err = r.ScanPrepared(tallySQL, []any{int64(userID)}, &t.Count, &t.Newest)
+	return t, err
+}
+
+// AskCount is Count for a Lead.
+func AskCount(tx *store.Tx, userID store.ID, into *Tally) {
+	tx.Later(store.Statement{Query: tallySQL, Args: []any{int64(userID)}, Scan: func(scan func(...any) error) error { return scan(&into.Count, &into.Newest) }})
 }
 
 // NoteSecondFactor records that a session has set up its user's first second factor. The caller tells the feed.

@@ -58,7 +58,8 @@ func AddSession(t *testing.T, db *store.DB, name string, lifetime time.Duration)
 		}
 		added.Session = sessiondb.Session{ID: name, UserID: added.User.ID, MembershipID: added.User.MembershipID, CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(lifetime)}
 		added.Refresh = sessiondb.RefreshToken{SessionID: name, Rotation: sessiondb.Rotation{Generation: 1}, LastUsedAt: tx.Now}
-		return sessiondb.Create(tx, added)
+		sessiondb.Create(tx, added)
+		return nil
 	})
 	return added
 }

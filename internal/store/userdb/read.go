@@ -49,6 +49,18 @@ func ByID(r store.Reader, scope store.Scope, id store.ID) (*User, error) {
 	return queries.One[User](asUsers(InScope(r, scope)).Where("memberships.user_id = ?", id).Order(lastUsedFirst))
 }
 
+// ByIDs is ByID for several users, within every scope.
+func ByIDs(r store.Reader, ids []store.ID) (map[store.ID]*User, error) {
+	members, err := queries.All[User](everyone(r).Where("memberships.user_id IN ?", ids).Order(lastUsedFirst))
+	found := make(map[store.ID]*User, len(ids))
+	for i := range members {
+		if found[members[i].ID] == nil {
+			found[members[i].ID] = &members[i]
+		}
+	}
+	return found, err
+}
+
 // ByFirmCode returns a user as a member of the firm with this code.
 func ByFirmCode(r store.Reader, code string, id store.ID) (*User, error) {
 	firm, err := firmdb.ByCode(r, code)

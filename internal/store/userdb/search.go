@@ -127,8 +127,8 @@ func searchInHalves(r store.Reader, scope store.Scope, accounts queries.Listing[
 	}
 	total := older.Total + newer.Total
 	page := store.Page[found]{
-		Items: append(older.Items, newer.Items...), Total: min(total, accounts.CountLimit()),
-		TotalCapped: older.TotalCapped || newer.TotalCapped || total > accounts.CountLimit(),
+		Items: append(older.Items, newer.Items...), Total: min(total, accounts.CountLimit(window)),
+		TotalCapped: older.TotalCapped || newer.TotalCapped || total > accounts.CountLimit(window),
 	}
 	if len(page.Items) > window.Limit || older.NextCursor != "" || newer.NextCursor != "" {
 		accounts.EndAt(&page, window.Limit)

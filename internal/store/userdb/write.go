@@ -60,16 +60,14 @@ func setColumns(tx *store.Tx, id store.ID, columns map[string]any) error {
 // RecordLogin notes that the user has entered this firm now.
 func RecordLogin(tx *store.Tx, user *User) error {
 	user.LastLogin = tx.Now
-	if err := queries.Exec(tx, "UPDATE memberships SET last_login = ? WHERE id = ?", tx.Now, user.MembershipID); err != nil {
-		return err
-	}
+	tx.Later(store.Statement{Query: "UPDATE memberships SET last_login = $1 WHERE id = $2", Args: []any{int64(tx.Now), int64(user.MembershipID)}})
 	return feeddb.Announce(tx, feeddb.Change{Kind: feeddb.UserEdited, UserID: int64(user.ID)})
 }
 
 // UpgradeHash stores a better hash of the same password.
-func UpgradeHash(tx *store.Tx, user *User, hash string) error {
+func UpgradeHash(tx *store.Tx, user *User, hash string) {
 	user.PasswordHash = hash
-	return setColumns(tx, user.ID, map[string]any{"password_hash": hash})
+	tx.Later(store.Statement{Query: "UPDATE users SET password_hash = $1 WHERE id = $2", Args: []any{hash, int64(user.ID)}})
 }
 
 // SetStrikes stores the count of wrong passwords.

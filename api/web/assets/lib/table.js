@@ -48,7 +48,7 @@ export function pagedTable({ name, route, key, columns, empty, params, filters, 
 
   /** @returns {Promise<Child>} */
   async function render() {
-    const answer = await auth.request("GET", withQuery(route, { ...query(), limit: pageSize, cursor: trail.at(-1) }));
+    const answer = await auth.request("GET", withQuery(route, { ...query(), limit: pageSize, total: "estimate", cursor: trail.at(-1) }));
     /** @type {Row[]} */
     const rows = answer[key];
     if (rows.length === 0) return trail.pop() ? render() : empty();

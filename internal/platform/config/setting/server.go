@@ -1,5 +1,7 @@
 package setting
 
+import "time"
+
 var server = &Section{Title: "Where it runs", Page: "guides/deployment.md"}
 
 var Host = declare(server, Setting[Text]{
@@ -30,6 +32,24 @@ var AppEnv = declare(server, Setting[Choice]{
 	Aliases: []string{"NODE_ENV"},
 	Value:   Choice{Default: "development", Options: []string{"development", "test", "production", "staging"}},
 	Help:    "`production` and `staging` make cookies `Secure` and refuse `seed`; `test` is like `development`.",
+})
+
+var MaxConnections = declare(server, Setting[Integer]{
+	Name:  "HTTP_MAX_CONNECTIONS",
+	Value: Integer{Default: 4096, Min: 8, Max: Unbounded},
+	Help:  "The most clients' connections at once. Beyond it, an idle one makes room, or the newcomer gets 503.",
+})
+
+var HeaderTimeout = declare(server, Setting[Duration]{
+	Name:  "HTTP_HEADER_TIMEOUT",
+	Value: Duration{Default: "10s", Min: time.Second},
+	Help:  "How long a request's headers may take to arrive. With its body it may take ten seconds more.",
+})
+
+var IdleConnectionTimeout = declare(server, Setting[Duration]{
+	Name:  "HTTP_IDLE_TIMEOUT",
+	Value: Duration{Default: "2m", Min: time.Second},
+	Help:  "How long a connection is kept between requests. Keep it above your proxy's own.",
 })
 
 var TrustedProxies = declare(server, Setting[List]{

@@ -71,3 +71,9 @@ var TokensInBody = declare(sessions, Setting[Choice]{
 	Value: Choice{Default: "auto", Options: []string{"auto", "always", "never"}},
 	Help:  "Who gets tokens in an answer's body. `auto` gives them to all but browsers.",
 })
+
+var SessionCache = declare(sessions, Setting[Integer]{
+	Name:  "SESSION_CACHE_MB",
+	Value: Integer{Default: 80, Min: 1, Max: 1 << 20},
+	Help:  "The most that this node keeps of sessions and checked tokens, in megabytes: about 130,000 of each by default. It is taken only as needed.",
+})

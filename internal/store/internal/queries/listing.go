@@ -31,7 +31,10 @@ type Listing[T any] struct {
 	MaxTotal int64
 }
 
-const defaultMaxTotal = 200_000
+const (
+	defaultMaxTotal = 200_000
+	estimatedTotal  = 10_000
+)
 
 // route goes by the scope that the query was given. One without any is its owner's own list.
 func (l Listing[T]) route(r store.Reader) store.Route {
@@ -69,13 +72,18 @@ func (l Listing[T]) Counted(r store.Reader, on store.OnRoute, window store.Windo
 		}
 	}
 	var more int64
-	err = on(r.ORM().Raw("SELECT count(*) FROM (?) AS matches", uncounted.Select("1").Limit(int(l.CountLimit())+1))).Scan(&more).Error
-	page.TotalCapped, page.Total = page.Total+more > l.CountLimit(), min(page.Total+more, l.CountLimit())
+	err = on(r.ORM().Raw("SELECT count(*) FROM (?) AS matches", uncounted.Select("1").Limit(int(l.CountLimit(window))+1))).Scan(&more).Error
+	page.TotalCapped, page.Total = page.Total+more > l.CountLimit(window), min(page.Total+more, l.CountLimit(window))
 	return page, store.AsFault(err)
 }
 
 // CountLimit is where counting stops.
-func (l Listing[T]) CountLimit() int64 { return cmp.Or(l.MaxTotal, defaultMaxTotal) }
+func (l Listing[T]) CountLimit(window store.Window) int64 {
+	if window.Estimate {
+		return estimatedTotal
+	}
+	return cmp.Or(l.MaxTotal, defaultMaxTotal)
+}
 
 // Beyond puts its condition before the others. Of two bounds on a column SQLite seeks to the first,
 // and would otherwise pass over every earlier page again.
