@@ -37,7 +37,18 @@ type heading struct {
 	rank int
 	rule *rule
 	risk risk
+	// holdsState is set where any barring word in a value counts.
+	holdsState bool
+	// quiet keeps it out of the report unless it stops the import.
+	quiet bool
+	// seenOn says that some row has a switch on, and seenBlank that some row leaves it empty.
+	seenOn, seenBlank bool
+	// refersToFirm is set for a name such as company_id. The other two are what its values have shown.
+	refersToFirm, severalFirms bool
+	firstFirm                  string
 }
+
+func (h *heading) isMapped() bool { return h.rule != nil && h.field != nil }
 
 // heading returns the column of this name in a side table or a parent column, or else in the list of users.
 func (f *File) heading(parent, name string) *heading {
@@ -46,6 +57,7 @@ func (f *File) heading(parent, name string) *heading {
 		return h
 	}
 	h := &heading{key: keyOf(name)}
+	h.holdsState, h.refersToFirm = stateWords.MatchString(h.key) && !innocentStates.MatchString(h.key), parent == "" && firmReferences.MatchString(h.key)
 	if parent != "" {
 		name = parent + "." + name
 	}
@@ -55,6 +67,8 @@ func (f *File) heading(parent, name string) *heading {
 		h.field, h.rank, h.Ignored = h.rule.field, -1, h.rule.field == nil
 	case h.key != "" && h.key == f.firmKey:
 		h.field = fieldFirmID
+	case h.key != "" && h.key == f.firmNameKey:
+		h.field = fieldFirmName
 	case h.field != nil:
 		h.rank = slices.Index(h.field.keys, h.key)
 	}
@@ -83,11 +97,15 @@ func (r *row) tally() {
 	for i := range r.cells {
 		c := &r.cells[i]
 		if c.As = cmp.Or(c.As, c.readAs); c.text == "" || c.text == "{}" || c.text == "[]" {
+			c.seenBlank = true
 			continue
 		}
 		if c.Filled++; c.readAs == "" {
 			c.Unused++
-			c.Blocks = c.Blocks || c.rule == nil && !r.harmless && r.bearsOnAccess(c)
+			c.Blocks = c.Blocks || c.rule == nil && !r.table.excuses(c.key) && r.bearsOnAccess(c)
+			if c.refersToFirm {
+				c.noteFirmReference()
+			}
 		}
 	}
 	for _, related := range r.related {
@@ -97,12 +115,16 @@ func (r *row) tally() {
 
 // columns leaves out what holds nothing and was not asked for.
 func (f *File) columns() []Column {
-	columns := []Column{}
+	columns, hasFirms := []Column{}, f.hasFirms()
 	for _, h := range f.inOrder {
-		if h.Unused > 0 && h.As == "" && !h.Ignored {
-			h.Note = cmp.Or(h.Note, adviceOn(h.key, h.Name))
+		// Only the whole column shows that it parts customers, or that a blank is how it says no.
+		if h.rule == nil && (h.severalFirms && !hasFirms || h.risk == permits && h.As == "" && h.seenBlank && h.Unused > 0) {
+			h.Blocks = true
 		}
-		if h.Filled > 0 || h.rule != nil {
+		if h.Unused > 0 && h.As == "" && !h.Ignored {
+			h.Note = cmp.Or(h.Note, h.advice())
+		}
+		if h.Filled > 0 && (!h.quiet || h.Blocks) || h.rule != nil {
 			columns = append(columns, h.Column)
 		}
 	}
@@ -114,7 +136,7 @@ func (f *File) checkRules() error {
 	for i := range f.options.Mapping.rules {
 		given := &f.options.Mapping.rules[i]
 		if !slices.ContainsFunc(f.inOrder, func(h *heading) bool { return h.rule == given }) {
-			return fmt.Errorf("the file has no column %q to map or ignore; it has %s", given.source, f.someNames())
+			return fmt.Errorf("the file has no column %q to map or ignore%s; it has %s", given.source, hintOnLists(given.source), f.someNames())
 		}
 	}
 	return nil

@@ -37,7 +37,7 @@ func TestWhatMayBearOnAccess(t *testing.T) {
 	} {
 		for cell := range strings.FieldsSeq(cells) {
 			name, value, _ := strings.Cut(cell, "=")
-			_, columns, err := survey(t, fmt.Sprintf("email,%s\na@x,%s\nb@x,\n", name, value), nil, nil)
+			_, columns, err := survey(t, fmt.Sprintf("email,%s\na@x,%s\n", name, value), nil, nil)
 			if got := columns[name]; err != nil || got.Blocks != blocks || got.Unused != 1 || got.As != "" {
 				t.Errorf("%s: %+v, %v", cell, got, err)
 			}

@@ -14,6 +14,8 @@ type field struct {
 	// keys are the columns' names, best first, as keyOf spells them.
 	keys   []string
 	traits trait
+	// bit stands for it in a row's set of fields.
+	bit uint64
 }
 
 type trait int
@@ -27,6 +29,8 @@ const (
 	affirms
 	// internal fields are not for --map.
 	internal
+	// flagOrTime is set where a text such as N/A cannot be the value.
+	flagOrTime
 )
 
 var (
@@ -35,7 +39,7 @@ var (
 )
 
 func define(name string, traits trait, keys string) *field {
-	f := &field{name, strings.Fields(keys), traits}
+	f := &field{name, strings.Fields(keys), traits, 1 << len(allFields)}
 	for _, key := range f.keys {
 		fieldOf[key] = f
 	}
@@ -51,7 +55,7 @@ var (
 	fieldUsername   = define("username", 0, "username login userlogin loginname samaccountname benutzername")
 	fieldEmail      = define("email", 0, "email emailaddress primaryemailaddress primaryemail mail useremail emailadresse adresseemail correoelectrónico")
 	fieldPrincipal  = define("userPrincipalName", internal, "userprincipalname")
-	fieldVerified   = define("emailVerified", 0, `emailverified isemailverified emailconfirmed isemailconfirmed emailverifiedat emailconfirmedat
+	fieldVerified   = define("emailVerified", flagOrTime, `emailverified isemailverified emailconfirmed isemailconfirmed emailverifiedat emailconfirmedat
 		confirmedat isverified verified`)
 	fieldFullname   = define("fullname", 0, "fullname displayname name")
 	fieldFirstName  = define("firstName", 0, "firstname givenname forename vorname prénom")
@@ -59,9 +63,9 @@ var (
 	fieldDepartment = define("department", 0, "department abteilung")
 	fieldEmployeeID = define("employeeId", 0, "employeeid employeenumber")
 	fieldRole       = define("role", 0, "role rolename userrole")
-	fieldAdmin      = define("admin", 0, "")
-	fieldCreatedAt  = define("createdAt", mayNest, "createdat createdtimestamp datejoined userregistered whencreated createddatetime insertedat")
-	fieldLastLogin  = define("lastLogin", mayNest, "lastlogin lastloginat currentsigninat lastsigninat lastsignedinat lastsignin")
+	fieldAdmin      = define("admin", flagOrTime, "")
+	fieldCreatedAt  = define("createdAt", mayNest|flagOrTime, "createdat createdtimestamp datejoined userregistered whencreated createddatetime insertedat creationtime")
+	fieldLastLogin  = define("lastLogin", mayNest|flagOrTime, "lastlogin lastloginat currentsigninat lastsigninat lastsignedinat lastsignin lastlogintime")
 
 	fieldFirmID          = define("firm_id", 0, "firmid tenantid")
 	fieldFirmCode        = define("firm_code", 0, "firmcode")
@@ -70,26 +74,26 @@ var (
 	fieldFirmStatus      = define("firm_status", restricts, "firmstatus")
 
 	fieldStatus  = define("status", restricts, "status accountstatus userstatus")
-	fieldBlocked = define("blocked", restricts|mayNest, `blocked isblocked blockedat banned isbanned bannedat suspended issuspended suspendedat
+	fieldBlocked = define("blocked", restricts|mayNest|flagOrTime, `blocked isblocked blockedat banned isbanned bannedat suspended issuspended suspendedat
 		locked islocked lockedat lockedout islockedout accountlocked blockcredential blocksignin signinblocked`)
-	fieldBlockedUntil = define("blockedUntil", restricts|mayNest, `blockeduntil banneduntil banexpires suspendeduntil lockeduntil lockuntil
+	fieldBlockedUntil = define("blockedUntil", restricts|mayNest|flagOrTime, `blockeduntil banneduntil banexpires suspendeduntil lockeduntil lockuntil
 		lockoutend lockoutenddateutc`)
-	fieldDisabled = define("disabled", restricts|mayNest, `disabled isdisabled disabledat accountdisabled deactivated isdeactivated deactivatedat
+	fieldDisabled = define("disabled", restricts|mayNest|flagOrTime, `disabled isdisabled disabledat accountdisabled deactivated isdeactivated deactivatedat
 		inactive isinactive archived isarchived archivedat accountexpired`)
-	fieldEnabled   = define("enabled", restricts|affirms, "enabled isenabled active isactive accountenabled accountnonlocked accountnonexpired")
-	fieldExpiresAt = define("expiresAt", restricts|mayNest, "accountexpiresat accountexpirationdate")
-	fieldDeleted   = define("deleted", restricts|mayNest, "deleted isdeleted deletedat discardedat deleteddatetime softdeletiontimestamp")
+	fieldEnabled   = define("enabled", restricts|affirms|flagOrTime, "enabled isenabled active isactive accountenabled accountnonlocked accountnonexpired")
+	fieldExpiresAt = define("expiresAt", restricts|mayNest|flagOrTime, "accountexpiresat accountexpirationdate")
+	fieldDeleted   = define("deleted", restricts|mayNest|flagOrTime, "deleted isdeleted deletedat discardedat deleteddatetime softdeletiontimestamp deletiontime")
 
 	fieldHash              = define("password_hash", 0, "passwordhash encryptedpassword passworddigest hashedpassword password userpass")
-	fieldPasswordChangedAt = define("passwordChangedAt", mayNest, "passwordchangedat passwordsetdate lastpasswordchangetimestamp")
-	fieldMustChange        = define("mustChangePassword", restricts, `mustchangepassword passwordresetrequired passwordchangerequired forcepasswordchange
-		forcepasswordreset requirepasswordchange changepasswordatnextsignin passwordexpired`)
+	fieldPasswordChangedAt = define("passwordChangedAt", mayNest|flagOrTime, "passwordchangedat passwordsetdate lastpasswordchangetimestamp")
+	fieldMustChange        = define("mustChangePassword", restricts|flagOrTime, `mustchangepassword passwordresetrequired passwordchangerequired forcepasswordchange
+		forcepasswordreset requirepasswordchange changepasswordatnextsignin changepasswordatnextlogin passwordexpired`)
 	fieldUnprovenSignup   = define("unprovenSignup", internal, "unprovensignup")
 	fieldPasswordAssigned = define("passwordAssigned", internal, "passwordassigned")
 	fieldInvited          = define("invitationPending", internal, "invitationpending")
 	fieldTOTPSecret       = define("totp_secret", restricts, `totpsecret mfasecret otpsecret otpsecretkey twofactorsecret 2fasecret google2fasecret
 		authenticatorappmfasecret encryptedotpsecret`)
-	fieldMFAEnabled = define("mfaEnabled", restricts|affirms, `mfaenabled ismfaenabled totpenabled otpenabled twofactorenabled 2faenabled is2faenabled
+	fieldMFAEnabled = define("mfaEnabled", restricts|affirms|flagOrTime, `mfaenabled ismfaenabled totpenabled otpenabled twofactorenabled 2faenabled is2faenabled
 		otprequiredforlogin twofactorconfirmedat 2svenrolled isenrolledin2sv`)
 
 	// fieldExportVersion ends each row of Keyturn's own export.
@@ -131,6 +135,13 @@ func keyOf(name string) string {
 		}
 		return -1
 	}, name)
+}
+
+var wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+
+// wordsOf splits "ldap_blocked" and "ldapBlocked" alike.
+func wordsOf(text string) []string {
+	return strings.FieldsFunc(strings.ToLower(wordBreak.ReplaceAllString(text, "$1 $2")), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
 func (f *field) namesAnAccount() bool {

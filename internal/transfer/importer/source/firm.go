@@ -40,10 +40,12 @@ type firmTable struct {
 	byID, byCode map[string]Firm
 	// repeated holds the ids that several firms have.
 	repeated map[string]bool
+	// warned says that a note tells of the first row with a warning.
+	warned bool
 }
 
 func newFirmTable() *firmTable {
-	return &firmTable{map[string]Firm{}, map[string]Firm{}, map[string]bool{}}
+	return &firmTable{byID: map[string]Firm{}, byCode: map[string]Firm{}, repeated: map[string]bool{}}
 }
 
 func (t *firmTable) add(f Firm) {
@@ -65,7 +67,7 @@ func (r *row) listedFirm() Firm {
 		Code: r.read(fieldFirmCode.name, "code", "slug", "alias"), Name: r.read(fieldFirmName.name, "name"),
 		Description: r.read(fieldFirmDescription.name, "description"), Status: r.read(fieldFirmStatus.name, "status"), Foreign: true,
 	}
-	f.Code, f.Name = cmp.Or(r.text(fieldFirmCode), f.Code), cmp.Or(r.text(fieldFirmName), f.Name)
+	f.Code, f.Name = cmp.Or(r.text(fieldFirmCode), f.Code), onOneLine(cmp.Or(r.text(fieldFirmName), f.Name))
 	if f.setID(r.read(fieldFirmID.name, "id", "pk")); f.Status == "" && r.has(fieldStatus) {
 		f.Status = "pending"
 	}
@@ -76,7 +78,7 @@ func (r *row) listedFirm() Firm {
 }
 
 func (r *row) firm() Firm {
-	f := Firm{Code: r.text(fieldFirmCode), Name: r.text(fieldFirmName), Description: r.text(fieldFirmDescription), Status: r.text(fieldFirmStatus)}
+	f := Firm{Code: r.text(fieldFirmCode), Name: onOneLine(r.text(fieldFirmName)), Description: r.text(fieldFirmDescription), Status: r.text(fieldFirmStatus)}
 	if c := r.best(fieldFirmID); c != nil {
 		f.Foreign = c.key != "firmid" || c.rule != nil || r.file.records.List == nil
 		f.setID(r.text(fieldFirmID))

@@ -13,6 +13,25 @@ var (
 	timeKey    = regexp.MustCompile(`(at|date|datetime|timestamp)$`)
 )
 
+// placeholders are what people and programs write for nothing.
+var placeholders = strings.Fields(`n/a na n.a. #n/a null [null] (null) <null> \n nil nan nat undefined - -- --- – —`)
+
+// isPlaceholder is only ever true of a flag or a time. In a switch, Python's None says off.
+func (c *cell) isPlaceholder() bool {
+	if c.text == "" || len(c.text) > len("undefined") || c.field == nil && c.risk == noRisk || c.field != nil && c.field.traits&flagOrTime == 0 {
+		return false
+	}
+	word := strings.ToLower(c.text)
+	return slices.Contains(placeholders, word) || word == "none" && c.field != nil && c.field.traits&affirms == 0
+}
+
+// warnIfNoTime tells of a value that says takes for true only because its column is named for a time.
+func (r *row) warnIfNoTime(c *cell) {
+	if _, isTime := parseMoment(c.text); !isTime && timeKey.MatchString(c.key) && !slices.Contains(trueWords, strings.ToLower(c.text)) {
+		r.warnOnce("%s is not a time that can be read, and counts as set", c.Name)
+	}
+}
+
 // says reads a flag, or the time at which something happened. Many databases write a zero for "never".
 func (c *cell) says(traits trait) (value, known bool) {
 	switch word := strings.ToLower(c.text); {
@@ -34,9 +53,11 @@ func (r *row) is(f *field, want bool) (found bool) {
 	r.each(f, func(c *cell) {
 		value, known := c.says(f.traits)
 		if !known {
-			r.fail("%s must be true or false", c.key)
+			r.fail("%s must be true or false", c.Name)
 		}
-		found = found || known && value == want
+		if found = found || known && value == want; want && known && value && f.traits&restricts != 0 {
+			r.warnIfNoTime(c)
+		}
 	})
 	return found
 }
@@ -49,7 +70,7 @@ func (r *row) flag(as string, want bool, keys ...string) bool {
 	}
 	value, known := c.says(affirms)
 	if c.readAs = as; !known {
-		r.fail("%s must be true or false", c.key)
+		r.fail("%s must be true or false", c.Name)
 	}
 	return known && value == want
 }
@@ -66,10 +87,11 @@ func (r *row) verified() bool {
 		return false
 	}
 	value, known := best.says(0)
-	if known {
+	if known || best.rank <= 0 {
 		best.readAs = fieldVerified.name
-	} else if best.rank <= 0 {
-		r.fail("%s must be true or false", best.key)
+	}
+	if !known && best.rank <= 0 {
+		r.fail("%s must be true or false", best.Name)
 	}
 	return known && value
 }

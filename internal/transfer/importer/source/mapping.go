@@ -24,6 +24,9 @@ func ParseMapping(pairs, ignored []string) (m Mapping, err error) {
 		if at < 0 {
 			return m, fmt.Errorf("--map %q must be COLUMN=FIELD, such as login=username", pair)
 		}
+		if first, _, several := strings.Cut(pair, ","); several && isPair(first) {
+			return m, fmt.Errorf("--map %q has several pairs%s", pair, hintOnLists(pair))
+		}
 		target := strings.TrimSpace(pair[at+1:])
 		mapped := rule{source: pair[:at], field: fieldNamed(target)}
 		if path := strings.Split(target, "."); strings.EqualFold(path[0], "metadata") && !slices.Contains(path, "") {
@@ -42,6 +45,19 @@ func ParseMapping(pairs, ignored []string) (m Mapping, err error) {
 		}
 	}
 	return m, nil
+}
+
+// isPair tells a=email,b=role from a column with a comma in its name.
+func isPair(text string) bool {
+	_, target, _ := strings.Cut(text, "=")
+	return fieldNamed(target) != nil || strings.HasPrefix(keyOf(target), "metadata")
+}
+
+func hintOnLists(given string) string {
+	if !strings.Contains(given, ",") {
+		return ""
+	}
+	return " (a comma makes no list: repeat the flag for each column)"
 }
 
 func (m *Mapping) add(added rule) error {

@@ -41,7 +41,7 @@ func (u User) Memberships() []Membership {
 
 func (r *row) membership() Membership {
 	m := Membership{
-		Department: r.text(fieldDepartment), EmployeeID: r.text(fieldEmployeeID),
+		Department: onOneLine(r.text(fieldDepartment)), EmployeeID: r.text(fieldEmployeeID),
 		Role: r.text(fieldRole), Status: r.status(), Firm: r.firm(), LastLogin: r.time(fieldLastLogin),
 	}
 	// Supabase and others give every user this role.
@@ -96,7 +96,7 @@ func (r *row) exported(name string) string {
 	key, found := keyOf(name), false
 	for _, c := range r.cells {
 		if c.key == key && c.rule == nil && found {
-			r.fail("%s is given twice", key)
+			r.fail("%s is given twice", c.Name)
 		}
 		found = found || c.key == key && c.rule == nil
 	}
@@ -104,7 +104,7 @@ func (r *row) exported(name string) string {
 }
 
 func (r *row) terms(m *Membership) {
-	m.JoinedAt, m.Metadata = r.timeIn(r.exported("joinedAt"), "joinedat"), r.exported("metadata")
+	m.JoinedAt, m.Metadata = r.timeIn(r.exported("joinedAt"), "joinedAt"), r.exported("metadata")
 	m.FirmRole, m.RoleLevel, m.ExternalID = r.exported("firm_role"), r.exported("role_level"), r.text(fieldExternalID)
 	r.exported("role_permissions")
 	r.decode("role_permissions", "rolepermissions", &m.RolePermissions)

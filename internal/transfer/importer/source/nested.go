@@ -2,6 +2,7 @@ package source
 
 import (
 	"encoding/json"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -23,9 +24,50 @@ func (r *row) unfold() {
 			visit(parent+"."+member.Name, member.Text, waived || given != nil, depth+1)
 		}
 	}
-	for _, c := range r.cells {
-		// Keyturn's own metadata is the application's, whatever it says.
-		visit(c.Name, c.text, c.rule != nil || r.has(fieldExportVersion), 1)
+	// Keyturn's own metadata is the application's, whatever it says.
+	exported := r.has(fieldExportVersion)
+	for at, c := range r.cells {
+		if c.kind == record.Nested && c.field == nil && c.rule == nil && fieldOf[c.key] == fieldFullname {
+			r.unfoldName(at)
+		}
+		visit(c.Name, c.text, c.rule != nil || exported, 1)
+	}
+}
+
+// objectHeading is for a column such as name or status where it holds an object, and so is not its field.
+func (f *File) objectHeading(plain *heading) *heading {
+	place := [2]string{plain.Name, "{}"}
+	if f.headings[place] == nil {
+		h := &heading{Column: Column{Name: plain.Name}, key: plain.key}
+		if plain.field == fieldStatus {
+			h.risk = permits
+		}
+		f.headings[place], f.inOrder = h, append(f.inOrder, h)
+	}
+	return f.headings[place]
+}
+
+// nameParts are the members of a name in Google's directory, in SCIM and in applications' own lists.
+var nameParts = map[string]*field{
+	"givenname": fieldFirstName, "firstname": fieldFirstName, "first": fieldFirstName, "given": fieldFirstName,
+	"familyname": fieldLastName, "lastname": fieldLastName, "last": fieldLastName, "family": fieldLastName,
+	"fullname": fieldFullname, "formatted": fieldFullname, "full": fieldFullname,
+}
+
+// unfoldName gives every part of a name a column, so that the report names those that are not read.
+func (r *row) unfoldName(at int) {
+	parent := r.cells[at].Name
+	inner, err := record.FromJSON(0, []byte(r.cells[at].text))
+	if err != nil || inner.Err != nil {
+		return
+	}
+	r.cells[at].readAs = "its parts"
+	for _, member := range inner.Cells {
+		if h := r.file.heading(parent, member.Name); h.rule == nil && h.risk == noRisk {
+			// A column of its own goes first.
+			h.field, h.rank = nameParts[h.key], 100+len(h.key)
+			r.add(cell{heading: h, text: strings.TrimSpace(member.Text), kind: member.Type})
+		}
 	}
 }
 
@@ -36,7 +78,7 @@ func (r *row) addInner(parent string, member record.Cell, waived bool) *rule {
 	if only := [2]json.RawMessage{}; strings.HasPrefix(member.Text, "[") && json.Unmarshal([]byte(member.Text), &only) == nil && only[0] != nil && only[1] == nil {
 		member = record.CellOf(member.Name, only[0])
 	}
-	if given != nil || !waived && seemsToBar(member) {
+	if given != nil || !waived && (seemsToBar(member) || isAccountsSwitch(parent, member)) {
 		h := r.file.heading(parent, member.Name)
 		if given == nil {
 			h.field = nil
@@ -49,7 +91,16 @@ func (r *row) addInner(parent string, member record.Cell, waived bool) *rule {
 // seemsToBar is narrower than bearsOnAccess: inside an object, "enabled" and "admin" may be about anything.
 func seemsToBar(member record.Cell) bool {
 	key := keyOf(member.Name)
-	return slices.Contains([]risk{bars, factor, demands, negates}, riskOf(key)) || strings.HasPrefix(key, "stat") && isBarringWord(member.Text)
+	return slices.Contains([]risk{bars, factor, demands, negates}, riskOf(key)) ||
+		stateWords.MatchString(key) && !innocentStates.MatchString(key) && hasBarringWord(member.Text)
+}
+
+// accountObjects are about the account itself.
+var accountObjects = regexp.MustCompile(`^(raw)?(account|user|status|state|accountstatus|access|auth|login|security|flags|profile|attributes|` +
+	`(app|public|private)?metadata|custom(claims|attributes))$`)
+
+func isAccountsSwitch(parent string, member record.Cell) bool {
+	return accountObjects.MatchString(keyOf(parent[strings.LastIndexByte(parent, '.')+1:])) && riskOf(keyOf(member.Name)) == permits
 }
 
 // metadata gathers the columns that are mapped into it, on top of an export's own.

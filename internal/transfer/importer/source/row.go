@@ -16,13 +16,17 @@ type row struct {
 	file   *File
 	number int
 	cells  []cell
+	// present has the bits of the cells' fields, and recognised the places of the cells whose names gave them one.
+	// They spare a wide row a search of all its cells for each of them.
+	present    uint64
+	recognised []int32
+	// listsFactors says that a column of Auth0's lists the second factors.
+	listsFactors bool
 	// related are the user's rows in side tables, and table is that of such a row.
 	related []*row
 	table   *sideTable
 	// literal says that no text stands for an empty cell.
-	literal bool
-	// harmless says that what is not read of this row cannot let anybody in.
-	harmless bool
+	literal  bool
 	warnings []string
 	err      error
 }
@@ -35,9 +39,12 @@ type cell struct {
 }
 
 func (f *File) newRow(parent string, from record.Record) *row {
-	r := &row{file: f, number: from.Number, err: from.Err, cells: make([]cell, 0, len(from.Cells))}
+	r := &row{file: f, number: from.Number, err: from.Err, cells: make([]cell, 0, len(from.Cells)), recognised: make([]int32, 0, 16)}
 	for i, given := range from.Cells {
 		c := cell{heading: f.heading(parent, given.Name), text: strings.TrimSpace(given.Text), kind: given.Type}
+		if c.kind == record.Nested && c.rule == nil && (c.field == fieldFullname || c.field == fieldStatus) && strings.HasPrefix(c.text, "{") {
+			c.heading = f.objectHeading(c.heading)
+		}
 		if r.add(c); i >= len(from.Cells)-from.Short {
 			r.checkMissing(c.heading, from)
 		}
@@ -49,18 +56,29 @@ func (f *File) newRow(parent string, from record.Record) *row {
 }
 
 func (r *row) add(c cell) {
-	if c.field != nil && c.kind == record.Nested && c.field.traits&mayNest == 0 {
-		r.fail("%s must be a single value, not a list or an object", c.key)
+	if c.isPlaceholder() {
+		c.text = ""
 	}
-	if c.field != nil && c.rule == nil {
-		if at := slices.IndexFunc(r.cells, func(other cell) bool { return other.field == c.field && other.rank == c.rank }); at >= 0 {
-			if r.cells[at].text != c.text {
-				r.fail("%s is given twice, with different values", c.key)
+	if r.listsFactors = r.listsFactors || c.key == "multifactor" || c.key == "mfafactors" || c.key == "factors"; c.field == nil {
+		r.cells = append(r.cells, c)
+		return
+	}
+	if c.kind == record.Nested && c.field.traits&mayNest == 0 {
+		r.fail("%s must be a single value, not a list or an object", c.Name)
+	}
+	if c.rule == nil {
+		for _, at := range r.recognised {
+			if other := &r.cells[at]; other.field == c.field && other.rank == c.rank {
+				if other.text != c.text {
+					r.fail("%s is given twice, with different values", c.Name)
+				}
+				return
 			}
-			return
 		}
+		r.recognised = append(r.recognised, int32(len(r.cells)))
 	}
-	r.cells = append(r.cells, c)
+	c.noteSwitch()
+	r.cells, r.present = append(r.cells, c), r.present|c.field.bit
 }
 
 // checkMissing allows for programs that leave out empty cells at the end. But a row that was cut short must not
@@ -92,9 +110,17 @@ func (r *row) warn(format string, args ...any) {
 	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }
 
+// warnOnce is for what several readers come upon.
+func (r *row) warnOnce(format string, args ...any) {
+	const enough = 100
+	if text := fmt.Sprintf(format, args...); len(r.warnings) < enough && !slices.Contains(r.warnings, text) {
+		r.warnings = append(r.warnings, text)
+	}
+}
+
 // has reports whether any of the fields has a column, even an empty one.
 func (r *row) has(fields ...*field) bool {
-	return slices.ContainsFunc(r.cells, func(c cell) bool { return slices.Contains(fields, c.field) })
+	return slices.ContainsFunc(fields, func(f *field) bool { return r.present&f.bit != 0 })
 }
 
 // hasKey is has for columns by their own names, whatever the operator has said of them.
@@ -104,6 +130,9 @@ func (r *row) hasKey(keys ...string) bool {
 
 // each visits a field's cells that hold something, as read.
 func (r *row) each(f *field, visit func(*cell)) {
+	if !r.has(f) {
+		return
+	}
 	for i := range r.cells {
 		if c := &r.cells[i]; c.field == f && !r.isEmpty(c.text) {
 			c.readAs = f.name
@@ -118,6 +147,9 @@ func (r *row) isEmpty(text string) bool { return text == "" || text == "null" &&
 
 // best returns the field's first cell that holds something, or nil. It reads nothing.
 func (r *row) best(f *field) (found *cell) {
+	if !r.has(f) {
+		return nil
+	}
 	for i := range r.cells {
 		c := &r.cells[i]
 		if c.field != f {
@@ -182,7 +214,7 @@ const maxValues = 50_000
 // decode reads a cell that holds JSON.
 func (r *row) decode(as, key string, into any) {
 	if text := r.read(as, key); text != "" && (strings.Count(text, ",") > maxValues || json.Unmarshal([]byte(text), into) != nil) {
-		r.fail("%s does not have the expected JSON form", key)
+		r.fail("%s does not have the expected JSON form", r.own(key).Name)
 	}
 }
 

@@ -50,7 +50,11 @@ type File struct {
 	firms *firmTable
 	// firmKey is the column by which other tables refer to that of the firms.
 	firmKey string
-	sides   []*sideTable
+	// firmNameKey is the column that is read as firm_name beside it.
+	firmNameKey string
+	sides       []*sideTable
+	// joins are the keys of the users' columns that side tables refer to.
+	joins []string
 	// shelf has the side tables' rows, and the further firms of whoever has several rows.
 	shelf   scratch.Shelf
 	repeats repeats
@@ -95,7 +99,8 @@ func (f *File) learn(ctx context.Context) error {
 	} else if f.options.Table != "" && !f.records.HasSheets {
 		return errors.New("--table is for a database, a dump or a workbook, and this file is a single list")
 	}
-	if err := cmp.Or(f.checkHeader(), f.recognise(ctx)); err != nil {
+	f.pairFirmColumns(f.records.Header)
+	if err := cmp.Or(f.checkHeader(), f.recognise(ctx), f.findSwitches(ctx)); err != nil {
 		return err
 	}
 	return f.loadOrganizations(ctx)
@@ -143,6 +148,7 @@ func (f *File) Survey(ctx context.Context, each func(User) error) (Findings, err
 		err = fmt.Errorf("no row has an email or a username, so this seems to be no list of users; it has %s. "+
 			"--map COLUMN=email, or =username, says which column names the account", f.someNames())
 	}
+	f.noteUnclaimed()
 	return Findings{f.columns(), slices.Concat(f.notes, f.caveats())}, err
 }
 

@@ -142,7 +142,7 @@ func TestRowsAreJudgedOneByOne(t *testing.T) {
 			"row 1: this is not a valid JSON object",
 			"row 2: username must be a single value, not a list or an object",
 			"row 3: blocked must be true or false",
-			"row 4: blocked is given twice, with different values",
+			"row 4: Blocked is given twice, with different values",
 			"list 42 active"}},
 		"cells": {"Staff\n\nusername,status,fullname\na,active\nb\nc,active,Lee, Kim\nd,active,Bo \"B\"\n'=e,active,\n", []string{
 			"list a active",
@@ -153,15 +153,15 @@ func TestRowsAreJudgedOneByOne(t *testing.T) {
 		"bans": {"username,status,is_active,banned_until\na,active,FALSCH,\nb,active,1,infinity\n",
 			[]string{"list a inactive", "list b suspended"}},
 		"times": {"username,created_at\na,01/02/2025\nb,2025-03-04 10:36:07 +0530\nc,1741064767\n", []string{
-			"list a active createdat was left out: write times as 2025-01-31T09:30:00Z",
+			"list a active created_at was left out: write times as 2025-01-31T09:30:00Z",
 			"list b active 2025-03-04T05:06:07Z", "list c active 2025-03-04T05:06:07Z"}},
 		"factors": {`[{"username":"a","mfaEnabled":true},{"username":"b","mfaEnabled":false,"totp_secret":"` + secret + `"},
-			{"username":"c","totp_secret":"AAAA"},{"localId":"d","mfaInfo":[{}]},{"username":"e","mfa_factors":[{"phone":{}}]},
+			{"username":"c","totp_secret":"AAAA"},{"localId":"d","email":"d@x","mfaInfo":[{}]},{"username":"e","mfa_factors":[{"phone":{}}]},
 			{"username":"f","credentials":[{"type":"webauthn"}]},
 			{"username":"g","credentials":[{"type":"otp","secretData":"{}","credentialData":"{\"subType\":\"totp\",\"digits\":8}"}]}]`, []string{
 			"Firebase a active" + unknown, "Firebase b active",
 			"Firebase c active " + unreadableSecret,
-			"Firebase d active" + unknown,
+			"Firebase d d@x active" + unknown,
 			"Auth0 e active a second factor by phone or e-mail",
 			`Keycloak f active a credential of type "webauthn"`,
 			"Keycloak g active one-time codes other than TOTP with six digits, SHA-1 and 30 seconds"}},

@@ -11,6 +11,8 @@ import (
 const (
 	active  = "active"
 	deleted = "deleted"
+	// forever is how PostgreSQL ends what does not end.
+	forever = "infinity"
 )
 
 // statusWords are other systems' names for Keyturn's statuses.
@@ -47,10 +49,11 @@ func (r *row) status() (status string) {
 // barredAs returns the status that a ban or a switch gives the whole account, or "".
 func (r *row) barredAs() string {
 	blocked, disabled, enabled, expired := r.blocked(), r.is(fieldDisabled, true), !r.is(fieldEnabled, false), r.expired()
+	blank := r.hasBlankSwitch()
 	switch {
 	case blocked:
 		return "suspended"
-	case disabled || !enabled || expired:
+	case disabled || !enabled || blank || expired:
 		return "inactive"
 	}
 	return ""
@@ -63,7 +66,11 @@ func (r *row) blocked() (blocked bool) {
 		until, readable := parseMoment(c.text)
 		switch set, known := c.says(0); {
 		case known && !set:
-		case !readable || until.latest.After(r.file.options.Now):
+		case !readable:
+			if blocked = true; c.text != forever {
+				r.warnOnce("%s is not a time that can be read, so the lock is taken to hold and the user is suspended; write times as 2025-01-31T09:30:00Z", c.Name)
+			}
+		case until.latest.After(r.file.options.Now):
 			blocked = true
 		default:
 			lapsed = lapsed || c.key == "banexpires"
@@ -72,7 +79,10 @@ func (r *row) blocked() (blocked bool) {
 	r.each(fieldBlocked, func(c *cell) {
 		set, known := c.says(0)
 		if !known {
-			r.fail("%s must be true or false", c.key)
+			r.fail("%s must be true or false", c.Name)
+		}
+		if known && set {
+			r.warnIfNoTime(c)
 		}
 		// Better Auth clears the flag only at the next sign-in.
 		blocked = blocked || set && (c.key != "banned" || !lapsed)
@@ -84,7 +94,7 @@ func (r *row) expired() (expired bool) {
 	r.each(fieldExpiresAt, func(c *cell) {
 		switch end, readable := parseMoment(c.text); {
 		case !readable:
-			r.fail("%s must be a time, such as 2025-01-31T09:30:00Z", c.key)
+			r.fail("%s must be a time, such as 2025-01-31T09:30:00Z", c.Name)
 		case end.latest.Unix() <= 0:
 		case !end.earliest.After(r.file.options.Now):
 			expired = true

@@ -2,14 +2,13 @@ package source
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/platform/normalize"
+	"github.com/keyturn/keyturn/internal/transfer/importer/source/bounds"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source/record"
 )
 
@@ -19,6 +18,34 @@ type table struct {
 	// key is of the name without its schema or application.
 	key  string
 	keys []string
+	// lastWord ends the name, and risk is what the name suggests.
+	lastWord string
+	risk     risk
+}
+
+func (t *table) shownName() string { return normalize.Printable(t.Name, 80) }
+
+// first returns the first of the keys that a column has, or "".
+func (t *table) first(keys ...string) string {
+	if at := slices.IndexFunc(keys, func(key string) bool { return key != "" && t.has(key) }); at >= 0 {
+		return keys[at]
+	}
+	return ""
+}
+
+// column returns the name of the column with this key, or "".
+func (t *table) column(key string) string {
+	if at := slices.Index(t.keys, key); at >= 0 {
+		return t.Columns[at]
+	}
+	return ""
+}
+
+func singularOf(key string) string {
+	if stem, found := strings.CutSuffix(key, "ies"); found {
+		return stem + "y"
+	}
+	return strings.TrimSuffix(key, "s")
 }
 
 func (t *table) has(keys ...string) bool {
@@ -29,7 +56,10 @@ func (t *table) has(keys ...string) bool {
 func (f *File) useTables(ctx context.Context) error {
 	var tables []*table
 	for _, listed := range f.records.Tables {
-		t := &table{Table: listed, key: keyOf(listed.Name[strings.LastIndexByte(listed.Name, '.')+1:])}
+		t := &table{Table: listed, key: keyOf(listed.Name[strings.LastIndexByte(listed.Name, '.')+1:]), risk: riskOfTable(listed.Name)}
+		if words := wordsOf(listed.Name); len(words) > 0 {
+			t.lastWord = words[len(words)-1]
+		}
 		for _, column := range listed.Columns {
 			t.keys = append(t.keys, keyOf(column))
 		}
@@ -44,25 +74,37 @@ func (f *File) useTables(ctx context.Context) error {
 	}
 	tables = slices.DeleteFunc(tables, func(t *table) bool { return t == users || f.isWaived(t) })
 	firms := f.chooseFirms(users, tables)
+	f.pairFirmColumns(users.Columns)
 	for _, column := range users.Columns {
 		f.heading("", column)
 	}
-	wanted, unread := []record.Table{}, []string{}
-	for _, t := range tables {
-		side := f.sideTableOf(t, users)
-		switch {
-		case t == firms:
-			wanted = append(wanted, t.Table)
-		case side.kind != unknownSide:
-			wanted, f.sides = append(wanted, t.Table), append(f.sides, side)
-		case side.owner != "" && slices.Contains([]risk{bars, factor}, riskOf(t.key)) && !spareCodes.MatchString(t.key):
-			f.inOrder = append(f.inOrder, &heading{Column: Column{Name: t.Name, Filled: 1, Unused: 1, Blocks: true, Table: true}})
-		default:
-			unread = append(unread, normalize.Printable(t.Name, 80))
-		}
-	}
 	if len(tables) > 0 {
-		f.notes = append(f.notes, "the users are those of the table "+normalize.Printable(users.Name, 80))
+		f.notes = append(f.notes, "the users are those of the table "+users.shownName())
+	}
+	return f.loadTables(ctx, tables, users, firms)
+}
+
+// loadTables gives every table its due: it is read, screened, or only named.
+func (f *File) loadTables(ctx context.Context, tables []*table, users, firms *table) error {
+	var wanted []record.Table
+	var unread []string
+	readers := map[string]func(record.Record) error{}
+	for _, t := range tables {
+		var reader func(record.Record) error
+		if t == firms {
+			if err := f.findFirmsSwitches(ctx, t); err != nil {
+				return err
+			}
+			reader = f.firmsReader(t, users)
+		} else {
+			side := f.sideTableOf(t, users)
+			if reader = f.sideReader(side); side.kind == unknownSide && !side.isRiskyByName() {
+				unread = append(unread, t.shownName())
+			}
+		}
+		if reader != nil {
+			wanted, readers[t.Name] = append(wanted, t.Table), reader
+		}
 	}
 	if len(unread) > 0 {
 		f.notes = append(f.notes, "these tables have rows and are not read: "+strings.Join(unread[:min(len(unread), 200)], ", "))
@@ -71,21 +113,33 @@ func (f *File) useTables(ctx context.Context) error {
 		return nil
 	}
 	return f.records.ReadTables(ctx, wanted, func(name string, from record.Record) error {
-		if firms == nil || name != firms.Name {
-			return f.shelve(name, from)
+		if len(f.headings) > bounds.Columns {
+			return bounds.ErrColumns
 		}
-		f.addFirm(name, from)
-		return nil
+		return readers[name](from)
 	})
 }
 
-func (f *File) addFirm(table string, from record.Record) Firm {
-	r := f.newRow(table, from)
-	firm := r.listedFirm()
-	r.tally()
-	f.firms.add(firm)
-	f.Firms = append(f.Firms, firm)
-	return firm
+// sideReader returns nil for a table whose rows need no look.
+func (f *File) sideReader(side *sideTable) func(record.Record) error {
+	at, shelves, screens := len(f.sides), side.kind != unknownSide, side.needsScreening()
+	if side.isRiskyByName() {
+		f.stopFor(side.table)
+	}
+	if shelves {
+		f.addSide(side)
+	} else if !screens || side.isRiskyByName() {
+		return nil
+	}
+	return func(from record.Record) error {
+		if screens {
+			f.screen(side, from)
+		}
+		if !shelves {
+			return nil
+		}
+		return f.shelve(at, from)
+	}
 }
 
 func (f *File) isWaived(t *table) bool {
@@ -97,11 +151,7 @@ func (f *File) isWaived(t *table) bool {
 	return true
 }
 
-var (
-	usersNames = []string{"users", "user", "authuser", "aspnetusers", "wpusers"}
-	firmsNames = regexp.MustCompile(`^(firm|organi[sz]ation|tenant|compan(y|ies))s?$`)
-	spareCodes = regexp.MustCompile(`backup|recovery|static|challenge`)
-)
+var usersNames = []string{"users", "user", "authuser", "aspnetusers", "wpusers"}
 
 func (f *File) chooseUsers(tables []*table) (*table, error) {
 	var best []*table
@@ -153,39 +203,4 @@ func (f *File) scoreAsUsers(t *table) (score int) {
 		score += 3
 	}
 	return score
-}
-
-// chooseFirms takes a table named firms, or one of a like name that the users or their memberships refer to.
-func (f *File) chooseFirms(users *table, tables []*table) *table {
-	var found *table
-	for _, t := range tables {
-		key := strings.TrimSuffix(strings.Replace(t.key, "companies", "company", 1), "s") + "id"
-		referred := users.has(key) || slices.ContainsFunc(tables, func(other *table) bool { return other.has(key) && membersNames.MatchString(other.key) })
-		if t.key == "firms" || found == nil && firmsNames.MatchString(t.key) && referred && !users.has("firmid") {
-			found, f.firmKey, f.firms = t, key, newFirmTable()
-		}
-	}
-	return found
-}
-
-// shelve keeps a side table's row until its user's turn.
-func (f *File) shelve(name string, from record.Record) error {
-	side := f.sides[slices.IndexFunc(f.sides, func(side *sideTable) bool { return side.Name == name })]
-	owner := from.Text(side.owner)
-	if strings.HasPrefix(owner, "[") {
-		return fmt.Errorf("the rows of %s name their users by natural keys; dump the data again without --natural-foreign", name)
-	}
-	if side.kind == metaSide && !f.isWantedMeta(name, from) {
-		return nil
-	}
-	encoded, err := json.Marshal(shelved{name, from.Cells})
-	if err != nil {
-		return err
-	}
-	return f.shelf.Put("user "+owner, encoded)
-}
-
-type shelved struct {
-	Table string
-	Cells []record.Cell
 }

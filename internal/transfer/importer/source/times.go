@@ -17,13 +17,13 @@ func (r *row) time(f *field) time.Time {
 	if c == nil {
 		return time.Time{}
 	}
-	return r.timeIn(r.text(f), c.key)
+	return r.timeIn(r.text(f), c.Name)
 }
 
-func (r *row) timeIn(text, key string) time.Time {
+func (r *row) timeIn(text, column string) time.Time {
 	m, ok := parseMoment(text)
 	if text != "" && (!ok || m.earliest != m.latest) {
-		r.warn("%s was left out: write times as 2025-01-31T09:30:00Z", key)
+		r.warn("%s was left out: write times as 2025-01-31T09:30:00Z", column)
 		return time.Time{}
 	}
 	return m.latest
@@ -36,9 +36,10 @@ var (
 	}
 	timeSpacing = strings.NewReplacer(" UTC", "", " +", "+", " -", "-", " AM", "AM", " PM", "PM", " ", "T")
 
-	yearFirst = regexp.MustCompile(`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)`)
-	yearLast  = regexp.MustCompile(`^(\d\d?)([-/.])(\d\d?)[-/.](\d{4})`)
-	withMonth = regexp.MustCompile(`^(?:(\d\d?)[ -](\pL{3})\pL*|(\pL{3})\pL* (\d\d?),?)[ -](\d{4}),?`)
+	yearFirst   = regexp.MustCompile(`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)`)
+	yearLast    = regexp.MustCompile(`^(\d\d?)([-/.])(\d\d?)[-/.](\d{4})`)
+	colonMillis = regexp.MustCompile(`(:\d\d:\d\d):(\d{3})`)
+	withMonth   = regexp.MustCompile(`^(?:(\d\d?)[ -](\pL{3})\pL*|(\pL{3})\pL* (\d\d?),?)[ -](\d{4}),?`)
 )
 
 // parseMoment reads dates (UTC unless they say otherwise), epoch seconds and milliseconds, and MongoDB's {"$date": ...}.
@@ -70,6 +71,8 @@ func parseMoment(text string) (moment, bool) {
 		t, ok := parseDay("2006-1-2", p[1]+"-"+p[2]+"-"+p[3], text[len(p[0]):])
 		return moment{t, t}, ok
 	}
+	// SQL Server pads the day and the hour, and puts a colon before the milliseconds.
+	text = colonMillis.ReplaceAllString(strings.Join(strings.Fields(text), " "), "$1.$2")
 	if p := withMonth.FindStringSubmatch(text); p != nil {
 		t, ok := parseDay("2006-Jan-2", p[5]+"-"+p[2]+p[3]+"-"+p[1]+p[4], text[len(p[0]):])
 		return moment{t, t}, ok

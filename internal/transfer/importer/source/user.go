@@ -84,6 +84,7 @@ func (r *row) user() User {
 	r.id(&u)
 	r.principalName(&u)
 	r.secondFactor(&u)
+	r.factorList(&u)
 	r.linkColumns(&u)
 	r.export(&u)
 	if u.Metadata = r.metadata(u.Metadata); u.Status == deleted {
@@ -96,8 +97,28 @@ func (r *row) user() User {
 	}
 	r.readRelated(&u)
 	r.checkFactorFlag(&u)
+	r.checkNamed(&u)
+	u.Fullname, u.FirstName, u.LastName = onOneLine(u.Fullname), onOneLine(u.FirstName), onOneLine(u.LastName)
 	u.PasswordHash, u.Warnings, u.Err = storedForm(u.PasswordHash), r.warnings, r.err
 	return u
+}
+
+// checkNamed gives the id of somebody who signs in by phone alone, since the report has nothing else to call them.
+// An id with a dollar sign may be a hash in the wrong column.
+func (r *row) checkNamed(u *User) {
+	if u.Email == "" && u.Username == "" && u.Skip == "" && u.SourceID != "" && !strings.Contains(u.SourceID, "$") {
+		r.fail("the user with the id %.64q has no username or email; one of them is required", u.SourceID)
+	}
+}
+
+const lineBreaks = "\t\n\v\f\r\u0085\u2028\u2029"
+
+// onOneLine puts a space where a spreadsheet's cell has a tab or a line break.
+func onOneLine(name string) string {
+	if !strings.ContainsAny(name, lineBreaks) {
+		return name
+	}
+	return strings.Join(strings.Fields(name), " ")
 }
 
 func (r *row) size() (bytes int) {
@@ -136,6 +157,9 @@ func (r *row) id(u *User) {
 // guestName is how Entra names somebody from outside: their address, with _ for @.
 var guestName = regexp.MustCompile(`(?i)^(.+)_([^_]+)#EXT#@`)
 
+// primaryProxy finds the mailbox's own address among its aliases, whose prefix is in lower case.
+var primaryProxy = regexp.MustCompile(`(?:^|[+;,|\s"{])SMTP:([^@:\s;,"]+@[\pL\d.-]+)`)
+
 // principalName is what Microsoft's users sign in with. It is their address too, unless another column has one.
 func (r *row) principalName(u *User) {
 	name := r.text(fieldPrincipal)
@@ -143,6 +167,10 @@ func (r *row) principalName(u *User) {
 		return
 	}
 	r.best(fieldPrincipal).readAs = "username, or email where there is none"
+	if primary := primaryProxy.FindStringSubmatch(r.peek("proxyaddresses")); primary != nil && u.Email == "" {
+		u.Email = primary[1]
+		r.read("email, where there is no other; its aliases are not used", "proxyaddresses")
+	}
 	switch guest := guestName.FindStringSubmatch(name); {
 	case guest != nil:
 		u.Email = cmp.Or(u.Email, guest[1]+"@"+guest[2])
