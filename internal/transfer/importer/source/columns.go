@@ -121,7 +121,7 @@ func (f *File) columns() []Column {
 		if h.rule == nil && (h.severalFirms && !hasFirms || h.risk == permits && h.As == "" && h.seenBlank && h.Unused > 0) {
 			h.Blocks = true
 		}
-		if h.Unused > 0 && h.As == "" && !h.Ignored {
+		if h.Unused > 0 && h.As == "" && !h.Ignored && (!h.refersToFirm || !hasFirms) {
 			h.Note = cmp.Or(h.Note, h.advice())
 		}
 		if h.Filled > 0 && (!h.quiet || h.Blocks) || h.rule != nil {

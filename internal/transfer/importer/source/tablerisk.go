@@ -40,8 +40,10 @@ func (side *sideTable) isRiskyByName() bool {
 }
 
 // needsScreening reports whether a table's columns, which nothing else looks at, could bar a user or their firm.
-func (side *sideTable) needsScreening() bool {
-	about := side.owner != "" && !belongings.MatchString(side.lastWord) && !spareCodes.MatchString(side.key) || firmsNames.MatchString(side.lastWord)
+func (side *sideTable) needsScreening(users *table) bool {
+	reference := singularOf(side.lastWord) + "id"
+	ofFirms := firmsNames.MatchString(side.lastWord) || firmReferences.MatchString(reference) && users.has(reference, "current"+reference)
+	about := side.owner != "" && !belongings.MatchString(side.lastWord) && !spareCodes.MatchString(side.key) || ofFirms
 	return side.kind == mappedSide || side.kind == unknownSide && about
 }
 

@@ -98,7 +98,7 @@ func (f *File) loadTables(ctx context.Context, tables []*table, users, firms *ta
 			reader = f.firmsReader(t, users)
 		} else {
 			side := f.sideTableOf(t, users)
-			if reader = f.sideReader(side); side.kind == unknownSide && !side.isRiskyByName() {
+			if reader = f.sideReader(side, users); side.kind == unknownSide && !side.isRiskyByName() {
 				unread = append(unread, t.shownName())
 			}
 		}
@@ -121,8 +121,8 @@ func (f *File) loadTables(ctx context.Context, tables []*table, users, firms *ta
 }
 
 // sideReader returns nil for a table whose rows need no look.
-func (f *File) sideReader(side *sideTable) func(record.Record) error {
-	at, shelves, screens := len(f.sides), side.kind != unknownSide, side.needsScreening()
+func (f *File) sideReader(side *sideTable, users *table) func(record.Record) error {
+	at, shelves, screens := len(f.sides), side.kind != unknownSide, side.needsScreening(users)
 	if side.isRiskyByName() {
 		f.stopFor(side.table)
 	}

@@ -150,6 +150,8 @@ func TestCustomersAreNotMerged(t *testing.T) {
 		"Django mapped": {content: fixture(`,"organization":3`, "accounts.organization", closed), maps: "organization=firm_id", users: "3 Birch suspended active"},
 		"by its column": {content: fixture(`,"clinic":3`, "accounts.clinic", closed), maps: "clinic=firm_id", users: "3 Birch suspended active"},
 		"not joined":    {content: fixture(`,"employer":3`, "accounts.organization", closed), maps: "employer=firm_id", stops: "accounts.organization.is_active"},
+		"one closed account": {content: "INSERT INTO users (email, account_id) VALUES ('a@x', 1);\nINSERT INTO accounts (id, suspended_at) VALUES (1, '2020-01-01');\n",
+			stops: "accounts.suspended_at"},
 		"Jetstream": {content: "INSERT INTO users (id, email, current_team_id) VALUES (1, 'a@x', 1), (2, 'b@x', 2);\n" +
 			"INSERT INTO teams (id, user_id, name, personal_team) VALUES (1, 1, 'Birch', 0), (2, 2, 'Ash', 1);\n" +
 			"INSERT INTO team_user (team_id, user_id, role) VALUES (1, 2, 'editor');\n",
