@@ -11,9 +11,16 @@ import (
 // auth0ID is a connection's kind, a bar, and the id there.
 var auth0ID = regexp.MustCompile(`^'?(auth0|google-oauth2|github|facebook|apple|twitter|linkedin|windowslive|waad|ad|samlp|oidc|oauth2|email|sms)\|\S`)
 
-// fromAuth0 does not go by user_id or by MongoDB's $oid alone.
+// How Auth0 fills the columns mfa_factors and multifactor.
+var (
+	auth0Factor   = regexp.MustCompile(`\{\s*"(totp|phone|email)"\s*:\s*\{`)
+	auth0Provider = regexp.MustCompile(`^\[\s*"(guardian|google-authenticator|duo)"`)
+)
+
+// fromAuth0 goes by no column's name alone, and not by MongoDB's $oid alone.
 func (r *row) fromAuth0() bool {
-	return r.hasKey("custompasswordhash", "mfafactors") || auth0ID.MatchString(r.peek("userid", "id")) || strings.HasPrefix(r.peek("multifactor"), "[") ||
+	return auth0ID.MatchString(r.peek("userid", "id")) || strings.Contains(r.peek("custompasswordhash"), `"algorithm"`) ||
+		auth0Factor.MatchString(r.peek("mfafactors")) || auth0Provider.MatchString(r.peek("multifactor")) ||
 		r.hasKey("userid") && r.hasKey("appmetadata", "usermetadata") && r.hasKey("emailverified") ||
 		strings.Contains(r.peek("id"), `"$oid"`) && r.hasKey("connection", "altid")
 }

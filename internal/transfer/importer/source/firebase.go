@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/keyturn/keyturn/internal/password/hash"
+	"github.com/keyturn/keyturn/internal/transfer/importer/source/record"
 )
 
 var errNoFirebaseConfig = errors.New("a Firebase export needs the project's password hash parameters: " +
@@ -67,7 +69,24 @@ func (f *File) firebaseNames(cells []string) []string {
 	return nil
 }
 
+// fromFirebase does not go by localId alone, which an application's table may have as local_id.
+func (r *row) fromFirebase() bool {
+	return r.hasKey("localid") && (r.hasKey("provideruserinfo", "lastsignedinat", "mfainfo", "customattributes") ||
+		r.hasKey("salt") && r.hasKey("passwordhash") && !r.hasKey("id"))
+}
+
+// hasSlipped finds the CSV's disabled flag in a neighbour's place, where the count of cells does not show it.
+func (r *row) hasSlipped() bool {
+	return r.file.records.Shape == record.Headerless && slices.ContainsFunc(r.cells, func(c cell) bool {
+		isFlag := strings.EqualFold(c.text, "true") || strings.EqualFold(c.text, "false")
+		return c.text != "" && (c.key == "customattributes" && !strings.Contains(c.text, "{") || c.key == "column29" || c.key == "phonenumber" && isFlag)
+	})
+}
+
 func (r *row) firebase(u *User) {
+	if r.hasSlipped() {
+		r.fail("the row's values have slipped into other columns; put quotes around a value that holds a comma")
+	}
 	config, salt := r.file.options.Firebase, r.read("the salt of password_hash", "salt")
 	r.linkList(u, "provideruserinfo", "providerId", "rawId", "email")
 	var factors []json.RawMessage

@@ -32,7 +32,7 @@ func marked(keys ...string) func(*row) bool { return func(r *row) bool { return 
 var plainList = &dialect{format: List}
 
 var dialects = []*dialect{
-	{format: "Firebase", marks: marked("localid"), read: (*row).firebase},
+	{format: "Firebase", marks: (*row).fromFirebase, read: (*row).firebase},
 	{format: "Keycloak", marks: (*row).fromKeycloak, read: (*row).keycloak},
 	{format: "Clerk", marks: marked("passwordhasher", "verifiedemailaddresses", "unverifiedemailaddresses"), read: (*row).clerk,
 		caveat: "Clerk's export does not show bans; add a banned column to carry them over"},

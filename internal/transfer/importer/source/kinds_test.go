@@ -97,7 +97,16 @@ func TestALongYAMLFileIsReadInParts(t *testing.T) {
 
 func TestFormatOverridesTheMarks(t *testing.T) {
 	wantUsers(t, mustRead(t, "user_id,email\n5,a@x\n", Options{Format: "auth0"}), "Auth0 auth0|5 a@x active")
-	wantUsers(t, mustRead(t, "user_id,email,mfa_factors\n5,a@x,\n", Options{Format: "list"}), "list 5 a@x active")
+	wantUsers(t, mustRead(t, "user_id,email\nauth0|5,a@x\n", Options{Format: "list"}), "list auth0|5 a@x active")
+}
+
+func TestOneColumnsNameIsNoSystemsMark(t *testing.T) {
+	for _, column := range []string{"local_id", "mfa_factors", "multifactor", "custom_password_hash"} {
+		users := mustRead(t, "user_id,email,password,"+column+"\n18,a@x,$2a$10$x,[]\n", Options{})
+		if u := users[0]; u.Format != List || u.ID != 18 {
+			t.Errorf("with %s, the user is %+v", column, u)
+		}
+	}
 }
 
 func TestAFileOfAnotherKindIsToldSo(t *testing.T) {
@@ -116,6 +125,8 @@ func TestAFileOfAnotherKindIsToldSo(t *testing.T) {
 		"(Name, Phone) has no": "Name,Phone\nAda,1\n",
 		"no known kind":        "Notes\n\nEmail\nWrite to the office about it\nThen wait a week\n",
 		"it has name, version": `{"name":"shop","version":"1.0.0"}`,
+		"SQL Server script":    "USE [app]\r\nGO\r\nINSERT [dbo].[AspNetUsers] ([Email]) VALUES (N'a@x')\r\nGO\r\n",
+		"--format firebase":    "f1,a@x,true" + strings.Repeat(",", 21) + "5 March 2024,,,,,\n",
 		"no users table":       "INSERT INTO orders (id) VALUES (1);\n",
 		"choose one with":      "INSERT INTO a.users (email) VALUES ('a@x');\nINSERT INTO b.users (email) VALUES ('b@x');\n",
 	} {

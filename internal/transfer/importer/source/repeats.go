@@ -25,8 +25,8 @@ func (u *User) person() string {
 }
 
 func (f *File) noteRepeat(seen *scratch.Rows, u User) error {
-	// A bare username may be two people's.
-	if u.Err != nil || u.Skip != "" || u.Exported || !u.Firm.IsNamed() || u.Further != nil || u.Email == "" && u.SourceID == "" {
+	// A username and an id may be two people's, where each firm counts its own.
+	if f.options.SeparateRows || u.Err != nil || u.Skip != "" || u.Exported || !u.Firm.IsNamed() || u.Further != nil || u.Email == "" && u.PasswordHash == "" {
 		return nil
 	}
 	person := u.person()

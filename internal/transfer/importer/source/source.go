@@ -27,6 +27,10 @@ type Options struct {
 	Firebase      *FirebaseConfig
 	// MaxUnzipped lowers the limit for a workbook.
 	MaxUnzipped int64
+	// MaxCells bounds rows times columns, unless it is zero.
+	MaxCells int
+	// SeparateRows keeps a person's rows in several firms apart, for an import into one firm.
+	SeparateRows bool
 	// Now decides whether a ban has run out.
 	Now time.Time
 }
@@ -139,11 +143,12 @@ func (f *File) Survey(ctx context.Context, each func(User) error) (Findings, err
 		}
 		return cmp.Or(f.noteRepeat(seen, u), each(u))
 	})
+	unread := f.accountForSideLists()
 	if err = cmp.Or(err, f.checkRules()); err == nil && rows > 0 && !accounts {
 		err = fmt.Errorf("no row has an email or a username, so this seems to be no list of users; it has %s. "+
 			"--map COLUMN=email, or =username, says which column names the account", f.someNames())
 	}
-	return Findings{f.columns(), slices.Concat(f.notes, f.caveats())}, err
+	return Findings{f.columns(), slices.Concat(f.notes, unread, f.caveats())}, err
 }
 
 // usable is false of a row whose cells may have slipped.
@@ -160,7 +165,11 @@ func (f *File) Users(ctx context.Context, each func(User) error) error {
 }
 
 func (f *File) eachRow(ctx context.Context, each func(*row, User) error) error {
+	cells := 0
 	return f.users(ctx, func(from record.Record) error {
+		if cells += len(from.Cells); cells > f.options.MaxCells && f.options.MaxCells > 0 {
+			return fmt.Errorf("the file has more than %d cells, counting empty ones; remove the columns that are not needed, or split it", f.options.MaxCells)
+		}
 		r := f.newRow("", from)
 		if err := cmp.Or(ctx.Err(), f.attachRelated(r)); err != nil {
 			return err

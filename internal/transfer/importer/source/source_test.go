@@ -167,7 +167,7 @@ func TestRowsAreJudgedOneByOne(t *testing.T) {
 			"Keycloak g active one-time codes other than TOTP with six digits, SHA-1 and 30 seconds"}},
 		"guarded export": {"user_id,email\n'auth0|1,'a@x\n", []string{"Auth0 auth0|1 a@x active"}},
 		"partial realm":  {`{"users":[{"username":"a","totp":true,"realmRoles":[]}]}`, []string{"Keycloak a active" + unknown}},
-		"footer":         {"username,fullname\na@x\nTotal: 1\n", []string{"list a@x active", "row 3: the row has 1 of the header's 2 cells"}},
+		"footer":         {"username,fullname\na@x\nTotal: 1\n", []string{"list a@x active", "skip: a total or a count of rows, not a user"}},
 		"metadata": {"email,role,raw_user_meta_data\na@x,Authenticated,Ada\n", []string{
 			"Supabase a@x active raw_user_meta_data is not a JSON object, so no name was taken from it"}},
 		"peppered hash": {"primary_email_address,password_digest,password_hasher\na@x,$2a$10$x,bcrypt_peppered\n", []string{

@@ -13,12 +13,16 @@ import (
 	"github.com/keyturn/keyturn/internal/transfer/importer/source/bounds"
 )
 
+const separators = ",;\t|"
+
 type csvGrid struct {
 	layout
 	from      text
 	separator rune
 	// The rows start at this offset, after so many lines.
 	offset, linesBefore int
+	// width is how many cells each row must have, or zero if rows may end early.
+	width int
 }
 
 func openCSV(from text, preview string, options Options) (*File, error) {
@@ -26,7 +30,7 @@ func openCSV(from text, preview string, options Options) (*File, error) {
 	var widest []string
 	lines := strings.SplitAfterN(preview, "\n", maxLinesAboveHeader+2)
 	for i, line := range lines[:min(len(lines), maxLinesAboveHeader+1)] {
-		for _, separator := range ",;\t|" {
+		for _, separator := range separators {
 			cells, _ := newCSVReader(strings.NewReader(line), separator).Read()
 			if len(cells) > bounds.Columns+1 {
 				return nil, fmt.Errorf("line %d: %w", i+1, bounds.ErrColumns)
@@ -46,11 +50,51 @@ func openCSV(from text, preview string, options Options) (*File, error) {
 	if grid.offset == previewSize {
 		return nil, fmt.Errorf("line %d: the header is over 256 KiB", grid.line)
 	}
-	f := grid.file(grid.read)
-	if above := strings.Join(lines[:grid.line-1], ""); strings.Count(above, "@") > 1 {
-		f.Notes = append(f.Notes, fmt.Sprintf("the header is on line %d, and the lines above it were not read", grid.line))
+	notes, err := grid.settle(grid.split(lines[:grid.line-1]), options)
+	if err != nil {
+		return nil, err
 	}
+	if grid.headerless {
+		grid.offset, grid.linesBefore = len(strings.Join(lines[:grid.line-1], "")), grid.line-1
+		grid.width = grid.usualWidth(preview)
+	}
+	f := grid.file(grid.read)
+	f.Notes = notes
 	return f, nil
+}
+
+// split tries the other separators on a line that lacks the header's, as one from another file would.
+func (g *csvGrid) split(lines []string) [][]string {
+	rows := make([][]string, len(lines))
+	for i, line := range lines {
+		for _, separator := range string(g.separator) + separators {
+			in := newCSVReader(strings.NewReader(line), separator)
+			in.LazyQuotes = true
+			if rows[i], _ = in.Read(); len(rows[i]) > 1 {
+				break
+			}
+		}
+	}
+	return rows
+}
+
+// usualWidth is that of most early rows. It is zero if none ends in an empty cell: some programs leave those out.
+func (g *csvGrid) usualWidth(preview string) (usual int) {
+	in, rows, padded := newCSVReader(strings.NewReader(preview[g.offset:]), g.separator), map[int]int{}, false
+	for range 200 {
+		if cells, err := in.Read(); err == nil && !g.holdsNoRow(cells) {
+			width := len(cells)
+			// In a tie, the width that the file was written with holds: a separator after each cell.
+			if rows[width]++; rows[width] > rows[usual] || rows[width] == rows[usual] && width == len(g.names)+1 {
+				usual = width
+			}
+			padded = padded || len(trimmed(cells)) < width
+		}
+	}
+	if !padded {
+		return 0
+	}
+	return usual
 }
 
 // fitsRows keeps a word in some other text from passing for a header: most rows below it must be as wide, and
@@ -117,11 +161,16 @@ func (g *csvGrid) read(_ context.Context, each func(Record) error) error {
 }
 
 func (g *csvGrid) row(line int, cells []string) (Record, error) {
-	switch {
+	switch last, isFooter := footer(line, cells); {
 	case len(trimmed(cells)) > bounds.Columns:
 		return Record{}, bounds.ErrColumns
 	case slices.ContainsFunc(cells, func(cell string) bool { return len(cell) > bounds.Cell }):
 		return Record{}, bounds.ErrCell
+	case isFooter:
+		return last, nil
+	case g.width != 0 && len(cells) != g.width:
+		return Record{Number: line, Err: fmt.Errorf("the row has %d cells and the others %d, so its values may have slipped; put quotes around a value that holds %q",
+			len(cells), g.width, g.separator)}, nil
 	case len(trimmed(cells)) > len(g.names):
 		return Record{Number: line, Err: fmt.Errorf("the row has more cells than the header; put quotes around a value that holds %q", g.separator)}, nil
 	}

@@ -63,6 +63,16 @@ var textKinds = []struct {
 	{regexp.MustCompile(`^\+-+\+[-+]*\n\|`), "this is a table as the mysql client draws it; write it with `mysql --batch`, or use mysqldump"},
 }
 
+var (
+	bracketedStatement = regexp.MustCompile(`(?im)^(USE |(INSERT( INTO)?|CREATE TABLE) \[\w+\]\.)\[`)
+	batchEnd           = regexp.MustCompile(`(?m)^GO\s*$`)
+	errSQLServerScript = errors.New("this is a SQL Server script, which is not read; run SELECT * on the table of users, and save the results as CSV with the column headers")
+)
+
+func isSQLServerScript(start []byte) bool {
+	return batchEnd.Match(start) && bracketedStatement.Match(start)
+}
+
 var leadingComments = regexp.MustCompile(`^(#.*\n\s*)*`)
 
 func refuseOtherText(start string) error {

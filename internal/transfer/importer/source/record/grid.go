@@ -89,6 +89,10 @@ var plainName = regexp.MustCompile(`^\pL[\pL _./()-]{0,39}\d{0,2}$`)
 // errNoHeader says what the widest early row seems to be.
 func errNoHeader(widest []string) error {
 	const advice = "--map COLUMN=email, or =username, says which column names the account"
+	// Firebase's rows are a few words, a long gap, and then their times.
+	if len(widest) >= 24 && len(filled(widest[7:23])) < 9 && strings.Contains(widest[1], "@") {
+		return errors.New("this seems to be a list without a header; if `firebase auth:export` wrote it, say so with --format firebase, or else put the columns' names on its first line")
+	}
 	widest = slices.DeleteFunc(slices.Clone(widest), func(cell string) bool { return strings.TrimSpace(cell) == "" })
 	switch odd := slices.ContainsFunc(widest, func(cell string) bool { return !plainName.MatchString(strings.TrimSpace(cell)) }); {
 	case slices.ContainsFunc(widest, func(cell string) bool { return strings.Contains(cell, "@") }):

@@ -123,10 +123,10 @@ func (r *Record) Text(name string) string {
 	return ""
 }
 
-func (from text) json(member string) Reader {
+func (from text) json(f *File, member string) Reader {
 	return func(_ context.Context, each func(Record) error) error {
 		ration := &rationedReader{Reader: from(), watch: &jsonDepth{}}
-		w := jsonWalk{in: json.NewDecoder(ration), ration: ration, member: member, each: each}
+		w := jsonWalk{file: f, in: json.NewDecoder(ration), ration: ration, member: member, each: each}
 		for {
 			ration.renew(bounds.Row)
 			token, err := w.in.Token()

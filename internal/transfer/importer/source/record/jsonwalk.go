@@ -2,6 +2,7 @@ package record
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 // A jsonWalk finds users in an array, in a member of an object, or in a run of objects. It holds one
 // in memory at a time.
 type jsonWalk struct {
+	file   *File
 	in     *json.Decoder
 	ration *rationedReader
 	// member is "users", or another list of the object that holds them.
@@ -72,6 +74,7 @@ func (w *jsonWalk) elements(read func() error) error {
 func (w *jsonWalk) object(outermost bool) error {
 	var r Record
 	var wrapper bool
+	var lists []SideList
 	var tooLarge error // of a user, but not of a wrapper
 	size := 0
 	err := w.elements(func() error {
@@ -92,6 +95,14 @@ func (w *jsonWalk) object(outermost bool) error {
 		if err := w.in.Decode(&value); err != nil {
 			return err
 		}
+		if outermost || wrapper || !r.isUser() {
+			if list, found := sideListOf(name, value); found {
+				lists = append(lists, list)
+			}
+		}
+		if len(lists) > bounds.Columns {
+			return bounds.ErrColumns
+		}
 		if size += len(name) + len(value); size > bounds.Row {
 			tooLarge = bounds.ErrRow
 		} else if err := r.add(name, value); err != nil {
@@ -106,7 +117,7 @@ func (w *jsonWalk) object(outermost bool) error {
 	case err != nil, w.member != "users":
 		return err
 	case wrapper:
-		return w.noteHolder(r)
+		return cmp.Or(w.noteHolder(r), w.file.noteSideLists(lists, r.Text("realm") != ""))
 	case r.isUser():
 	case r.Text("realm") != "":
 		return errors.New("this Keycloak realm holds no users; import the REALM-users-N.json files beside it")

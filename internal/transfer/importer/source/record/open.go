@@ -77,7 +77,12 @@ func openText(ctx context.Context, from text, options Options) (*File, error) {
 	case isNDJSON(start):
 		return openJSON(ctx, &File{Shape: JSON, List: from.ndjson})
 	case jsonStart.Match(start):
-		return openJSON(ctx, &File{Shape: JSON, List: from.json("users"), Beside: from.json})
+		f := &File{Shape: JSON}
+		f.Beside = func(member string) Reader { return from.json(f, member) }
+		f.List = f.Beside("users")
+		return openJSON(ctx, f)
+	case isSQLServerScript(start):
+		return nil, errSQLServerScript
 	case sqldump.Recognise(preview):
 		return openDump(from)
 	case isYAML(preview):

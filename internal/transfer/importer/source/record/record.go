@@ -85,6 +85,8 @@ type File struct {
 	HasSheets bool
 	// Beside reads a list that a JSON file has beside its users.
 	Beside func(member string) Reader
+	// SideLists names such lists, once List has been read through.
+	SideLists []SideList
 
 	// Tables holds those with rows, and ReadTables goes through some of them.
 	Tables     []Table

@@ -36,12 +36,13 @@ func chooseSheet(book *workbook.Book, options Options) (f *File, err error) {
 	var lists, unread, all, widest []string
 	for _, sheet := range book.Sheets() {
 		var found layout
-		filled := false
+		var early [maxLinesAboveHeader + 1][]string
+		hasRows := false
 		err := book.Rows(sheet.Name, func(number int, cells []string) error {
-			if filled = true; number > maxLinesAboveHeader+1 {
+			if hasRows = true; number > maxLinesAboveHeader+1 {
 				return errEnough
 			}
-			widest = wider(widest, cells)
+			widest, early[number-1] = wider(widest, cells), slices.Clone(cells)
 			found.consider(number, cells, options)
 			return nil
 		})
@@ -51,8 +52,13 @@ func chooseSheet(book *workbook.Book, options Options) (f *File, err error) {
 		quoted := fmt.Sprintf("%q", sheet.Name)
 		switch all = append(all, quoted); {
 		case found.names != nil && (options.Sheet == "" && !sheet.Hidden || strings.EqualFold(options.Sheet, sheet.Name)):
+			notes, err := found.settle(early[:found.line-1], options)
+			if err != nil {
+				return nil, fmt.Errorf("the sheet %q: %w", sheet.Name, err)
+			}
 			f, lists = found.file(found.sheetRows(book, sheet.Name)), append(lists, quoted)
-		case filled:
+			f.Notes = notes
+		case hasRows:
 			unread = append(unread, quoted)
 		}
 	}
@@ -74,6 +80,9 @@ func (l layout) sheetRows(book *workbook.Book, sheet string) Reader {
 		return book.Rows(sheet, func(number int, cells []string) error {
 			if number < l.line || l.holdsNoRow(cells) {
 				return nil
+			}
+			if last, isFooter := footer(number, cells); isFooter {
+				return each(last)
 			}
 			r := l.record(number, cells)
 			// A sheet's cells cannot slip, but a note below the list is no user.
