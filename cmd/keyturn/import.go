@@ -47,6 +47,7 @@ func importCommand(c *cli) *cobra.Command {
 			if idMapPath == "" && command.Flags().Changed("id-map") {
 				return usagef("--id-map needs the name of a file to write")
 			}
+			reading.SeparateRows = options.OnlyFirm
 			reading.Mapping, err = source.ParseMapping(reading.pairs, reading.ignored)
 			if err = cmp.Or(err, source.CheckFormat(reading.Format)); err != nil {
 				return usageError{err}

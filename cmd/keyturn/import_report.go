@@ -87,6 +87,8 @@ func printSummary(survey importer.Survey, s importer.Summary, dryRun bool) {
 		{"Added to several firms", s.Shared},
 		{"Rows that give a user a further firm", s.Users[importer.Joined]},
 		{"Added, but shut out as at the source", s.ShutOut},
+		{"Firms added as suspended or pending, as at the source", s.FirmsShut},
+		{"Added, but shut out until their firm is approved", s.ShutOutByFirm},
 		{"Added with their authenticator app", s.WithTOTP},
 		{"Added with linked accounts", s.WithLinks},
 		{"Added without their second factor", s.FactorsLost},

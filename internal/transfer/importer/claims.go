@@ -2,7 +2,9 @@ package importer
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/keyturn/keyturn/internal/platform/normalize"
 	"github.com/keyturn/keyturn/internal/store"
@@ -18,6 +20,8 @@ type claims struct {
 	// names and ids are of the rows that were added, and users of those that were present.
 	names, ids, users  *scratch.Rows
 	externalIDs, links *scratch.Rows
+	// outcomes has that of each row with further firms, unless it was added.
+	outcomes *scratch.Rows
 	// Up to this id, a user's trace may have gone, by retention or in a restore.
 	uncertainUpTo store.ID
 	// lastBefore is the highest id given out before this import.
@@ -28,6 +32,7 @@ type claims struct {
 
 func newClaims(db store.Reader, logIsPartial bool) (c claims, err error) {
 	c = claims{names: scratch.NewRows(), ids: scratch.NewRows(), users: scratch.NewRows(), externalIDs: scratch.NewRows(), links: scratch.NewRows()}
+	c.outcomes = scratch.NewRows()
 	if c.externalIDsBefore, err = userdb.AnyExternalID(db); err != nil {
 		return c, err
 	}
@@ -85,6 +90,9 @@ func (cl *claims) checkNames(c *candidate) {
 
 func (c *candidate) failAsRepeatOf(row int) {
 	c.fail("duplicate: row %d has the same email or username, or another spelling of it", row)
+	if restricted := restrictionsOf(c.row, c.row.Membership); restricted != nil {
+		c.Reason += fmt.Sprintf(". This row %s, which was NOT applied to the user of row %d; if they are one person, see to that", strings.Join(restricted, " and "), row)
+	}
 }
 
 func (cl *claims) claimNames(c *candidate) {

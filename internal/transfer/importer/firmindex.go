@@ -56,6 +56,9 @@ func (x firmIndex) add(f source.Firm) {
 	}
 }
 
+// size is about how many firms there are: the rows of one may name it by code or without.
+func (x firmIndex) size() int { return max(len(x.byCode), len(x.codeless), len(x.byID), len(x.byName)) }
+
 func mention(index map[string]*mentions, key string, f source.Firm) {
 	m := index[key]
 	if m == nil {

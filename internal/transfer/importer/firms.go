@@ -165,7 +165,7 @@ func (r *run) storeFirms(tx *store.Tx) error {
 	for i, firm := range r.firms.unstored {
 		ids[i] = &firm.ID
 	}
-	if err := reserve(tx, sequencedb.Firms, r.survey.lastFirmID, ids); err != nil {
+	if err := r.firmIDs.reserve(tx, ids); err != nil {
 		return err
 	}
 	for _, firm := range r.firms.unstored {

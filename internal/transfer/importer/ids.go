@@ -5,26 +5,8 @@ import (
 	"slices"
 
 	"github.com/keyturn/keyturn/internal/store"
-	"github.com/keyturn/keyturn/internal/store/sequencedb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
-
-// beyondReach returns where made-up ids begin if the file's own go up to last. The application may go on
-// counting from there, and its next firm or user must not be somebody else here. A billion fits a 32-bit column.
-func beyondReach(last store.ID) store.ID {
-	if last == 0 {
-		return 0
-	}
-	return max(1_000_000_000, last+100_000_000)
-}
-
-// reserve gives each zero id a new one. No other user's or firm's will then be one that the file still wants.
-func reserve(tx *store.Tx, sequence sequencedb.Sequence, lastInFile store.ID, ids []*store.ID) error {
-	if slices.ContainsFunc(ids, func(id *store.ID) bool { return *id == 0 }) {
-		lastInFile = beyondReach(lastInFile)
-	}
-	return sequencedb.Reserve(tx, sequence, lastInFile, ids...)
-}
 
 // claimIDs clears each id that is or was somebody else's: other services may still hold data under it.
 func (r *run) claimIDs(db store.Reader, batch []*candidate) (err error) {

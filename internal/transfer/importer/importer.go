@@ -63,6 +63,8 @@ type run struct {
 	survey  Survey
 	summary Summary
 
+	userIDs, firmIDs idRange
+
 	claims  claims
 	origins *origins
 	firms   firmPlan
@@ -94,7 +96,7 @@ func (s *Service) run(ctx context.Context, by access.Actor, survey Survey, optio
 	}
 	defer r.origins.shelf.Close()
 	err := r.all(ctx)
-	r.summary.Firms = r.firmIDs()
+	r.summary.Firms = r.mappedFirms()
 	return r.summary, err
 }
 
@@ -107,6 +109,9 @@ func (r *run) all(ctx context.Context) (err error) {
 		return err
 	}
 	if r.claims, err = newClaims(db, r.origins.partial); err != nil {
+		return err
+	}
+	if err := r.learnIDs(db); err != nil {
 		return err
 	}
 	if err := r.learnRoles(db); err != nil {
@@ -159,6 +164,9 @@ func (r *run) step(ctx context.Context, decide func(store.Reader) error, write f
 	if err == nil {
 		for _, firm := range r.firms.unstored {
 			r.summary.FirmsAdded = append(r.summary.FirmsAdded, firm.Code)
+			if firm.Status != firmdb.Approved {
+				r.summary.FirmsShut++
+			}
 		}
 		r.firms.unstored = nil
 		r.settleRoles()

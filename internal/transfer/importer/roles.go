@@ -66,6 +66,10 @@ func unknownRole(s *seat, choice []*definedRole) error {
 			names = append(names, known.name)
 		}
 	}
+	if _, err := strconv.ParseUint(s.row.Role, 10, 16); err == nil {
+		return fault.Input("role must be one of %s, not the number %s; put the roles' names in the file, or give everybody the role user with --ignore role",
+			strings.Join(names, ", "), s.row.Role)
+	}
 	given := "the row's"
 	// What is long or odd may be a hash in the wrong column.
 	if len(s.row.Role) < 32 && !strings.Contains(s.row.Role, "$") {

@@ -18,6 +18,9 @@ func (r *run) recognise(db store.Reader, c *candidate, owner *userdb.User) error
 	if err != nil || c.Outcome != Present {
 		return err
 	}
+	if c.user.PasswordHash != "" && same.PasswordHash == "" {
+		c.warn("user %d has no password, and did not get the row's, since an import changes nobody who is here", same.ID)
+	}
 	held, err := r.membershipsOf(db, same)
 	if err == nil {
 		c.warnOfMemberships(held)
@@ -151,7 +154,7 @@ func differences(c *candidate, user *userdb.User, o *origin, p firmMatch) (diffe
 		{"spelling", loginPart, hasLogin(user, row) && cmp.Or(row.Email, row.Username) != cmp.Or(user.Email, user.Username)},
 		{"firm", firmPart, namesFirm && !inFirm && user.FirmID != 0},
 		{"name", namePart, row.Fullname != "" && user.Fullname != "" && !sameButForCase(row.Fullname, user.Fullname)},
-		{"password", passwordPart, row.PasswordHash != "" && row.PasswordHash != user.PasswordHash},
+		{"password", passwordPart, row.PasswordHash != "" && user.PasswordHash != "" && row.PasswordHash != user.PasswordHash},
 	} {
 		if fact.differs && o.Row[fact.part] != c.fingerprint[fact.part] {
 			differing = append(differing, fact.name)
@@ -178,6 +181,9 @@ func (c *candidate) warnOfMemberships(held []userdb.User) {
 		active := slices.ContainsFunc(held, func(member userdb.User) bool { return member.Status == userdb.Active })
 		if member := s.among(held); member != nil {
 			active = member.Status == userdb.Active
+			c.warnOfTerms(s, member)
+		} else if !s.row.Firm.IsNamed() && len(held) == 1 {
+			c.warnOfTerms(s, &held[0])
 		} else if code := s.row.Firm.Code; (c.row.Exported || len(c.seats) > 1) && code != "" {
 			c.warn("is in the firm %q in the file, but user %d is not and was left unchanged; invite them to it", code, held[0].ID)
 			active = active && len(c.seats) == 1
@@ -185,5 +191,15 @@ func (c *candidate) warnOfMemberships(held []userdb.User) {
 		if active && s.member.Status != userdb.Active {
 			c.warn("is %s%s in the file, but user %d is active and was left unchanged", s.member.Status, c.where(s), held[0].ID)
 		}
+	}
+}
+
+// warnOfTerms tells where the row gives a role or metadata that the member does not have.
+func (c *candidate) warnOfTerms(s *seat, member *userdb.User) {
+	if role := cmp.Or(s.row.FirmRole, s.row.Role); role != "" && normalize.Key(role) != cmp.Or(member.FirmRole, member.Role) {
+		c.warn("user %d has another role%s than the row, and was left unchanged", member.ID, c.where(s))
+	}
+	if s.member.Metadata != "" && s.member.Metadata != member.Metadata {
+		c.warn("user %d has other metadata%s than the row, and was left unchanged", member.ID, c.where(s))
 	}
 }

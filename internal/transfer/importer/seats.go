@@ -41,7 +41,7 @@ func (r *run) newMember(row source.User, m source.Membership) (*userdb.User, err
 	}
 	member, err := r.accounts.NewUser(draft)
 	if err == nil {
-		member.LastLogin, member.JoinedAt = timeOf(m.LastLogin), timeOf(m.JoinedAt)
+		member.LastLogin, member.JoinedAt = r.timeOf(m.LastLogin), r.timeOf(m.JoinedAt)
 	}
 	return member, err
 }
@@ -157,12 +157,12 @@ func (r *run) checkToken(c *candidate, s *seat) error {
 	member.ExternalID = cmp.Or(member.ExternalID, c.row.SourceID)
 	// An id that may not be kept is taken to be the longest that this import could give out.
 	if member.ID = c.user.ID; member.ID <= r.claims.lastBefore {
-		member.ID = max(r.claims.lastBefore, beyondReach(r.survey.lastUserID)) + store.ID(r.survey.Rows)
+		member.ID = max(r.claims.lastBefore, r.userIDs.madeUpAbove()) + store.ID(r.survey.Rows)
 	}
 	if !r.isSuperAdmin(&member) {
 		member.SetFirm(s.firmOrDefault())
 		if member.FirmID == 0 || s.match.isMissing() && member.FirmID <= r.lastFirmBefore {
-			member.FirmID = max(r.lastFirmBefore, beyondReach(r.survey.lastFirmID)) + store.ID(r.survey.Rows)
+			member.FirmID = max(r.lastFirmBefore, r.firmIDs.madeUpAbove()) + store.ID(r.survey.Rows)
 		}
 	}
 	if err := tokenclaims.Of(r.cfg, &member).CheckFits(r.cfg); err != nil {

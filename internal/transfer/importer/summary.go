@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/store/firmdb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -51,6 +52,8 @@ type Summary struct {
 	SuperAdmins, Shared         int
 	ShutOut, WithLinks          int
 	WithExternalID              int
+	// FirmsShut counts the added firms that are not approved, and ShutOutByFirm the active users who have no other kind.
+	FirmsShut, ShutOutByFirm int
 	// FirmsAdded holds codes.
 	FirmsAdded []string
 	// Firms has those that the file gives an id.
@@ -83,10 +86,14 @@ func (r *run) note(format string, args ...any) {
 
 func (r *run) count(c *candidate) {
 	s := &r.summary
+	r.followFirstRow(c)
 	if s.Users[c.Outcome]++; c.Outcome != Added {
 		return
 	}
 	shutOut := !slices.ContainsFunc(c.seats, func(s *seat) bool { return s.member.Status == userdb.Active })
+	hasOpenFirm := slices.ContainsFunc(c.seats, func(s *seat) bool {
+		return s.member.Status == userdb.Active && (s.firm == nil || s.firm.Status == firmdb.Approved)
+	})
 	if c.NeedsPassword = c.user.PasswordHash == "" && !shutOut && !slices.ContainsFunc(c.links, r.isUsable); !r.DryRun {
 		c.ID = c.user.ID
 	}
@@ -100,6 +107,7 @@ func (r *run) count(c *candidate) {
 		{&s.SuperAdmins, r.isSuperAdmin(c.user)},
 		{&s.Shared, len(c.seats) > 1},
 		{&s.ShutOut, shutOut},
+		{&s.ShutOutByFirm, !shutOut && !hasOpenFirm},
 		{&s.WithTOTP, c.user.HasTOTP},
 		{&s.WithLinks, len(c.links) > 0},
 		{&s.FactorsLost, c.losesFactor()},
@@ -110,7 +118,7 @@ func (r *run) count(c *candidate) {
 	}
 }
 
-func (r *run) firmIDs() (ids []FirmID) {
+func (r *run) mappedFirms() (ids []FirmID) {
 	for firm, described := range r.holders {
 		// One that is unstored went with a write that failed.
 		if described.SourceID != "" && !slices.Contains(r.firms.unstored, firm) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/keyturn/keyturn/internal/platform/fault"
 	"github.com/keyturn/keyturn/internal/store"
+	"github.com/keyturn/keyturn/internal/transfer/importer/scratch"
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
@@ -20,6 +21,7 @@ type Survey struct {
 
 	file                   *source.File
 	firms                  firmIndex
+	restrictions           restrictions
 	hasFirms               bool
 	lastUserID, lastFirmID store.ID
 }
@@ -27,9 +29,11 @@ type Survey struct {
 // Examine reads a file through, so that one that breaks off halfway imports nothing, and so that
 // no new id is one that a later row wants to keep. It stops beyond maxRows, unless that is zero.
 func Examine(ctx context.Context, file *source.File, maxRows int) (s Survey, err error) {
-	s = Survey{Format: file.Format(), file: file, firms: newFirmIndex()}
+	s = Survey{Format: file.Format(), file: file, firms: newFirmIndex(), restrictions: restrictions{scratch.NewRows()}}
 	for _, firm := range file.Firms {
-		s.noteFirm(firm)
+		if err := s.noteFirm(firm); err != nil {
+			return s, err
+		}
 	}
 	s.Findings, err = file.Survey(ctx, func(u source.User) error {
 		if s.Rows++; s.Rows+len(file.Firms) > maxRows && maxRows > 0 {
@@ -37,8 +41,11 @@ func Examine(ctx context.Context, file *source.File, maxRows int) (s Survey, err
 		}
 		s.lastUserID = max(s.lastUserID, store.ID(u.ID))
 		for _, membership := range u.Memberships() {
-			if membership.Firm.IsNamed() && u.Err == nil {
-				s.noteFirm(membership.Firm)
+			if s.restrictions.note(u, membership); !membership.Firm.IsNamed() || u.Err != nil {
+				continue
+			}
+			if err := s.noteFirm(membership.Firm); err != nil {
+				return err
 			}
 		}
 		return nil
@@ -49,9 +56,15 @@ func Examine(ctx context.Context, file *source.File, maxRows int) (s Survey, err
 	return s, err
 }
 
-func (s *Survey) noteFirm(firm source.Firm) {
+// maxFirms bounds memory, since an import holds every firm that it meets.
+const maxFirms = 100_000
+
+func (s *Survey) noteFirm(firm source.Firm) error {
 	s.hasFirms, s.lastFirmID = true, max(s.lastFirmID, store.ID(firm.ID))
-	s.firms.add(firm)
+	if s.firms.add(firm); s.firms.size() > maxFirms {
+		return fmt.Errorf("the file has more than %d firms; split it by firm or, if a column was wrongly taken for the firm, leave that out with --ignore", maxFirms)
+	}
+	return nil
 }
 
 // Refusal names the columns that keep the file from being imported, if any.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/keyturn/keyturn/internal/access"
 	"github.com/keyturn/keyturn/internal/directory/members"
@@ -19,22 +20,67 @@ import (
 // Upload imports an admin's file into one firm, zero being their own. It does no more than they could with register
 // and an invitation, and tells them nothing of any other firm.
 func (s *Service) Upload(ctx context.Context, by access.Actor, firmID store.ID, survey Survey, options Options) (Summary, error) {
-	err := by.Write(s.db, s.cfg.Roles, access.CreateUser, func(tx *store.Tx, by access.Actor) error {
+	outsiders, err := s.countOutsiders(ctx, by, firmID, survey)
+	if err != nil {
+		return Summary{}, err
+	}
+	err = by.Write(s.db, s.cfg.Roles, access.CreateUser, func(tx *store.Tx, by access.Actor) error {
 		firm, err := s.FirmForUpload(tx.Reader, by, firmID)
 		if err != nil {
 			return err
 		}
 		options.Firm, options.OnlyFirm, firmID = firm.Code, true, firm.ID
 		// A dry run is audited too, since it tells which addresses have accounts.
-		details := audit.Details{"source": survey.Format, "rows": survey.Rows, "dryRun": options.DryRun}
+		details := audit.Details{"source": survey.Format, "rows": survey.Rows, "dryRun": options.DryRun, "inOtherFirms": outsiders}
 		return s.audit.Record(tx, audit.Event{Action: audit.ImportUpload, By: by, FirmID: firm.ID, Details: details})
 	})
 	if err != nil {
 		return Summary{}, err
 	}
-	// A firm's file must not move the sequences that all firms share.
+	// A firm's file must not decide how far the sequences move, which all firms share.
 	by.Focus, survey.lastUserID, survey.lastFirmID = firmID, 0, 0
 	return s.run(ctx, by, survey, options)
+}
+
+// countOutsiders counts the accounts outside the firm that the file names. It runs first, so that breaking an upload off hides nothing.
+func (s *Service) countOutsiders(ctx context.Context, by access.Actor, firmID store.ID, survey Survey) (int, error) {
+	db, outsiders := s.db.Read(ctx), map[store.ID]bool{}
+	firm, err := s.FirmForUpload(db, by, firmID)
+	if err != nil {
+		return 0, err
+	}
+	var keys []string
+	err = survey.file.Users(ctx, func(row source.User) error {
+		for _, name := range []string{row.Email, row.Username} {
+			if name != "" && len(name) <= 4*normalize.MaxLength {
+				keys = append(keys, slices.Compact([]string{normalize.FormerKey(name), normalize.Key(name)})...)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	for batch := range slices.Chunk(keys, 2*batchSize) {
+		owners, err := userdb.ByKeys(db, batch)
+		if err != nil {
+			return 0, err
+		}
+		for _, owner := range owners {
+			inside := owner.FirmID == firm.ID
+			if owner.Shared && !inside {
+				held, err := userdb.InEachFirm(db, owner.ID)
+				if err != nil {
+					return 0, err
+				}
+				inside = slices.ContainsFunc(held, func(member userdb.User) bool { return member.FirmID == firm.ID })
+			}
+			if !inside {
+				outsiders[owner.ID] = true
+			}
+		}
+	}
+	return len(outsiders), nil
 }
 
 // FirmForUpload returns the firm that an admin means, if they may add users to it.
@@ -65,6 +111,10 @@ func (r *run) asRegistered(row source.User) source.User {
 	}
 	if row.Preferences != "" {
 		r.note("preferences are left out, since only users set their own")
+	}
+	// The admin could make its codes, also once the user has joined another firm.
+	if row.TOTPSecret != "" {
+		row.TOTPSecret, row.OtherFactor = "", "an authenticator app whose secret the uploader has seen"
 	}
 	row.ID, row.EmailVerified, row.Links, row.Preferences = 0, false, nil, ""
 	return row

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -48,7 +49,9 @@ func (c *candidate) fail(format string, args ...any) {
 }
 
 func (c *candidate) warn(format string, args ...any) {
-	c.Warnings = append(c.Warnings, fmt.Sprintf(format, args...))
+	if text := fmt.Sprintf(format, args...); !slices.Contains(c.Warnings, text) {
+		c.Warnings = append(c.Warnings, text)
+	}
 }
 
 func (c *candidate) losesFactor() bool { return c.row.OtherFactor != "" && c.row.TOTPSecret == "" }
@@ -67,7 +70,7 @@ func (r *run) newCandidate(row source.User) *candidate {
 		c.Outcome, c.Reason, c.Warnings = Skipped, row.Skip, nil
 		return c
 	}
-	err := row.Err
+	err := cmp.Or(row.Err, r.survey.restrictions.check(row))
 	if err == nil {
 		c.user, err = r.newUser(row)
 	}
@@ -107,6 +110,9 @@ func (r *run) newUser(row source.User) (*userdb.User, error) {
 		} else if err != nil {
 			return nil, err
 		}
+		if r.isUpload() && !hasOrdinaryCost(row.PasswordHash) {
+			return nil, errCostlyHash
+		}
 	}
 	if err := user.Preferences.Replace("preferences", rawJSON(row.Preferences)); err != nil {
 		return nil, err
@@ -116,7 +122,7 @@ func (r *run) newUser(row source.User) (*userdb.User, error) {
 	user.UnprovenSignup, user.Invited = row.UnprovenSignup && !user.EmailVerified, row.Invited && user.PasswordHash == ""
 	// Whoever made a firm's file chose what is in it.
 	user.PasswordAssigned = (row.PasswordAssigned || r.Firm != "") && user.PasswordHash != ""
-	user.CreatedAt, user.PasswordChangedAt = timeOf(row.CreatedAt), timeOf(row.PasswordChangedAt)
+	user.CreatedAt, user.PasswordChangedAt = r.timeOf(row.CreatedAt), r.timeOf(row.PasswordChangedAt)
 	return user, nil
 }
 
@@ -128,7 +134,14 @@ func rawJSON(text string) json.RawMessage {
 	return json.RawMessage(text)
 }
 
-func timeOf(t time.Time) store.Time { return max(store.TimeOf(t), 0) }
+// timeOf lets nothing have happened in the future: a password changed then would never grow old.
+func (r *run) timeOf(t time.Time) store.Time {
+	given, now := max(store.TimeOf(t), 0), r.db.Now()
+	if given > now {
+		r.note("times that lie in the future are taken as now")
+	}
+	return min(given, now)
+}
 
 // accepted returns the candidates that are still to be added.
 func accepted(batch []*candidate) (left []*candidate) {

@@ -1,11 +1,12 @@
 package importer
 
 import (
+	"cmp"
+
 	"github.com/keyturn/keyturn/internal/directory/users"
 	"github.com/keyturn/keyturn/internal/events/audit"
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/factordb"
-	"github.com/keyturn/keyturn/internal/store/sequencedb"
 	"github.com/keyturn/keyturn/internal/store/userdb"
 )
 
@@ -23,7 +24,7 @@ func (r *run) store(tx *store.Tx, batch []*candidate) error {
 	for i, c := range batch {
 		ids[i], arrivals[i] = &c.user.ID, users.Arrival{User: c.user, Firm: c.seats[0].firm, Details: r.detailsOf(c)}
 	}
-	if err := reserve(tx, sequencedb.Users, r.survey.lastUserID, ids); err != nil {
+	if err := cmp.Or(r.userIDs.reserve(tx, ids), r.makeRoomForDefaultFirm(tx, batch)); err != nil {
 		return err
 	}
 	if err := r.accounts.Add(tx, r.by, audit.UserImport, arrivals...); err != nil {
@@ -48,7 +49,7 @@ func (r *run) store(tx *store.Tx, batch []*candidate) error {
 
 // storeSeats adds what a new account's first membership does not have: a later start, and others beside it.
 func (r *run) storeSeats(tx *store.Tx, c *candidate) error {
-	if joined := timeOf(c.row.JoinedAt); joined != 0 && joined != c.user.JoinedAt {
+	if joined := r.timeOf(c.row.JoinedAt); joined != 0 && joined != c.user.JoinedAt {
 		before := *c.user
 		c.user.JoinedAt = joined
 		if err := userdb.Save(tx, &before, c.user, false); err != nil {
