@@ -27,10 +27,7 @@ type ImportRoutes struct {
 func (h ImportRoutes) AddTo(r *call.Router) {
 	r.Handle(http.MethodPost, call.Prefix+"users/import", call.SignedInOrKey(call.Focused(h.importUsers)))
 	r.JSON(http.MethodGet, "users/export", call.SignedInOrKey(h.exportUsers))
-	r.JSON(http.MethodPost, "users/:id/invite", call.SignedIn(call.Focused(func(c *call.Call) error {
-		link, mailed, err := h.Links.InviteExisting(c.Ctx, c.By, c.ID())
-		return c.OK(call.Fields{"setup_url": link.URL, "expiresAt": link.ExpiresAt, "mailed": mailed}, err)
-	})))
+	r.JSON(http.MethodPost, "users/:id/invite", call.SignedIn(call.Focused(h.inviteUser)))
 }
 
 func (h ImportRoutes) exportUsers(c *call.Call) error {
