@@ -46,12 +46,12 @@ func TestTwoFirmsOfOneFileNeverMerge(t *testing.T) {
 	t.Parallel()
 	const header = "username,firm_id,firm_code,firm_name\n"
 	for name, c := range map[string]struct{ path, code string }{
-		"case":            {file(t, header+"ann,,ABC,Ash Builders\nbo,,abc,Alder Bakery\n"), "abc"},
-		"case, no names":  {file(t, header+"ann,,ABC,\nbo,,abc,\n"), "abc"},
-		"folding":         {file(t, header+"ann,,strasse,Strasse\nbo,,straße,Straße\n"), "straße"},
-		"names":           {file(t, header+"ann,,abc,Ash Builders\nbo,,abc,Alder Bakery\n"), "abc"},
-		"ids":             {file(t, header+"ann,1,abc,\nbo,2,abc,\n"), "abc"},
-		"ids as text":     {file(t, header+"ann,f-one,abc,\nbo,f-two,abc,\n"), "abc"},
+		"case":           {file(t, header+"ann,,ABC,Ash Builders\nbo,,abc,Alder Bakery\n"), "abc"},
+		"case, no names": {file(t, header+"ann,,ABC,\nbo,,abc,\n"), "abc"},
+		"folding":        {file(t, header+"ann,,strasse,Strasse\nbo,,straße,Straße\n"), "straße"},
+		"names":          {file(t, header+"ann,,abc,Ash Builders\nbo,,abc,Alder Bakery\n"), "abc"},
+		"ids":            {file(t, header+"ann,1,abc,\nbo,2,abc,\n"), "abc"},
+		"ids as text":    {file(t, header+"ann,f-one,abc,\nbo,f-two,abc,\n"), "abc"},
 		"a table": {sqliteFile(t, `INSERT INTO firms VALUES (1, 'Ash Builders', 'ABC', '', 'approved'), (2, 'Alder Bakery', 'abc', '', 'approved');
 			INSERT INTO users (username, firm_id, status) VALUES ('ann', 1, 'active'), ('bo', 2, 'active')`), "abc"},
 		"a table and codes": {sqliteFile(t, `INSERT INTO firms VALUES (1, 'Ash Builders', 'ABC', '', 'approved'), (2, 'Alder Bakery', 'abc', '', 'approved');

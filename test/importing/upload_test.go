@@ -5,6 +5,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/keyturn/keyturn/test/harness"
 )
@@ -108,4 +109,35 @@ func TestTheConsolesExportHasNoSecretAndNoOtherFirm(t *testing.T) {
 	}
 	mara.Get("audit-logs?action=user_export").WantField("total", 2)
 	uploadAs(mara.Client, table).Want(200).WantField("report.counts.present", 2)
+}
+
+func TestAnUploadPlantsNothing(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	admin := s.User("admin")
+	list := "username,password,totp_secret,passwordChangedAt\nann," + knownHash + "," + totpSecret + ",2999-01-01\nbo," + strings.Replace(knownHash, "$10$", "$14$", 1) + ",,\n"
+	uploadAs(admin.Client, list).Want(200).WantField("report.counts.failed", 2)
+	uploadAs(admin.Client, list, "allow_mfa_loss=true").Want(200).WantField("report.counts.failed", 1).
+		WantField("report.counts.secondFactorLost", 1).WantField("report.counts.withAuthenticator", 0)
+	login(s, "ann", knownPassword).Want(200).WantField("user.username", "ann")
+	s.Run("import", file(t, "username,password,passwordChangedAt\ncy,"+knownHash+",2999-01-01\n")).Want(0, "times that lie in the future")
+	wantCount(t, s, 0, "SELECT count(*) FROM users WHERE password_changed_at > $1", time.Now().Add(time.Hour).UnixMilli())
+}
+
+func TestUploadsAreRationedByFirm(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	admin, other := s.User("admin", body{"firm_id": s.Firm()}), s.User("admin", body{"firm_id": s.Firm()})
+	uploadAs(admin.Client, "email\n"+admin.Email+"\n"+other.Email+"\nnew@example.com\n", "dry_run=true").Want(200)
+	admin.Get("audit-logs?action=import_upload").WantField("logs.0.details.inOtherFirms", 1)
+
+	uploadAs(admin.Client, "email"+strings.Repeat(",x", 1000)+strings.Repeat("\na@x", 5000)).WantError(400, "unreadable_file")
+	largest := "username,deleted" + strings.Repeat("\n,1", 49_999) + "\nann,\n"
+	for range 5 {
+		uploadAs(admin.Client, largest, "dry_run=true").Want(200)
+	}
+	if refused := uploadAs(admin.Client, largest, "dry_run=true").WantError(429, "rate_limited"); refused.Header.Get("Retry-After") == "" {
+		t.Error("the refusal has no Retry-After")
+	}
+	uploadAs(other.Client, "username\nbo\n").Want(200)
 }
