@@ -1587,6 +1587,7 @@ paths:
         Does no more than `register` could. Somebody who has an account in another firm is only invited. A file that
         cannot be read is 400 `unreadable_file`, and one with a column that may bear on access 400 `columns_not_understood`;
         a dry run of that answers 200 with `blocked`. Another upload into the same firm is 409 `import_running`.
+        A firm may upload 300,000 rows an hour, dry runs included, and then gets 429.
       parameters:
         - { name: firm_id, in: query, schema: { type: integer }, description: 'A super admin names the firm.' }
       requestBody:

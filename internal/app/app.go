@@ -130,7 +130,7 @@ func (a *App) wire(cfg *config.Config, db *store.DB) {
 	a.Providers = oidc.New(cfg, db, states, passwords, a.Accounts, a.Signups, a.Gate, a.Counters, a.Audit, a.Mailer)
 
 	a.Importer = importer.New(cfg, db, a.Keys, a.Accounts, a.Firms, a.Members, a.Audit)
-	a.Uploads = upload.New(db, a.Importer)
+	a.Uploads = upload.New(db, a.Importer, a.Counters)
 	a.Personal = personal.Exporter{
 		Config: cfg, DB: db, Audit: a.Audit, Accounts: a.Accounts, Sessions: a.Sessions, APIKeys: a.APIKeys, Devices: a.Devices, Passkeys: a.Passkeys, Providers: a.Providers,
 	}

@@ -3,6 +3,8 @@ package bench
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -47,8 +49,10 @@ func crowd(b *testing.B) (*harness.Server, *work) {
 	s.Start()
 
 	// Every session has been seen once, as it has a few minutes after a real start.
-	for asked := 0; asked < len(requests); {
-		drive(b, s.Addr, time.Second, []caller{{request: func() []byte { asked++; return requests[asked%len(requests)] }}}).allServed(b)
+	var asked atomic.Int64
+	inTurn := caller{request: func() []byte { return requests[int(asked.Add(1))%len(requests)] }}
+	for int(asked.Load()) < len(requests) {
+		drive(b, s.Addr, time.Second, slices.Repeat([]caller{inTurn}, connections)).allServed(b)
 	}
 	row := &work{name: "me, 100,000 sessions", addr: s.Addr}
 	for range connections {

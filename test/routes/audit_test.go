@@ -101,6 +101,9 @@ func TestEveryStepIsAudited(t *testing.T) {
 			if r.path == "firms/{id}/status" {
 				r.body = JSON{"status": "suspended"}
 			}
+			if r.path == "users/{id}/invite" {
+				s.Exec("UPDATE users SET password_hash = '' WHERE id = $1", target.ID)
+			}
 			last = newest()
 			step(ok, r.call(root.Client, target))
 		}

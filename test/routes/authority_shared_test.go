@@ -9,7 +9,7 @@ import (
 
 // accountRoutes are the rules that reach past a membership into the account.
 var accountRoutes = []string{
-	"PATCH users/{id}", "PUT reset-password/{id}", "POST unlock/{id}", "POST users/{id}/reset-mfa", "POST users/{id}/reset-link",
+	"PATCH users/{id}", "PUT reset-password/{id}", "POST unlock/{id}", "POST users/{id}/reset-mfa", "POST users/{id}/reset-link", "POST users/{id}/invite",
 }
 
 func TestAnAdminOfOneFirmAndUserOfAnotherHasOnlyTheRoleTheyActIn(t *testing.T) {
