@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"hash/maphash"
 	"sync"
 	"sync/atomic"
@@ -20,101 +21,130 @@ func keyOf(id string) (key sessionKey) {
 	return key
 }
 
+type saltedSession struct {
+	sessiondb.Session
+	Salt string
+}
+
 var (
-	sessionPacker = packed.NewPacker[sessiondb.Session]()
+	sessionPacker = packed.NewPacker[saltedSession]()
 	userPacker    = packed.NewPacker[userdb.User]()
 )
 
-// An entry is a session in a fraction of the room. Those of one member share one copy of the user.
+// An entry is a session in a fraction of the room, with few pointers for the collector to follow.
 type entry struct {
-	key      sessionKey
-	bytes    int32
+	session, user packed.Value
+	// lastUsed is nil where sessions do not lapse.
+	lastUsed *atomic.Int64
 	userID   store.ID
-	session  packed.Value
-	salt     string
-	user     *packed.Value
-	lastUsed atomic.Int64
-	// sibling leads through the user's other entries.
-	sibling *entry
+	// serial numbers the fills.
+	serial uint64
+	bytes  int
 }
 
-// entryOverhead is an entry's own size, with its places in the maps.
-const entryOverhead = 200
+// An owner is a user who has entries. Those from before since are void, so evicting a user is deleting this.
+type owner struct {
+	// newest is the copy that the next entry shares, if it has read the same.
+	newest  packed.Value
+	since   uint64
+	entries int
+}
+
+// entryOverhead is an entry's and an owner's places in the maps, with the room that those keep free.
+const entryOverhead = 220
 
 // unpacked is an entry that has just been in use.
 type unpacked struct {
-	from   *entry
+	serial uint64
 	active Active
 	stored sessiondb.WithUser
+	unused atomic.Int64
 }
 
 // sessionCache holds active sessions until the change feed evicts them, or newer ones need the room.
 type sessionCache struct {
+	tracksUse bool
+
 	mu     sync.RWMutex
-	byKey  map[sessionKey]*entry
-	byUser map[store.ID]*entry
+	byKey  map[sessionKey]entry
+	owners map[store.ID]owner
+	size   int
 	room   int
+	fills  uint64
 	// evictions counts them. A fill is dropped if its user, or one of the same remainder, was evicted after it began.
 	evictions, clearedAt uint64
 	evictedAt            [1024]uint64
 
 	seed   maphash.Seed
-	recent [512]atomic.Pointer[unpacked]
+	recent [1024]atomic.Pointer[unpacked]
 }
 
-func newSessionCache(bytes int) *sessionCache {
-	return &sessionCache{byKey: map[sessionKey]*entry{}, byUser: map[store.ID]*entry{}, room: bytes, seed: maphash.MakeSeed()}
+func newSessionCache(bytes int, tracksUse bool) *sessionCache {
+	return &sessionCache{
+		tracksUse: tracksUse, byKey: map[sessionKey]entry{}, owners: map[store.ID]owner{}, size: bytes, room: bytes, seed: maphash.MakeSeed(),
+	}
 }
 
 // get returns the session if it is there, and the stamp with which to put it if not. Of its rotation it has only the salt.
 func (c *sessionCache) get(key sessionKey) (*Active, uint64) {
 	c.mu.RLock()
 	e, stamp := c.byKey[key], c.evictions
+	_, valid := c.ownerOf(e)
 	c.mu.RUnlock()
-	if e == nil {
+	if !valid {
 		return nil, stamp
 	}
 	place := &c.recent[maphash.Comparable(c.seed, key)%uint64(len(c.recent))]
 	u := place.Load()
-	if u == nil || u.from != e {
-		u = &unpacked{from: e}
-		sessionPacker.Unpack(&e.session, &u.stored.Session)
-		userPacker.Unpack(e.user, &u.stored.User)
-		u.stored.Refresh.Salt, u.active.WithUser, u.active.lastUsed = e.salt, &u.stored, &e.lastUsed
+	if u == nil || u.serial != e.serial {
+		u = e.unpack()
 		place.Store(u)
 	}
 	return &u.active, stamp
 }
 
+func (c *sessionCache) ownerOf(e entry) (o owner, valid bool) {
+	o, valid = c.owners[e.userID]
+	return o, valid && e.serial >= o.since
+}
+
+func (e entry) unpack() *unpacked {
+	u, salted := &unpacked{serial: e.serial}, saltedSession{}
+	sessionPacker.Unpack(e.session, &salted)
+	userPacker.Unpack(e.user, &u.stored.User)
+	u.stored.Session, u.stored.Refresh.Salt = salted.Session, salted.Salt
+	u.active.WithUser, u.active.lastUsed = &u.stored, cmp.Or(e.lastUsed, &u.unused)
+	return u
+}
+
 // put keeps a session that was read after get returned stamp, unless an eviction may have concerned it since.
-// It must be called before active is shared.
 func (c *sessionCache) put(active *Active, stamp uint64) {
-	e := &entry{
-		key: keyOf(active.ID), userID: active.UserID, salt: active.Refresh.Salt,
-		session: sessionPacker.Pack(&active.Session), user: new(userPacker.Pack(&active.User)),
+	key := keyOf(active.ID)
+	e := entry{userID: active.UserID, session: sessionPacker.Pack(&saltedSession{active.Session, active.Refresh.Salt}), user: userPacker.Pack(&active.User)}
+	if e.bytes = entryOverhead + e.session.Size(); c.tracksUse {
+		e.lastUsed = active.lastUsed
 	}
-	e.lastUsed.Store(active.lastUsed.Load())
-	active.lastUsed = &e.lastUsed
 
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if max(c.clearedAt, *c.evictionOf(e.userID)) > stamp {
 		return
 	}
-	c.remove(e.key)
-	e.bytes = int32(entryOverhead + e.session.Size() + e.user.Size())
-	// A copy that differs may be older or newer than this session's, and a switch of firm changes both.
-	for other, tries := c.byUser[e.userID], 0; other != nil && tries < 8; other, tries = other.sibling, tries+1 {
-		if other.user.Equal(e.user) {
-			e.user, e.bytes = other.user, int32(entryOverhead+e.session.Size())
-			break
-		}
-	}
-	for c.room < int(e.bytes) && len(c.byKey) > 0 {
+	c.remove(key)
+	for c.room < e.bytes+e.user.Size() && len(c.byKey) > 0 {
 		c.remove(anyKey(c.byKey))
 	}
-	e.sibling, c.room = c.byUser[e.userID], c.room-int(e.bytes)
-	c.byKey[e.key], c.byUser[e.userID] = e, e
+	c.fills++
+	o, known := c.owners[e.userID]
+	if !known {
+		o.since = c.fills
+	}
+	// A copy that differs may be older or newer than this session's, and a switch of firm changes both.
+	if o.newest != e.user {
+		o.newest, e.bytes = e.user, e.bytes+e.user.Size()
+	}
+	e.serial, e.user, o.entries, c.room = c.fills, o.newest, o.entries+1, c.room-e.bytes
+	c.byKey[key], c.owners[e.userID] = e, o
 }
 
 func (c *sessionCache) evictionOf(user store.ID) *uint64 {
@@ -123,23 +153,14 @@ func (c *sessionCache) evictionOf(user store.ID) *uint64 {
 
 func (c *sessionCache) remove(key sessionKey) {
 	e := c.byKey[key]
-	if e == nil {
-		return
-	}
 	delete(c.byKey, key)
-	c.room += int(e.bytes)
-	switch before := c.byUser[e.userID]; {
-	case before == e && e.sibling == nil:
-		delete(c.byUser, e.userID)
-	case before == e:
-		c.byUser[e.userID] = e.sibling
-	default:
-		for before.sibling != e {
-			before = before.sibling
-		}
-		before.sibling = e.sibling
+	c.room += e.bytes
+	if o, valid := c.ownerOf(e); valid && o.entries == 1 {
+		delete(c.owners, e.userID)
+	} else if valid {
+		o.entries--
+		c.owners[e.userID] = o
 	}
-	e.sibling = nil
 }
 
 // Evict implements revocation.Cache.
@@ -153,14 +174,9 @@ func (c *sessionCache) Evict(changes []feeddb.Change) {
 		case feeddb.SessionEnded:
 			c.remove(keyOf(change.SessionID))
 		case feeddb.ClaimsOutdated, feeddb.UserEdited:
-			for c.byUser[user] != nil {
-				c.remove(c.byUser[user].key)
-			}
+			delete(c.owners, user)
 		default:
-			for _, e := range c.byKey {
-				c.room += int(e.bytes)
-			}
-			c.byKey, c.byUser, c.clearedAt = map[sessionKey]*entry{}, map[store.ID]*entry{}, c.evictions
+			c.byKey, c.owners, c.room, c.clearedAt = map[sessionKey]entry{}, map[store.ID]owner{}, c.size, c.evictions
 		}
 	}
 }

@@ -44,7 +44,7 @@ type Service struct {
 // New returns the service.
 func New(cfg *config.Config, db *store.DB, set *keyring.Set, issuer *token.Issuer, log *audit.Log) *Service {
 	// A token takes about a quarter of what a session does with its share of a user.
-	sessions := newSessionCache(cfg.CacheBytes * 4 / 5)
+	sessions := newSessionCache(cfg.CacheBytes*4/5, cfg.Tokens.IdleTimeout != 0)
 	s := &Service{
 		Feed: revocation.NewFollower(db, sessions),
 		cfg:  cfg, db: db, keys: set, issuer: issuer, audit: log, sessions: sessions, verified: newTokenCache(cfg.CacheBytes / 5),

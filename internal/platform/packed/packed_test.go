@@ -20,12 +20,13 @@ func TestWhatIsPackedComesBack(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		want := rapid.Make[sample]().Draw(t, "sample")
 		want.Long = rapid.StringN(0, 100, -1).Draw(t, "long")
+		want.Name = rapid.StringN(0, 100, -1).Draw(t, "name")
 		var got sample
 		value := packer.Pack(&want)
-		if packer.Unpack(&value, &got); got != want || !value.Equal(new(packer.Pack(&got))) {
+		if packer.Unpack(value, &got); got != want || value != packer.Pack(&got) {
 			t.Fatalf("got %+v", got)
 		}
-		if got.Long += "x"; value.Equal(new(packer.Pack(&got))) {
+		if got.Long += "x"; value == packer.Pack(&got) {
 			t.Fatal("two values are equal")
 		}
 	})
