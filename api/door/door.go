@@ -1,7 +1,8 @@
-// Package door caps the connections that a server holds, and turns the others away at little cost. It reads no request.
+// Package door caps the connections that a server holds, and turns the others away at little cost. It parses no request.
 package door
 
 import (
+	"bytes"
 	"container/list"
 	"fmt"
 	"io"
@@ -72,7 +73,8 @@ func (d *Door) admit(conn net.Conn) bool {
 	if longest := d.waiting.Front(); len(d.open) >= d.most && longest != nil && time.Since(longest.Value.(*place).since) > spareAfter {
 		spare := d.waiting.Remove(longest).(*place).conn
 		delete(d.open, spare)
-		_ = spare.Close()
+		// The server then closes it, unless a request has just arrived.
+		_ = spare.SetReadDeadline(time.Now())
 	}
 	if len(d.open) < d.most {
 		d.open[conn] = &place{conn: conn}
@@ -91,7 +93,9 @@ func (d *Door) Watch(conn net.Conn, state http.ConnState) {
 	defer d.mu.Unlock()
 	p := d.open[conn]
 	if p == nil {
-		return
+		// It was asked to make room, but had a request to finish.
+		p = &place{conn: conn}
+		d.open[conn] = p
 	}
 	if p.inLine != nil {
 		d.waiting.Remove(p.inLine)
@@ -111,13 +115,20 @@ var refusal = func() []byte {
 		"X-Content-Type-Options: nosniff\r\nRetry-After: 1\r\nConnection: close\r\nContent-Length: %d\r\n\r\n%s", len(body), body)
 }()
 
+// alive answers a supervisor, which would otherwise restart a server for being busy.
+var alive = []byte("HTTP/1.1 200 OK\r\nContent-Type: application/json; charset=utf-8\r\nCache-Control: no-store\r\nConnection: close\r\nContent-Length: 33\r\n\r\n" +
+	`{"status":"alive","success":true}`)
+
 // refuse never blocks without patience: the answer fits in a new socket's buffer.
 func refuse(conn net.Conn, patience time.Duration) {
 	defer conn.Close()
 	_ = conn.SetReadDeadline(time.Now().Add(patience))
 	// A client's library takes an answer that comes before its request for a fault.
-	_, _ = conn.Read(make([]byte, 4096))
-	if _, err := conn.Write(refusal); err == nil && patience > 0 {
+	request, answer := make([]byte, 4096), refusal
+	if _, _ = conn.Read(request); bytes.HasPrefix(request, []byte("GET /healthz ")) {
+		answer = alive
+	}
+	if _, err := conn.Write(answer); err == nil && patience > 0 {
 		_, _ = io.CopyN(io.Discard, conn, 256<<10)
 	}
 }

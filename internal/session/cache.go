@@ -39,7 +39,8 @@ type entry struct {
 	userID   store.ID
 	// serial numbers the fills.
 	serial uint64
-	bytes  int
+	// bytes counts what is shared too, since this entry may be the last to hold it.
+	bytes int
 }
 
 // An owner is a user who has entries. Those from before since are void, so evicting a user is deleting this.
@@ -121,7 +122,7 @@ func (e entry) unpack() *unpacked {
 func (c *sessionCache) put(active *Active, stamp uint64) {
 	key := keyOf(active.ID)
 	e := entry{userID: active.UserID, session: sessionPacker.Pack(&saltedSession{active.Session, active.Refresh.Salt}), user: userPacker.Pack(&active.User)}
-	if e.bytes = entryOverhead + e.session.Size(); c.tracksUse {
+	if e.bytes = entryOverhead + e.session.Size() + e.user.Size(); c.tracksUse {
 		e.lastUsed = active.lastUsed
 	}
 
@@ -131,7 +132,7 @@ func (c *sessionCache) put(active *Active, stamp uint64) {
 		return
 	}
 	c.remove(key)
-	for c.room < e.bytes+e.user.Size() && len(c.byKey) > 0 {
+	for c.room < e.bytes && len(c.byKey) > 0 {
 		c.remove(anyKey(c.byKey))
 	}
 	c.fills++
@@ -141,7 +142,7 @@ func (c *sessionCache) put(active *Active, stamp uint64) {
 	}
 	// A copy that differs may be older or newer than this session's, and a switch of firm changes both.
 	if o.newest != e.user {
-		o.newest, e.bytes = e.user, e.bytes+e.user.Size()
+		o.newest = e.user
 	}
 	e.serial, e.user, o.entries, c.room = c.fills, o.newest, o.entries+1, c.room-e.bytes
 	c.byKey[key], c.owners[e.userID] = e, o

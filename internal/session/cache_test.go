@@ -3,6 +3,7 @@ package session
 import (
 	"strconv"
 	"testing"
+	"unsafe"
 
 	"github.com/keyturn/keyturn/internal/store"
 	"github.com/keyturn/keyturn/internal/store/feeddb"
@@ -11,7 +12,7 @@ import (
 )
 
 func liveSession(id string, user store.ID) *Active {
-	return newActive(&sessiondb.WithUser{Session: sessiondb.Session{ID: id, UserID: user}, User: userdb.User{ID: user}})
+	return newActive(&sessiondb.WithUser{Session: sessiondb.Session{ID: id, UserID: user}, User: userdb.User{ID: user, Username: "mara"}})
 }
 
 func TestOnlyAFillThatRacedItsOwnEvictionIsDropped(t *testing.T) {
@@ -69,8 +70,9 @@ func TestSessionsShareAUserOnlyAsEachHasReadIt(t *testing.T) {
 		cache.put(active, 0)
 	}
 	a, _ := cache.get(keyOf("a"))
+	b, _ := cache.get(keyOf("b"))
 	c, _ := cache.get(keyOf("c"))
-	if cache.byKey[keyOf("a")].bytes <= cache.byKey[keyOf("b")].bytes || a.User.ClaimsVersion != 0 || c.User != newer.User {
+	if unsafe.StringData(a.User.Username) != unsafe.StringData(b.User.Username) || a.User.ClaimsVersion != 0 || c.User != newer.User {
 		t.Errorf("the users are %+v and %+v", a.User, c.User)
 	}
 }

@@ -86,6 +86,7 @@ func (s *Service) rotationKind() *store.Kind[*rotation] {
 		Gather: func(tx *store.Tx, rotations []*rotation) (err error) {
 			for _, r := range rotations {
 				if r.Made && err == nil {
+					sessiondb.StartGrace(tx, &r.Step)
 					err = s.audit.Record(tx, s.event(audit.TokenRefresh, r.active, r.origin))
 				}
 			}

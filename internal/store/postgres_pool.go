@@ -20,7 +20,9 @@ const (
 	roomPoll  = 100 * time.Millisecond
 	// Compiling a query, or starting workers for it, takes longer than reading any page.
 	plainPlans      = "SET jit = off; SET max_parallel_workers_per_gather = 0"
-	plainPlansLocal = "SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0"
+	plainPlansLocal = "SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL " + ownPlans
+	// The best plan for a search depends on its text and its firm, so one that is kept for all is often the worst.
+	ownPlans = "plan_cache_mode = force_custom_plan"
 )
 
 var errNoRoom = errors.New("PostgreSQL allows no more connections; lower DATABASE_MAX_CONNECTIONS on every node, " +
@@ -153,7 +155,11 @@ func (p *postgresPool) connectTo(ctx context.Context, h *host) (driver.Conn, *so
 		return p.connectTo(ctx, h)
 	}
 	if err = p.servers.adopt(h, a.found, a.socket); err == nil && p.reads() && !a.found.pooled {
-		_, err = conn.(*stdlib.Conn).Conn().Exec(ctx, plainPlans)
+		settings := plainPlans
+		if p.use == forLongReading {
+			settings += "; SET " + ownPlans
+		}
+		_, err = conn.(*stdlib.Conn).Conn().Exec(ctx, settings)
 	}
 	if err != nil {
 		return nil, nil, errors.Join(err, conn.Close())

@@ -12,7 +12,7 @@ import (
 	"github.com/keyturn/keyturn/test/harness"
 )
 
-const healthRequest = "GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n"
+const readyRequest = "GET /readyz HTTP/1.1\r\nHost: localhost\r\n\r\n"
 
 func connect(t *testing.T, s *harness.Server, firstBytes string) net.Conn {
 	t.Helper()
@@ -43,7 +43,7 @@ func TestConnectionsPastTheCapGet503(t *testing.T) {
 	// Each of these is in the middle of a request, so none can be asked to make room.
 	var held []net.Conn
 	harness.Eventually(t, "the server is full of requests", func() bool {
-		conn := connect(t, s, healthRequest)
+		conn := connect(t, s, readyRequest)
 		if status, _, _ := answerOn(t, conn); status == 200 {
 			_, err := io.WriteString(conn, "POST /api/auth/login HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: 2\r\n\r\n{")
 			check(t, err)
@@ -51,8 +51,11 @@ func TestConnectionsPastTheCapGet503(t *testing.T) {
 		}
 		return len(held) == most
 	})
-	if status, code, retryAfter := answerOn(t, connect(t, s, healthRequest)); status != 503 || code == "" || retryAfter != "1" {
+	if status, code, retryAfter := answerOn(t, connect(t, s, readyRequest)); status != 503 || code == "" || retryAfter != "1" {
 		t.Errorf("one more got %d %q, Retry-After %q", status, code, retryAfter)
+	}
+	if status, _, _ := answerOn(t, connect(t, s, "GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n")); status != 200 {
+		t.Errorf("a full server's /healthz is %d", status)
 	}
 	s.WaitOutput("HTTP_MAX_CONNECTIONS")
 	for _, conn := range held {
@@ -63,14 +66,14 @@ func TestConnectionsPastTheCapGet503(t *testing.T) {
 		}
 	}
 	harness.Eventually(t, "an idle connection makes room", func() bool {
-		status, _, _ := answerOn(t, connect(t, s, healthRequest))
+		status, _, _ := answerOn(t, connect(t, s, readyRequest))
 		return status == 200
 	})
 }
 
 func TestSlowAndIdleConnectionsAreClosed(t *testing.T) {
 	t.Parallel()
-	for setting, firstBytes := range map[string]string{"HTTP_HEADER_TIMEOUT": "GET /healthz HTTP/1.1\r\nHo", "HTTP_IDLE_TIMEOUT": healthRequest} {
+	for setting, firstBytes := range map[string]string{"HTTP_HEADER_TIMEOUT": "GET /healthz HTTP/1.1\r\nHo", "HTTP_IDLE_TIMEOUT": readyRequest} {
 		s := harness.Start(t, onSQLite, env{"HTTP_HEADER_TIMEOUT": "1m", setting: "1s"})
 		if _, err := io.ReadAll(connect(t, s, firstBytes)); err != nil {
 			t.Errorf("%s did not close the connection: %v", setting, err)

@@ -68,6 +68,10 @@ func TestNodeFrozenWithTheWriteLockIsCutOff(t *testing.T) {
 	})
 	// A write gives up after five seconds, so this one has waited less.
 	mara.On(b).Post("refresh", nil).Want(200)
+	if lost := b.QueryInt(`SELECT (SELECT max(timestamp) FROM audit_logs WHERE user_id = $1) - rotated_at
+		FROM refresh_tokens JOIN sessions ON id = session_id WHERE user_id = $1`, mara.ID); lost > 250 {
+		t.Errorf("the wait for the lock took %d ms from the grace", lost)
+	}
 	resume()
 	busy.progress()
 	busy.wantNothingLost(b)

@@ -32,6 +32,9 @@ func (l *Log) pruneSome(ctx context.Context, before store.Time) (removed int, er
 	if err != nil {
 		return 0, err
 	}
+	if !authentic {
+		return 0, fmt.Errorf("audit retention stopped: the chain is broken at entry %d", start.ID+1)
+	}
 	batch, err := auditdb.After(r, start.ID, pruneBatch)
 	if err != nil {
 		return 0, err
@@ -39,7 +42,7 @@ func (l *Log) pruneSome(ctx context.Context, before store.Time) (removed int, er
 	last := start
 	for ; removed < len(batch) && batch[removed].Timestamp < before; removed++ {
 		entry := &batch[removed]
-		if !authentic || !l.follows(last, entry) {
+		if !l.follows(last, entry) {
 			// Another node's retention looks like a break.
 			if now, _, err := l.chainStart(r); err != nil || now != start {
 				return 0, err

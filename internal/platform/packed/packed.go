@@ -18,8 +18,8 @@ type Value struct {
 	shared unique.Handle[string]
 }
 
-// Size is about how many bytes the value keeps alive. The shared texts count as half, since they may or may not be.
-func (v Value) Size() int { return len(v.bytes) + 16 + len(v.long())/2 }
+// Size is how many bytes the value keeps alive, if it shares none.
+func (v Value) Size() int { return len(v.bytes) + 16 + len(v.long()) }
 
 func (v Value) long() string {
 	if v.shared == (unique.Handle[string]{}) {

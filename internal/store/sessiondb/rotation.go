@@ -1,6 +1,10 @@
 package sessiondb
 
-import "github.com/keyturn/keyturn/internal/store"
+import (
+	"time"
+
+	"github.com/keyturn/keyturn/internal/store"
+)
 
 // RefreshToken is where a session's rotation stands; the tokens themselves are never stored.
 // The parent is the last token that was used, and its children are those handed out for it.
@@ -59,6 +63,7 @@ type Step struct {
 	To   Rotation
 	// Made is the outcome.
 	Made bool
+	at   store.Time
 }
 
 const (
@@ -83,7 +88,7 @@ func TakeSteps(tx *store.Tx, steps []*Step) {
 	var recoverable []bool
 	for _, s := range steps {
 		from, to := s.From, &s.To
-		if s.Made = false; !tx.OnPostgres() {
+		if s.Made, s.at = false, tx.Now; !tx.OnPostgres() {
 			tx.Later(store.Statement{Query: stepSQL, Changed: func(rows int64) { s.Made = rows == 1 }, Args: []any{
 				to.Generation, to.KeyID, to.Recoverable, to.RequestKey, to.Client, int64(tx.Now), int64(tx.Now), from.ID, to.Generation, int64(from.UserID), from.User.ClaimsVersion,
 			}})
@@ -107,4 +112,11 @@ func TakeSteps(tx *store.Tx, steps []*Step) {
 			return err
 		},
 	})
+}
+
+// StartGrace is for a step that was made. It was stamped before the lock was had, and a long wait must not use up its grace.
+func StartGrace(tx *store.Tx, s *Step) {
+	if tx.Now.Sub(s.at) > 250*time.Millisecond {
+		tx.Later(store.Statement{Query: "UPDATE refresh_tokens SET rotated_at = $1 WHERE session_id = $2", Args: []any{int64(tx.Now), s.From.ID}})
+	}
 }

@@ -74,6 +74,6 @@ var TokensInBody = declare(sessions, Setting[Choice]{
 
 var SessionCache = declare(sessions, Setting[Integer]{
 	Name:  "SESSION_CACHE_MB",
-	Value: Integer{Default: 80, Min: 1, Max: 1 << 20},
+	Value: Integer{Default: 100, Min: 1, Max: 1 << 20},
 	Help:  "The most that this node keeps of sessions and checked tokens, in megabytes: about 130,000 of each by default. It is taken only as needed.",
 })

@@ -83,7 +83,7 @@ func TestMappingAndIgnoring(t *testing.T) {
 	for want, given := range map[string][2][]string{
 		"must be COLUMN=FIELD":    {{"email"}},
 		"the fields are id,":      {{"Name=nickname"}},
-		`no column "Nmae"`:        {nil, {"Nmae"}},
+		`no column "Namez"`:       {nil, {"Namez"}},
 		"mapped or ignored twice": {{"Name=username"}, {"Name"}},
 		"same place in metadata":  {{"Name=metadata.a", "Post=metadata.a.b"}},
 	} {

@@ -47,6 +47,7 @@ var (
 	// companions only say more of a ban or a second factor that another column shows.
 	companions = regexp.MustCompile(`(reason|by|byid|note|message|count|attempts)$|backup|recovery|scratch|secret(iv|salt)$|timestep|lastmodified|lastused|enforced`)
 
+	//nolint:misspell // These are in several languages.
 	barringValues = strings.Fields(`banned blocked locked lockedout suspended disabled deactivated inactive deleted terminated frozen archived revoked
 		gesperrt deaktiviert inaktiv geloscht geloescht bloque verrouille desactive inactif suspendu supprime banni bloqueado bloqueada desactivado inactivo inactiva
 		suspendido eliminado desativado inativo suspenso bloccato sospeso disattivato inattivo geblokkeerd inactief verwijderd`)
