@@ -15,7 +15,7 @@ func TestAColumnThatMayBearOnAccessStopsTheImport(t *testing.T) {
 	s := harness.Start(t, harness.Env{"TOKEN_CLAIMS": "plan=user.metadata.plan"})
 	path := file(t, "username,frozen,is_admin,plan,shoe,role_id,password\nann,0,1,pro,38,2,"+knownHash+"\nbo,1,0,,,2,"+knownHash)
 	for _, args := range [][]string{{"import", path}, {"import", "--dry-run", path}} {
-		s.Run(args...).Want(1, "NOT UNDERSTOOD", `"frozen" and "is_admin" may bear on`, "nothing was imported")
+		s.Run(args...).Want(1, "NOT UNDERSTOOD", `may do: "frozen", "is_admin"`, "nothing was imported")
 	}
 	s.Run("import", path, "--ignore", "is_admin").Want(1, `"frozen" may bear on`)
 	s.Run("import", path, "--map", "frozen=frozen").Want(2, "the fields are")

@@ -121,19 +121,28 @@ func (r *run) all(ctx context.Context) (err error) {
 		return err
 	}
 	var batch []*candidate
-	size := 0
+	size, done := 0, 0
 	err = r.survey.file.Users(ctx, func(row source.User) error {
-		if batch, size = append(batch, r.newCandidate(row)), size+row.Size; len(batch) < batchSize && size < maxBatchBytes {
+		if batch, size = append(batch, r.newCandidate(row)), size+row.Size; len(batch) < r.batchAfter(done) && size < maxBatchBytes {
 			return nil
 		}
 		full := batch
-		batch, size = nil, 0
+		batch, size, done = nil, 0, done+len(full)
 		return r.importBatch(ctx, full)
 	})
 	if err != nil || len(batch) == 0 {
 		return err
 	}
 	return r.importBatch(ctx, batch)
+}
+
+// batchAfter lets SQLite's batches grow once its indexes have outgrown its cache, so that more rows share each page
+// that is read and written. On PostgreSQL, round trips would make a larger one hold every node's lock for too long.
+func (r *run) batchAfter(rows int) int {
+	if r.cfg.DatabaseURL != "" {
+		return batchSize
+	}
+	return min(max(rows/400, batchSize), 4*batchSize)
 }
 
 // step decides and then writes in one transaction, so that what was decided
