@@ -17,7 +17,7 @@ func TestAColumnThatMayBearOnAccessStopsTheImport(t *testing.T) {
 	for _, args := range [][]string{{"import", path}, {"import", "--dry-run", path}} {
 		s.Run(args...).Want(1, "NOT UNDERSTOOD", `may do: "frozen", "is_admin"`, "nothing was imported")
 	}
-	s.Run("import", path, "--ignore", "is_admin").Want(1, `"frozen" may bear on`)
+	s.Run("import", path, "--ignore", "is_admin").Want(1, `may do: "frozen". Say`)
 	s.Run("import", path, "--map", "frozen=frozen").Want(2, "the fields are")
 	s.Run("import", path, "--format", "okta").Want(2, "--format must be one of")
 	wantCount(t, s, 0, "SELECT count(*) FROM users")
