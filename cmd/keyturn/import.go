@@ -19,8 +19,8 @@ import (
 	"github.com/keyturn/keyturn/internal/transfer/importer/source"
 )
 
-// importMemory is where the collector starts to work harder. A million rows need about half of it.
-const importMemory = 96 << 20
+// importMemory is where the collector starts to work harder. What an import keeps has no pointers, so collecting often costs little.
+const importMemory = 76 << 20
 
 // importFlags are those that say how to read the file.
 type importFlags struct {
@@ -56,7 +56,7 @@ func importCommand(c *cli) *cobra.Command {
 		},
 		RunE: func(command *cobra.Command, args []string) error {
 			if os.Getenv("GOMEMLIMIT") == "" {
-				go keepMemoryLow(command.Context(), importMemory, 0)
+				go keepMemoryLow(command.Context(), importMemory, 0, 150)
 			}
 			file, survey, err := reading.examine(command.Context(), args[0])
 			if err != nil {

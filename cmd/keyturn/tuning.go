@@ -27,7 +27,7 @@ func tuneRuntime(ctx context.Context, hashSlots int) {
 		debug.SetGCPercent(gcPercent)
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
-		go keepMemoryLow(ctx, baseMemory, int64(hashSlots)*password.SlotMemory)
+		go keepMemoryLow(ctx, baseMemory, int64(hashSlots)*password.SlotMemory, 200)
 	}
 	// An idle server would keep the garbage of its start for minutes.
 	debug.FreeOSMemory()
@@ -35,11 +35,11 @@ func tuneRuntime(ctx context.Context, hashSlots int) {
 
 // keepMemoryLow makes the collector work harder near a ceiling. The ceiling rises with memory that
 // is really in use, as under thousands of connections, or the collector would run without pause.
-func keepMemoryLow(ctx context.Context, base, forHashes int64) {
+func keepMemoryLow(ctx context.Context, base, forHashes, percentOfLive int64) {
 	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}}
 	for tick := time.Tick(time.Second); ctx.Err() == nil; <-tick {
 		metrics.Read(samples)
 		live, stacks := int64(samples[0].Value.Uint64()), int64(samples[1].Value.Uint64())
-		debug.SetMemoryLimit(forHashes + max(base, 2*max(live-forHashes, 0)+stacks))
+		debug.SetMemoryLimit(forHashes + max(base, percentOfLive*max(live-forHashes, 0)/100+stacks))
 	}
 }
