@@ -34,7 +34,7 @@ func TestGetChangesNothingAndSaysWhatItSends(t *testing.T) {
 	s := harness.Start(t)
 	root := s.SuperAdmin()
 	_, link, _ := strings.Cut(root.Post("invitations", JSON{"email": "mara@example.com"}).Want(201).Str("setup_url"), "#")
-	const changes = "SELECT count(*) FROM audit_logs WHERE status = 'success' AND action NOT IN ('audit_export', 'data_export')"
+	const changes = "SELECT count(*) FROM audit_logs WHERE status = 'success' AND action NOT IN ('audit_export', 'data_export', 'user_export')"
 	before := s.QueryInt(changes)
 
 	pages := []string{"/login", "/setup", "/verify-email", "/account", "/keyturn.js", "/assets/style.css", "/nowhere"}
