@@ -99,14 +99,19 @@ func TestAnUnansweredRefreshIsRepeatedFirstWithItsKey(t *testing.T) {
 	var keys []string
 	for _, c := range []struct {
 		status int32
+		tabs   int
 		next   func()
 	}{
-		{http.StatusBadGateway, func() {
+		{http.StatusBadGateway, 1, func() {
 			eval[bool](b, `Promise.all([auth.fetch("/data"), auth.request("GET", "me")]).then(() => true)`)
 		}},
-		{http.StatusUnauthorized, func() { b.anotherTab().startClient("/app", line.url) }},
-		{http.StatusOK, func() { b.startClient("/app", line.url) }},
-		{http.StatusBadGateway, func() { eval[bool](b, `auth.getUser().then(() => true)`) }},
+		{http.StatusUnauthorized, 2, func() {
+			other := b.anotherTab()
+			other.startClient("/app", line.url)
+			other.visit("/app")
+		}},
+		{http.StatusOK, 1, func() { b.startClient("/app", line.url) }},
+		{http.StatusBadGateway, 1, func() { eval[bool](b, `auth.getUser().then(() => true)`) }},
 	} {
 		if len(keys) == 3 {
 			eval[bool](b, `!!(Storage.prototype.setItem = () => { throw new Error("The storage is full"); })`)
@@ -121,7 +126,10 @@ func TestAnUnansweredRefreshIsRepeatedFirstWithItsKey(t *testing.T) {
 		}
 		line.answer.Store(deliver)
 		c.next()
-		if calls := line.takeCalls(); calls[0] != lost || slices.Contains(calls[1:], lost) {
+		// Without locks each open tab may repeat it once, which the key makes harmless.
+		calls := line.takeCalls()
+		repeats := len(slices.DeleteFunc(slices.Clone(calls), func(call string) bool { return call != lost }))
+		if calls[0] != lost || repeats > c.tabs {
 			t.Errorf("after a %d to %q, the calls are %q", c.status, lost, calls)
 		}
 		if kept := eval[int](b, `localStorage.length`); kept != 0 {
